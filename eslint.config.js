@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const SOURCE = ['index.ts', '{cli,connectors,pipeline,schemas,deploy,bench}/**/*.ts'];
+const SOURCE = ['index.ts', '{api,cli,connectors,pipeline,schemas,deploy,bench}/**/*.ts'];
 const ASSEMBLY = '**/assembly/**';
 
 const folders = (...names) => ({
@@ -42,8 +42,8 @@ export default defineConfig(
   forbid('connectors', [folders('cli')]),
   forbid('connectors', [folders('cli'), kafka], ['connectors/kafka/client/**']),
   forbid('pipeline', ABOVE_PIPELINE),
-  forbid('pipeline', [...ABOVE_PIPELINE, files], ['pipeline/kernel/module.ts']),
-  forbid('pipeline/{filters,kernel,sets}', [...ABOVE_PIPELINE, folders('stages', 'planner', 'dataflow')]),
+  forbid('pipeline', [...ABOVE_PIPELINE, files], ['pipeline/wasm/module.ts']),
+  forbid('pipeline/{similarity,engine,wasm}', [...ABOVE_PIPELINE, folders('stages', 'planner')]),
   forbid('pipeline/dataflow', [
     { regex: '^\\.\\./', message: 'The dataflow knows nothing about similarity.' },
   ]),

@@ -1,12 +1,12 @@
 /** The library. Whatever is exported here is supported in every later release. */
-export { join, type JoinRun } from './connectors/join.js';
-export { watch, type Watcher } from './connectors/watch.js';
+export { join, type JoinRun } from './api/join.js';
+export { watch, type Watcher } from './api/watch.js';
 export { InputError } from './schemas/errors.js';
 
-export type { GraphSource } from './connectors/graph-source.js';
+export type { GraphSource } from './api/graph-source.js';
 export type { JoinStats } from './pipeline/bounded-join.js';
-export type { Edge } from './pipeline/sets/edge-batches.js';
-export type { JoinOptions } from './schemas/join-options.js';
+export type { Edge } from './pipeline/similarity/sets/edge-batches.js';
+export type { JoinOptions } from './schemas/options/join.js';
 export type { Change, Neighbor, Pair, ResultChange } from './schemas/records.js';
 
 export { EmbeddedRunner } from './pipeline/dataflow/embedded-runner.js';

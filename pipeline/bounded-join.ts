@@ -2,9 +2,9 @@
 import type { FilterSetting, Plan } from '../schemas/plan.js';
 import { runBounded } from './dataflow/bounded-runner.js';
 import type { Job, Survey } from './job.js';
-import { EDGES_PER_THREAD } from './kernel/graph.js';
-import { Standby } from './kernel/standby.js';
-import type { EdgeColumns, RowBlock } from './sets/columns.js';
+import { EDGES_PER_THREAD } from './engine/batch/graph.js';
+import { Standby } from './engine/batch/threads/prestarted-workers.js';
+import type { EdgeColumns, RowBlock } from './similarity/sets/columns.js';
 import { topology } from './topology.js';
 
 export interface RoundStats {

@@ -10,7 +10,7 @@ import type {
   SetChange,
 } from '../schemas/records.js';
 import type { Channel } from './dataflow/stage.js';
-import { hashText } from './sets/hash.js';
+import { hashText } from './similarity/ids/hash.js';
 
 export function partitionOfNode({ node }: { readonly node: string }, partitions: number): number {
   return hashText(node, 0) % partitions;

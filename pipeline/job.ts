@@ -1,7 +1,7 @@
 import type { Plan, Question } from '../schemas/plan.js';
-import type { ExactIndex } from './kernel/exact-index.js';
-import type { Graph } from './kernel/graph.js';
-import type { Standby } from './kernel/standby.js';
+import type { ExactIndex } from './engine/batch/exact-index.js';
+import type { Graph } from './engine/batch/graph.js';
+import type { Standby } from './engine/batch/threads/prestarted-workers.js';
 
 /** A bounded graph as a planner sees it. The index is built on first use, and the exact join reuses it. */
 export interface Survey {

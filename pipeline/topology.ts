@@ -10,7 +10,7 @@ import { adjacency, buckets, edits, matches, neighbors, pairs, removed } from '.
 import type { Line } from './dataflow/bounded-runner.js';
 import { Pipeline } from './dataflow/pipeline.js';
 import type { Job } from './job.js';
-import type { EdgeColumns } from './sets/columns.js';
+import type { EdgeColumns } from './similarity/sets/columns.js';
 import { emit } from './stages/emit.js';
 import { filter } from './stages/filter.js';
 import type { Changes, Results } from './stages/flows.js';

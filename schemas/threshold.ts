@@ -1,4 +1,4 @@
-import { isDecimal } from './validation.js';
+import { isDecimal } from './options/validation.js';
 
 export interface Fraction {
   readonly numerator: bigint;

@@ -17,7 +17,7 @@ async function compile(source, outFile, flags) {
 }
 
 async function compileModules() {
-  await compile('pipeline/kernel/assembly/index.ts', 'dist/kernel.wasm', [
+  await compile('pipeline/engine/batch/assembly/index.ts', 'dist/kernel.wasm', [
     ...['--enable', 'simd,threads', '--importMemory', '--sharedMemory', '--noExportMemory'],
     ...['--initialMemory', '1', '--maximumMemory', '65536'],
   ]);
@@ -51,7 +51,7 @@ async function bundle() {
     entryPoints: {
       cli: 'cli/launch.ts',
       command: 'cli/main.ts',
-      'kernel-worker': 'pipeline/kernel/worker.ts',
+      'kernel-worker': 'pipeline/engine/batch/threads/worker.ts',
     },
     format: 'cjs',
     outExtension: { '.js': '.cjs' },

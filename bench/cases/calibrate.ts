@@ -1,12 +1,12 @@
 /** Derives the planner's table of costs: times runs on one thread, and fits a price to each kind of step. */
-import { lsfSteps, NANOSECONDS, secondsOf, type Steps } from '../../pipeline/planner/costs.js';
-import { cheapest } from '../../pipeline/planner/search.js';
-import { shapesAllowed, type ByHand } from '../../pipeline/planner/shapes.js';
-import { Study } from '../../pipeline/planner/study.js';
+import { lsfSteps, NANOSECONDS, secondsOf, type Steps } from '../../pipeline/planner/model/costs.js';
+import { cheapest } from '../../pipeline/planner/search/cheapest.js';
+import { shapesAllowed, type ByHand } from '../../pipeline/planner/search/shapes.js';
+import { Study } from '../../pipeline/planner/search/study.js';
 import { gatherSets, withSurvey } from '../../pipeline/planner/survey.js';
-import { searchOptions } from '../../schemas/options.js';
+import { searchOptions } from '../../schemas/options/search.js';
 import { questionOf, type FilterSetting } from '../../schemas/plan.js';
-import { parseOptions } from '../../schemas/validation.js';
+import { parseOptions } from '../../schemas/options/validation.js';
 import { progress, type Case } from '../support/context.js';
 import { generated, publicGraph, type GraphSource } from '../support/graphs.js';
 import { edgesIn, timePlan } from '../support/in-process.js';

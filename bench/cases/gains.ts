@@ -1,11 +1,11 @@
 /** What each of the paper's refinements gains: sketches, folding, and the combined approach. */
 import { mock } from 'node:test';
-import { BucketJoin } from '../../pipeline/kernel/bucket-join.js';
-import { imbalance } from '../../pipeline/planner/load.js';
+import { BucketJoin } from '../../pipeline/engine/batch/bucket-join.js';
+import { imbalance } from '../../pipeline/planner/reports/load.js';
 import { planFor } from '../../pipeline/planner/planner.js';
 import { gatherSets, withSurvey } from '../../pipeline/planner/survey.js';
-import { searchOptions } from '../../schemas/options.js';
-import { parseOptions } from '../../schemas/validation.js';
+import { searchOptions } from '../../schemas/options/search.js';
+import { parseOptions } from '../../schemas/options/validation.js';
 import type { Case, Context } from '../support/context.js';
 import { generated, publicGraph, type GraphSource } from '../support/graphs.js';
 import { edgesIn, shuffle, timePlan, totalOf } from '../support/in-process.js';

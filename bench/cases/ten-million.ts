@@ -1,6 +1,6 @@
 /** The paper's skewed graph at full size, once. The graph and its result take about 7 GB of disk. */
 import { join } from 'node:path';
-import type { Evaluation } from '../../pipeline/planner/evaluation.js';
+import type { Evaluation } from '../../pipeline/planner/reports/evaluation.js';
 import { progress, THREADS, type Case } from '../support/context.js';
 import { RECALL } from '../support/entrants.js';
 import { generated } from '../support/graphs.js';

@@ -1,6 +1,6 @@
 /** What one update costs beside a full join. It adds or removes an edge through the library, and so all five stages. */
 import type * as Library from '../../index.js';
-import { mix } from '../../pipeline/sets/hash.js';
+import { mix } from '../../pipeline/similarity/ids/hash.js';
 import { progress, type Case } from '../support/context.js';
 import { publicEdges, writeGraph } from '../support/graphs.js';
 import { builtLibrary, flagsOf, runJoin } from '../support/product.js';

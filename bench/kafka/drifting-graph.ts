@@ -1,5 +1,5 @@
 /** A real graph whose edges leave and come back, so that it keeps its size and shape. */
-import { mix } from '../../pipeline/sets/hash.js';
+import { mix } from '../../pipeline/similarity/ids/hash.js';
 import type { Change } from '../../schemas/records.js';
 
 /** A node this large has a list, which any change to its set rescores. */

@@ -2,13 +2,13 @@
 import { readGraph } from '../../connectors/files/read-graph.js';
 import { boundedJoin } from '../../pipeline/bounded-join.js';
 import { StepTask } from '../../pipeline/dataflow/step-task.js';
-import type { PartitionLoad } from '../../pipeline/planner/load.js';
-import type { EdgeColumns, SetTable } from '../../pipeline/sets/columns.js';
-import { idText } from '../../pipeline/sets/id-list.js';
+import type { PartitionLoad } from '../../pipeline/planner/reports/load.js';
+import type { EdgeColumns, SetTable } from '../../pipeline/similarity/sets/columns.js';
+import { idText } from '../../pipeline/similarity/ids/id-list.js';
 import { topology } from '../../pipeline/topology.js';
 import { BatchWriter } from '../../schemas/codecs/batch-writer.js';
 import { codecs } from '../../schemas/codecs/codecs.js';
-import type { InputOptions } from '../../schemas/file-options.js';
+import type { InputOptions } from '../../schemas/options/files.js';
 import type { Plan } from '../../schemas/plan.js';
 import type { Placement, SetChange } from '../../schemas/records.js';
 

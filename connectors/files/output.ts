@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { InputError } from '../../schemas/errors.js';
-import type { OutputFormat, OutputOptions } from '../../schemas/file-options.js';
+import type { OutputFormat, OutputOptions } from '../../schemas/options/files.js';
 import { checkTarget, type Target } from './output-target.js';
 import { causeOf, codeOf } from './system-error.js';
 

@@ -1,8 +1,8 @@
 /** The one reader of graph files: bytes → text → rows → numbered edges. */
-import type { EdgeColumns } from '../../pipeline/sets/columns.js';
-import { EdgeCollector } from '../../pipeline/sets/edge-collector.js';
+import type { EdgeColumns } from '../../pipeline/similarity/sets/columns.js';
+import { EdgeCollector } from '../../pipeline/similarity/sets/edge-collector.js';
 import { InputError } from '../../schemas/errors.js';
-import type { InputOptions } from '../../schemas/file-options.js';
+import type { InputOptions } from '../../schemas/options/files.js';
 import { nameOf, openSource, sizeOfInput, type ByteSource } from './byte-source.js';
 import { openTextReader } from './detect/format.js';
 import { Sampler } from './detect/sample.js';

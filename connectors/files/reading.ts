@@ -1,6 +1,6 @@
 /** How a file was read. A silent misread is the worst outcome, so every assumption is on record. */
 import { InputError } from '../../schemas/errors.js';
-import { SEPARATORS } from '../../schemas/file-options.js';
+import { SEPARATORS } from '../../schemas/options/files.js';
 import { counted, listed } from '../wording.js';
 
 export interface Reading {

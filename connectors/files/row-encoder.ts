@@ -1,5 +1,5 @@
 /** Result rows as bytes. */
-import type { RowBlock } from '../../pipeline/sets/columns.js';
+import type { RowBlock } from '../../pipeline/similarity/sets/columns.js';
 import type { Pair } from '../../schemas/records.js';
 import { RowPieces } from './row-pieces.js';
 import { rowSyntax, type RowOptions, type RowSyntax } from './row-syntax.js';

@@ -1,8 +1,8 @@
 /** The host of assembly/rows.ts: it lays out that module's memory, and spells each piece on first use. */
-import { applyBindings, compileModule, PAGE_BYTES } from '../../pipeline/kernel/module.js';
-import { ROW_WIDTH, sizeOf, type SetTable } from '../../pipeline/sets/columns.js';
-import { idText } from '../../pipeline/sets/id-list.js';
-import { scoreOf } from '../../pipeline/sets/similarity.js';
+import { applyBindings, compileModule, PAGE_BYTES } from '../../pipeline/wasm/module.js';
+import { ROW_WIDTH, sizeOf, type SetTable } from '../../pipeline/similarity/sets/columns.js';
+import { idText } from '../../pipeline/similarity/ids/id-list.js';
+import { scoreOf } from '../../pipeline/similarity/similarity.js';
 import { MAX_ID_BYTES } from '../../schemas/limits.js';
 import type { Measure } from '../../schemas/plan.js';
 import type { RowSyntax } from './row-syntax.js';

@@ -1,5 +1,5 @@
 /** How a result row is spelled: `opening`, the node, `between`, the neighbour, `beforeScore`, `closing`. */
-import type { OutputFormat } from '../../schemas/file-options.js';
+import type { OutputFormat } from '../../schemas/options/files.js';
 
 export interface RowSyntax {
   readonly header: string;

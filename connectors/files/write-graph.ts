@@ -1,6 +1,6 @@
-import { generateSets } from '../../pipeline/sets/generate.js';
+import { generateSets } from '../../pipeline/similarity/sets/generate.js';
 import { OptionError } from '../../schemas/errors.js';
-import { parseGenerateOptions } from '../../schemas/generate-options.js';
+import { parseGenerateOptions } from '../../schemas/options/generate.js';
 import { withOutput } from './output.js';
 
 const CHUNK_BYTES = 2 ** 20;

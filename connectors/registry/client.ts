@@ -1,7 +1,7 @@
 /** The two calls that we make to a Confluent-compatible schema registry. */
 import * as z from 'zod/mini';
 import { InputError, messageOf, OptionError } from '../../schemas/errors.js';
-import type { RegistryOptions } from '../../schemas/security-options.js';
+import type { RegistryOptions } from '../../schemas/options/security.js';
 import { type Login, registryLoginOf } from '../security/credentials.js';
 
 const MEDIA_TYPE = 'application/vnd.schemaregistry.v1+json';

@@ -1,14 +1,14 @@
 /** The report's charts, as data. */
 import type { Survey } from '../../pipeline/job.js';
-import type { CurvePoint, Evaluation } from '../../pipeline/planner/evaluation.js';
+import type { CurvePoint, Evaluation } from '../../pipeline/planner/reports/evaluation.js';
 import {
   forecast,
   type Forecast,
   type ForecastOptions,
   type Outlook,
-} from '../../pipeline/planner/forecast.js';
-import { Study } from '../../pipeline/planner/study.js';
-import { tradeOffs, type TradeOff } from '../../pipeline/planner/trade-off.js';
+} from '../../pipeline/planner/reports/forecast.js';
+import { Study } from '../../pipeline/planner/search/study.js';
+import { tradeOffs, type TradeOff } from '../../pipeline/planner/reports/trade-off.js';
 import { share } from './figures.js';
 
 export interface Series {

@@ -1,5 +1,5 @@
 /** Figures in the few digits that an estimate deserves. */
-import { optionsOf } from '../../pipeline/planner/shapes.js';
+import { optionsOf } from '../../pipeline/planner/search/shapes.js';
 import type { FilterSetting } from '../../schemas/plan.js';
 
 const threeDigits = (value: number) => String(Number(value.toPrecision(3)));

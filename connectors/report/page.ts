@@ -1,7 +1,7 @@
 /** One HTML page that needs no other file and no network: uPlot is copied into it. */
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import type { Evaluation } from '../../pipeline/planner/evaluation.js';
+import type { Evaluation } from '../../pipeline/planner/reports/evaluation.js';
 import type { Chart } from './charts.js';
 
 export interface Report extends Pick<Evaluation, 'mostMissed'> {

@@ -3,7 +3,7 @@ import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createSecureContext, type SecureContext } from 'node:tls';
 import { messageOf, OptionError } from '../../schemas/errors.js';
-import type { RegistryOptions, SecurityOptions } from '../../schemas/security-options.js';
+import type { RegistryOptions, SecurityOptions } from '../../schemas/options/security.js';
 
 export interface Login {
   readonly username: string;

@@ -1,7 +1,7 @@
 /** Reads the records of the user's own topic as changes. */
 import { readFileSync } from 'node:fs';
 import { InputError, messageOf, OptionError } from '../../schemas/errors.js';
-import type { Source, SourceOptions } from '../../schemas/source-options.js';
+import type { Source, SourceOptions } from '../../schemas/options/source.js';
 import type { SchemaRegistry } from '../registry/client.js';
 import { avroRowReader } from './avro-rows.js';
 import { readEvent, readTombstone } from './debezium.js';

@@ -1,17 +1,17 @@
 /** Turns options into a plan. It depends on the options, the seed and the graph, and never on threads or timing. */
 import { InputError, OptionError } from '../../schemas/errors.js';
-import type { SearchOptions } from '../../schemas/options.js';
+import type { SearchOptions } from '../../schemas/options/search.js';
 import { questionOf, type FilterShape, type Plan } from '../../schemas/plan.js';
 import type { Survey } from '../job.js';
-import { recallToShow } from './confidence.js';
-import { exactSteps, secondsOf } from './costs.js';
-import { futility, machineBytes, misfit } from './memory.js';
-import { assumedProfile, meanSizeOf } from './profile.js';
-import { matchingWarning, schedule, shareKept } from './rounds.js';
-import { drawSample } from './sample.js';
-import { cheapest, choiceOf, type Choice } from './search.js';
-import { needsMeanSize, optionByHand, shapesAllowed } from './shapes.js';
-import { Study, type Verdict } from './study.js';
+import { recallToShow } from './sampling/confidence.js';
+import { exactSteps, secondsOf } from './model/costs.js';
+import { futility, machineBytes, misfit } from './model/memory.js';
+import { assumedProfile, meanSizeOf } from './model/profile.js';
+import { matchingWarning, schedule, shareKept } from './model/rounds.js';
+import { drawSample } from './sampling/sample.js';
+import { cheapest, choiceOf, type Choice } from './search/cheapest.js';
+import { needsMeanSize, optionByHand, shapesAllowed } from './search/shapes.js';
+import { Study, type Verdict } from './search/study.js';
 
 export interface PlanOptions extends SearchOptions {
   /** Multi-round matching. */

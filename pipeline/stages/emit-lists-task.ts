@@ -1,10 +1,10 @@
 import type { Plan } from '../../schemas/plan.js';
 import type { Claims, ListChange, ListClaim, Ranked } from '../../schemas/records.js';
 import type { Task, TaskContext } from '../dataflow/stage.js';
-import { LargeMap } from '../kernel/live/large-map.js';
-import { SLICE_ROWS } from '../kernel/live/live-join.js';
-import { Ranking } from '../kernel/live/ranking.js';
-import { Similarity } from '../sets/similarity.js';
+import { LargeMap } from '../dataflow/large-map.js';
+import { SLICE_ROWS } from '../engine/incremental/live-join.js';
+import { Ranking } from '../engine/incremental/ranking.js';
+import { Similarity } from '../similarity/similarity.js';
 import type { Results } from './flows.js';
 
 type Result = Results['record'];

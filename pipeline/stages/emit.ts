@@ -2,8 +2,8 @@
 import type { Claims } from '../../schemas/records.js';
 import type { Scan, ScanContext, Stage } from '../dataflow/stage.js';
 import type { Job } from '../job.js';
-import { keepRows, ROW_WIDTH, type RowBlock } from '../sets/columns.js';
-import { PairSet } from '../sets/pair-set.js';
+import { keepRows, ROW_WIDTH, type RowBlock } from '../similarity/sets/columns.js';
+import { PairSet } from '../similarity/sets/pair-set.js';
 import { countInRound } from './counting.js';
 import { EmitListsTask } from './emit-lists-task.js';
 import { EmitPairsTask } from './emit-pairs-task.js';

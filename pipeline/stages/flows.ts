@@ -12,8 +12,8 @@ import type {
 } from '../../schemas/records.js';
 import type { Flow } from '../dataflow/stage.js';
 import type { Survey } from '../job.js';
-import type { Wave } from '../kernel/wave.js';
-import type { EdgeColumns, RowBlock, SetTable } from '../sets/columns.js';
+import type { Wave } from '../engine/batch/wave.js';
+import type { EdgeColumns, RowBlock, SetTable } from '../similarity/sets/columns.js';
 
 /** A changed node with its buckets, now and before. Under the exact strategy its one bucket is its group. */
 export interface Survivor extends SetChange {

@@ -2,8 +2,8 @@
 import type { NodeState } from '../../schemas/records.js';
 import type { Scan, ScanContext, Stage } from '../dataflow/stage.js';
 import type { Job } from '../job.js';
-import type { EdgeColumns, SetTable } from '../sets/columns.js';
-import { buildSetTable } from '../sets/set-table.js';
+import type { EdgeColumns, SetTable } from '../similarity/sets/columns.js';
+import { buildSetTable } from '../similarity/sets/set-table.js';
 import type { Changes, Sets } from './flows.js';
 import { IngestTask } from './ingest-task.js';
 

@@ -1,14 +1,14 @@
 import type { Plan } from '../../schemas/plan.js';
 import type { Claim, Neighbor, Placement, Resident } from '../../schemas/records.js';
 import type { Task, TaskContext } from '../dataflow/stage.js';
-import { Grid } from '../filters/grid.js';
-import { LargeMap } from '../kernel/live/large-map.js';
-import { LiveIndex, type Meetings } from '../kernel/live/live-index.js';
-import type { LiveJoin } from '../kernel/live/live-join.js';
-import { BucketMeetings, GridMeetings } from '../kernel/live/meetings.js';
-import { PairJoin } from '../kernel/live/pair-join.js';
-import { TopKJoin } from '../kernel/live/top-k-join.js';
-import { Similarity } from '../sets/similarity.js';
+import { Grid } from '../similarity/filters/grid.js';
+import { LargeMap } from '../dataflow/large-map.js';
+import { LiveIndex, type Meetings } from '../engine/incremental/live-index.js';
+import type { LiveJoin } from '../engine/incremental/live-join.js';
+import { BucketMeetings, GridMeetings } from '../engine/incremental/meetings.js';
+import { PairJoin } from '../engine/incremental/pair-join.js';
+import { TopKJoin } from '../engine/incremental/top-k-join.js';
+import { Similarity } from '../similarity/similarity.js';
 
 /** One partition of the join stage. It saves its residents alone: indexes and lists follow from them. */
 export class JoinTask implements Task<Placement, Claim, Resident> {

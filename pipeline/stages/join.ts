@@ -2,12 +2,12 @@
 import type { Plan } from '../../schemas/plan.js';
 import type { Resident } from '../../schemas/records.js';
 import type { Scan, ScanContext, Stage } from '../dataflow/stage.js';
-import { hasOneBucketEach } from '../filters/filter.js';
+import { hasOneBucketEach } from '../similarity/filters/filter.js';
 import type { Job } from '../job.js';
-import { BucketJoin } from '../kernel/bucket-join.js';
-import type { Slice } from '../kernel/shift.js';
-import { keepRows, ROW_WIDTH, sizeOf, type SetTable } from '../sets/columns.js';
-import { Similarity } from '../sets/similarity.js';
+import { BucketJoin } from '../engine/batch/bucket-join.js';
+import type { Slice } from '../engine/batch/threads/work-queue.js';
+import { keepRows, ROW_WIDTH, sizeOf, type SetTable } from '../similarity/sets/columns.js';
+import { Similarity } from '../similarity/similarity.js';
 import type { Buckets, MatchColumns, Matches, SurvivorColumns } from './flows.js';
 import { JoinTask } from './join-task.js';
 

@@ -2,7 +2,7 @@
 import type { Plan } from '../../schemas/plan.js';
 import type { Placement } from '../../schemas/records.js';
 import type { Stage } from '../dataflow/stage.js';
-import { placerOf } from '../filters/placement.js';
+import { placerOf } from '../similarity/filters/placement.js';
 import type { Job } from '../job.js';
 import type { Buckets, Survivor, Survivors } from './flows.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { generateEdges } from '../../pipeline/sets/generate.js';
+import { generateEdges } from '../../pipeline/similarity/sets/generate.js';
 import { run, scratchFolder } from '../support/command.js';
 
 const { file } = scratchFolder();

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { edits, neighbors, pairs, removed } from '../../pipeline/channels.js';
-import { Filter, iterationsOf } from '../../pipeline/filters/filter.js';
+import { Filter, iterationsOf } from '../../pipeline/similarity/filters/filter.js';
 import { applyChange, bruteForce, canonical } from '../support/brute-force.js';
 import { seeded } from '../support/random.js';
 import { Simulation } from '../support/simulation.js';

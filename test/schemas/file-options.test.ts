@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import * as z from 'zod/mini';
-import { inputOptions, outputOptions } from '../../schemas/file-options.js';
-import { parseOptions } from '../../schemas/validation.js';
+import { inputOptions, outputOptions } from '../../schemas/options/files.js';
+import { parseOptions } from '../../schemas/options/validation.js';
 
 const parse = (options) => parseOptions(z.strictObject({ ...inputOptions, ...outputOptions }), options);
 

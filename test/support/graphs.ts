@@ -1,8 +1,8 @@
 /** Seeded graphs, as Maps of node to Set of dimensions, and a way to run one under a fixed plan. */
 import { boundedJoin } from '../../pipeline/bounded-join.js';
-import { idText } from '../../pipeline/sets/id-list.js';
-import { edgeBatches } from '../../pipeline/sets/edge-batches.js';
-import { scoreOf } from '../../pipeline/sets/similarity.js';
+import { idText } from '../../pipeline/similarity/ids/id-list.js';
+import { edgeBatches } from '../../pipeline/similarity/sets/edge-batches.js';
+import { scoreOf } from '../../pipeline/similarity/similarity.js';
 import { edgesOf } from './brute-force.js';
 
 export const range = (count, prefix = '') => Array.from({ length: count }, (_, index) => `${prefix}${index}`);

@@ -2,10 +2,10 @@
 import { edits } from '../../pipeline/channels.js';
 import { runBounded } from '../../pipeline/dataflow/bounded-runner.js';
 import { EmbeddedRunner } from '../../pipeline/dataflow/embedded-runner.js';
-import { ROW_WIDTH, sizeOf } from '../../pipeline/sets/columns.js';
-import { EdgeCollector } from '../../pipeline/sets/edge-collector.js';
-import { idText } from '../../pipeline/sets/id-list.js';
-import { scoreOf } from '../../pipeline/sets/similarity.js';
+import { ROW_WIDTH, sizeOf } from '../../pipeline/similarity/sets/columns.js';
+import { EdgeCollector } from '../../pipeline/similarity/sets/edge-collector.js';
+import { idText } from '../../pipeline/similarity/ids/id-list.js';
+import { scoreOf } from '../../pipeline/similarity/similarity.js';
 import { topology } from '../../pipeline/topology.js';
 import { edgesOf } from './brute-force.js';
 

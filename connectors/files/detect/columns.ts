@@ -1,6 +1,6 @@
 /** Which columns hold the node and the dimension. */
 import { InputError } from '../../../schemas/errors.js';
-import type { InputOptions } from '../../../schemas/file-options.js';
+import type { InputOptions } from '../../../schemas/options/files.js';
 import { counted, listed, quoted } from '../../wording.js';
 import type { GraphFile } from '../formats/context.js';
 import { indexOfName, isMeasureName } from './column-names.js';

@@ -1,5 +1,5 @@
-import type { EdgeCollector } from '../../../pipeline/sets/edge-collector.js';
-import type { InputOptions } from '../../../schemas/file-options.js';
+import type { EdgeCollector } from '../../../pipeline/similarity/sets/edge-collector.js';
+import type { InputOptions } from '../../../schemas/options/files.js';
 import { faultAt, type Reading } from '../reading.js';
 
 /** What the files of one graph share. */

@@ -1,4 +1,4 @@
-import type { EdgeCollector } from '../../../pipeline/sets/edge-collector.js';
+import type { EdgeCollector } from '../../../pipeline/similarity/sets/edge-collector.js';
 import { ID_TOO_LONG, idFault } from '../../../schemas/ids.js';
 import { MAX_ID_BYTES } from '../../../schemas/limits.js';
 import { counted, quoted } from '../../wording.js';

@@ -1,5 +1,5 @@
 /** What JSON Lines and Parquet share: fields with names and types, of which one may be a list. */
-import type { EdgeCollector } from '../../../pipeline/sets/edge-collector.js';
+import type { EdgeCollector } from '../../../pipeline/similarity/sets/edge-collector.js';
 import { InputError } from '../../../schemas/errors.js';
 import { idFault } from '../../../schemas/ids.js';
 import { listed, quoted } from '../../wording.js';

@@ -2,7 +2,7 @@
  * The fast path through a text table. It finds each row's fields as spans of the input and makes no
  * strings. Rows that need unescaping go to csv-parse, and reach the handler after the rest of their block.
  */
-import { viewOf } from '../../../pipeline/sets/id-keys.js';
+import { viewOf } from '../../../pipeline/similarity/ids/id-keys.js';
 import { MAX_LINE_BYTES } from '../../../schemas/limits.js';
 import { MAY_END_BLANK, MAY_START_BLANK, skipBlanks, trimEnd } from './blanks.js';
 import type { EscapedRow } from './escaped-rows.js';

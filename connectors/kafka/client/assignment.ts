@@ -1,5 +1,5 @@
 /** Deals partition numbers, so that a task gets the same partition of each of its topics. */
-import { hashText } from '../../../pipeline/sets/hash.js';
+import { hashText } from '../../../pipeline/similarity/ids/hash.js';
 
 /**
  * Shares differ by at most one, and a member keeps what it can, since a move costs a restore.

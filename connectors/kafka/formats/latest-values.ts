@@ -1,5 +1,5 @@
 /** What compaction would leave of a partition: the last value under each key. */
-import { LargeMap } from '../../../pipeline/kernel/live/large-map.js';
+import { LargeMap } from '../../../pipeline/dataflow/large-map.js';
 import type { FetchedRecord } from '../client/records.js';
 
 export class LatestValues {

@@ -4,7 +4,7 @@
  */
 import { InputError } from '../../../schemas/errors.js';
 import type { Plan } from '../../../schemas/plan.js';
-import type { Source } from '../../../schemas/source-options.js';
+import type { Source } from '../../../schemas/options/source.js';
 import type { Connection } from '../client/connection.js';
 import { isFailure } from '../client/failure.js';
 import { readRange } from '../client/fetch.js';

@@ -3,7 +3,7 @@ import { neighbors, pairs } from '../../../pipeline/channels.js';
 import type { Step } from '../../../pipeline/dataflow/pipeline.js';
 import { topology } from '../../../pipeline/topology.js';
 import { InputError } from '../../../schemas/errors.js';
-import type { JobOptions } from '../../../schemas/kafka-options.js';
+import type { JobOptions } from '../../../schemas/options/kafka.js';
 import { partitionCount } from '../client/admin.js';
 import { Connection } from '../client/connection.js';
 import type { TopicPartition } from '../client/records.js';

@@ -1,5 +1,5 @@
 /** Turns what the runner tells of its tasks into the answers of the probes, and into telemetry. */
-import type { Health } from '../../telemetry/probes.js';
+import type { Health } from '../../http/probes.js';
 import type { Telemetry } from '../../telemetry/telemetry.js';
 import type { BatchReport, BatchStart, Gauges, Observer, Phase, RunBatch, TaskId } from './observer.js';
 

@@ -1,8 +1,8 @@
 import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
 import { RowEncoder } from '../../../connectors/files/row-encoder.js';
-import { IdTable } from '../../../pipeline/sets/id-table.js';
-import { scoreOf } from '../../../pipeline/sets/similarity.js';
+import { IdTable } from '../../../pipeline/similarity/ids/id-table.js';
+import { scoreOf } from '../../../pipeline/similarity/similarity.js';
 import { scratchFolder } from '../../support/command.js';
 import { seeded } from '../../support/random.js';
 import { read, sorted } from './support.js';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { lineBlocks } from '../../../connectors/files/text/lines.js';
 import { RowScanner } from '../../../connectors/files/text/row-scanner.js';
-import { edgeBatches } from '../../../pipeline/sets/edge-batches.js';
+import { edgeBatches } from '../../../pipeline/similarity/sets/edge-batches.js';
 import { scratchFolder } from '../../support/command.js';
 import { edgesOf, read, sorted } from './support.js';
 

@@ -1,5 +1,5 @@
 import { describeReading, readGraph } from '../../../connectors/files/read-graph.js';
-import { idText } from '../../../pipeline/sets/id-list.js';
+import { idText } from '../../../pipeline/similarity/ids/id-list.js';
 
 export async function edgesOf(batches) {
   const edges = [];

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { shuffle, totalOf } from '../../../bench/support/in-process.js';
-import { join } from '../../../connectors/join.js';
+import { join } from '../../../api/join.js';
 import { StepTask } from '../../../pipeline/dataflow/step-task.js';
-import { forecast } from '../../../pipeline/planner/forecast.js';
-import { imbalance } from '../../../pipeline/planner/load.js';
+import { forecast } from '../../../pipeline/planner/reports/forecast.js';
+import { imbalance } from '../../../pipeline/planner/reports/load.js';
 import { withSurvey } from '../../../pipeline/planner/survey.js';
-import { generateEdges } from '../../../pipeline/sets/generate.js';
+import { generateEdges } from '../../../pipeline/similarity/sets/generate.js';
 import { setsOf } from '../../support/brute-force.js';
 import { topologyOf } from '../../support/streams.js';
 import { generatedTable, optionsOf, planOn, tableOf, unevenEdges } from './support.js';

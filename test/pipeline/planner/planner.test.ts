@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { planWithoutGraph } from '../../../pipeline/planner/planner.js';
-import { collisionCurve, recallAfter } from '../../../pipeline/planner/recall.js';
-import { cheapest } from '../../../pipeline/planner/search.js';
-import { optionsOf as optionsOfFilter, shapesAllowed } from '../../../pipeline/planner/shapes.js';
-import { Study } from '../../../pipeline/planner/study.js';
+import { collisionCurve, recallAfter } from '../../../pipeline/planner/model/recall.js';
+import { cheapest } from '../../../pipeline/planner/search/cheapest.js';
+import { optionsOf as optionsOfFilter, shapesAllowed } from '../../../pipeline/planner/search/shapes.js';
+import { Study } from '../../../pipeline/planner/search/study.js';
 import { planAhead, withSurvey } from '../../../pipeline/planner/survey.js';
 import { InputError } from '../../../schemas/errors.js';
 import { equalSets, generatedTable, optionsOf, planOn, tableOf, unevenEdges } from './support.js';

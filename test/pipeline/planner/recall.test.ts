@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { join } from '../../../connectors/join.js';
-import { interval, measure } from '../../../pipeline/planner/confidence.js';
-import { evaluate } from '../../../pipeline/planner/evaluation.js';
+import { join } from '../../../api/join.js';
+import { interval, measure } from '../../../pipeline/planner/sampling/confidence.js';
+import { evaluate } from '../../../pipeline/planner/reports/evaluation.js';
 import { withSurvey } from '../../../pipeline/planner/survey.js';
 import { bruteForce, canonical, setsOf } from '../../support/brute-force.js';
 import { hasSharedData, onSharedData, sharedFile } from '../../support/shared-data.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { schedule } from '../../../pipeline/planner/rounds.js';
+import { schedule } from '../../../pipeline/planner/model/rounds.js';
 import { planOn, tableOf, unevenEdges } from './support.js';
 
 it('gives every round an iteration, and no round more than the next', () => {

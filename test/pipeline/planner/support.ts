@@ -1,10 +1,10 @@
 import { planFor } from '../../../pipeline/planner/planner.js';
 import { withSurvey } from '../../../pipeline/planner/survey.js';
-import { EdgeCollector } from '../../../pipeline/sets/edge-collector.js';
-import { generateEdges } from '../../../pipeline/sets/generate.js';
-import { buildSetTable } from '../../../pipeline/sets/set-table.js';
-import { searchOptions } from '../../../schemas/options.js';
-import { parseOptions } from '../../../schemas/validation.js';
+import { EdgeCollector } from '../../../pipeline/similarity/sets/edge-collector.js';
+import { generateEdges } from '../../../pipeline/similarity/sets/generate.js';
+import { buildSetTable } from '../../../pipeline/similarity/sets/set-table.js';
+import { searchOptions } from '../../../schemas/options/search.js';
+import { parseOptions } from '../../../schemas/options/validation.js';
 import { seeded } from '../../support/random.js';
 
 export function tableOf(edges) {

@@ -1,0 +1,86 @@
+/** The library's join. */
+import { availableParallelism } from 'node:os';
+import { boundedJoin, type JoinStats } from '../pipeline/bounded-join.js';
+import type { Job } from '../pipeline/job.js';
+import { planFor, type Circumstances, type PlanOptions, strategyOf } from '../pipeline/planner/planner.js';
+import { ROW_WIDTH, sizeOf, type EdgeColumns, type RowBlock } from '../pipeline/similarity/sets/columns.js';
+import { idText } from '../pipeline/similarity/ids/id-list.js';
+import { scoreOf } from '../pipeline/similarity/similarity.js';
+import { joinOptions, type JoinOptions, type JoinSettings } from '../schemas/options/join.js';
+import { questionOf } from '../schemas/plan.js';
+import type { Pair } from '../schemas/records.js';
+import { parseOptions } from '../schemas/options/validation.js';
+import { openGraph, type GraphSource } from './graph-source.js';
+
+/** A join that runs as it is read, once: by `for await`, `toArray` or `count`. */
+export interface JoinRun extends AsyncIterable<Pair> {
+  toArray(): Promise<Pair[]>;
+  /** The number of rows, without making them. */
+  count(): Promise<number>;
+  /** The figures of the run, once it has been read to its end. */
+  readonly stats: JoinStats | undefined;
+}
+
+/** Finds all similar pairs of a graph, or each node's top k. Throws an InputError for bad options. */
+export function join(source: GraphSource, options: JoinOptions = {}): JoinRun {
+  const settings = parseOptions(joinOptions, options);
+  return new Run(jobOf(settings), openGraph(source, settings));
+}
+
+export function jobOf(settings: JoinSettings & PlanOptions, circumstances?: Circumstances): Job {
+  // Options that contradict each other are refused before the graph is read.
+  strategyOf(settings);
+  return {
+    question: questionOf(settings),
+    plan: (survey) => planFor(settings, survey, circumstances),
+    threads: settings.threads ?? availableParallelism(),
+  };
+}
+
+class Run implements JoinRun {
+  stats: JoinStats | undefined;
+  private started = false;
+
+  constructor(
+    private readonly job: Job,
+    private readonly edges: AsyncIterable<EdgeColumns>,
+  ) {}
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Pair> {
+    for await (const block of this.blocks(false)) {
+      for (let row = 0; row < block.count; row++) yield pairAt(block, row);
+    }
+  }
+
+  async toArray(): Promise<Pair[]> {
+    const pairs: Pair[] = [];
+    for await (const block of this.blocks(false)) {
+      for (let row = 0; row < block.count; row++) pairs.push(pairAt(block, row));
+    }
+    return pairs;
+  }
+
+  async count(): Promise<number> {
+    let rows = 0;
+    for await (const block of this.blocks(true)) rows += block.count;
+    return rows;
+  }
+
+  private async *blocks(countOnly: boolean): AsyncGenerator<RowBlock> {
+    if (this.started) throw new Error('a join can be read only once: call join again');
+    this.started = true;
+    this.stats = yield* boundedJoin({ ...this.job, countOnly }, this.edges);
+  }
+}
+
+function pairAt({ sets, measure, cells }: RowBlock, row: number): Pair {
+  const node = cells[ROW_WIDTH * row];
+  const neighbor = cells[ROW_WIDTH * row + 1];
+  const overlap = cells[ROW_WIDTH * row + 2];
+  return {
+    node: idText(sets.nodeIds, node),
+    neighbor: idText(sets.nodeIds, neighbor),
+    score: scoreOf(measure, overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
+    overlap,
+  };
+}

@@ -1,0 +1,93 @@
+/** The library's watch. */
+import { setImmediate } from 'node:timers/promises';
+import { planWithoutGraph, strategyOf } from '../pipeline/planner/planner.js';
+import { gatherSets, planAhead } from '../pipeline/planner/survey.js';
+import type { EdgeColumns } from '../pipeline/similarity/sets/columns.js';
+import { compareIds } from '../pipeline/similarity/ids/id-order.js';
+import { changesOf, UnboundedJoin } from '../pipeline/unbounded-join.js';
+import { parseChange } from '../schemas/changes.js';
+import { InputError } from '../schemas/errors.js';
+import { idFault } from '../schemas/ids.js';
+import { joinOptions, type JoinOptions, type JoinSettings } from '../schemas/options/join.js';
+import type { Change, Neighbor, Pair, ResultChange } from '../schemas/records.js';
+import { parseOptions } from '../schemas/options/validation.js';
+import { openGraph, type GraphSource } from './graph-source.js';
+
+/** While the starting graph is joined, timers and I/O get a turn this often. */
+const BREATH_MILLISECONDS = 20;
+
+/** A result that follows its graph. It lives in memory, and there is nothing to close. */
+export interface Watcher {
+  /**
+   * Applies one change or many, and returns the changes to the result, to be taken in order.
+   * If any change is bad it throws an InputError, and applies none.
+   */
+  apply(changes: Change | Iterable<Change>): ResultChange[];
+  /** A node's neighbours now, best first: its top k, or all that meet the threshold. */
+  neighbors(node: string): Neighbor[];
+  /** The rows that `join` would give now. They are made as they are read, so apply nothing meanwhile. */
+  pairs(): IterableIterator<Pair>;
+}
+
+/** Joins a starting graph, which may be `[]`, and keeps the result current. Rejects bad input with an InputError. */
+export async function watch(source: GraphSource = [], options: JoinOptions = {}): Promise<Watcher> {
+  const settings = parseOptions(joinOptions, options);
+  const { live, start } = await openWatch(openGraph(source, settings), settings);
+  const slices = start[Symbol.iterator]();
+  for (let lastBreath = performance.now(); slices.next().done !== true;) {
+    if (performance.now() - lastBreath < BREATH_MILLISECONDS) continue;
+    await setImmediate();
+    lastBreath = performance.now();
+  }
+  return watcherOf(live);
+}
+
+/** Reads the starting graph and makes the plan. `start` yields the starting result, and must be read first. */
+export async function openWatch(
+  edges: AsyncIterable<EdgeColumns>,
+  settings: JoinSettings,
+): Promise<{ live: UnboundedJoin; start: Iterable<readonly ResultChange[]> }> {
+  const filtered = strategyOf(settings) === 'lsf';
+  const sets = await gatherSets(edges);
+  // A filter is sized for the graph as it is, and the graph may become anything. So `auto` stays exact.
+  const live = new UnboundedJoin(filtered ? planAhead(settings, sets) : planWithoutGraph(settings));
+  return { live, start: live.apply(changesOf(sets)) };
+}
+
+function watcherOf(live: UnboundedJoin): Watcher {
+  return {
+    apply(changes) {
+      const results: ResultChange[] = [];
+      for (const slice of live.apply(parseChanges(changes))) for (const result of slice) results.push(result);
+      return results;
+    },
+    neighbors(node: unknown) {
+      const fault = idFault(node);
+      if (fault !== undefined) throw new InputError(`the node ${fault}`);
+      return live.neighborsOf(String(node));
+    },
+    *pairs() {
+      const bothWays = live.plan.question.topK !== undefined;
+      for (const node of live.nodes()) {
+        for (const entry of live.neighborsOf(node)) {
+          if (bothWays || compareIds(node, entry.neighbor) < 0) yield { node, ...entry };
+        }
+      }
+    },
+  };
+}
+
+function parseChanges(changes: unknown): Change[] {
+  if (typeof changes !== 'object' || changes === null || !(Symbol.iterator in changes)) {
+    return [parseChange(changes)];
+  }
+  return Array.from(changes as Iterable<unknown>, (change, index) => {
+    try {
+      return parseChange(change);
+    } catch (error) {
+      throw error instanceof InputError
+        ? new InputError(`change at index ${index}: ${error.message}`)
+        : error;
+    }
+  });
+}

@@ -1,0 +1,36 @@
+import { createInterface } from 'node:readline';
+import { existingTopics } from '../../../connectors/kafka/client/admin.js';
+import { deleteJob } from '../../../connectors/kafka/job/delete.js';
+import { withConnection } from '../../../connectors/kafka/job/job.js';
+import { possibleTopics } from '../../../connectors/kafka/job/topics.js';
+import { counted } from '../../../connectors/wording.js';
+import { InputError } from '../../../schemas/errors.js';
+import { deleteOptions } from '../../../schemas/options/kafka.js';
+import { parseOptions } from '../../../schemas/options/validation.js';
+import { Messages } from '../../output/messages.js';
+
+export async function remove(flags: unknown): Promise<void> {
+  const settings = parseOptions(deleteOptions, flags);
+  const messages = new Messages(settings);
+  const job = `job "${settings.job}" at ${settings.brokers.join()}`;
+  await withConnection(settings, async (connection, names) => {
+    const { length } = await existingTopics(connection, possibleTopics(names));
+    if (length === 0) throw new InputError(`there is no ${job}`);
+    const topics = counted(length, 'topic');
+    if (!settings.yes && !(await agrees(`Delete ${job}, with its ${topics} and all that they hold? [y/N] `)))
+      throw new InputError('nothing was deleted');
+    for (const group of await deleteJob(connection, names))
+      messages.warn(`the group ${group} still has members; Kafka drops it after they have left`);
+    messages.note(`Deleted ${job} (${topics})`);
+  });
+}
+
+async function agrees(question: string): Promise<boolean> {
+  if (!process.stdin.isTTY)
+    throw new InputError('there is no terminal to ask on: pass --yes to delete the job');
+  process.stderr.write(question);
+  const answers = createInterface({ input: process.stdin });
+  const { value } = (await answers[Symbol.asyncIterator]().next()) as { value?: string };
+  answers.close();
+  return /^y(es)?$/i.test(value?.trim() ?? '');
+}

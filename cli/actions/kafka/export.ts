@@ -1,0 +1,47 @@
+import { withOutput } from '../../../connectors/files/output.js';
+import { RowEncoder } from '../../../connectors/files/row-encoder.js';
+import { KafkaFailure } from '../../../connectors/kafka/client/failure.js';
+import { type Job, withJob } from '../../../connectors/kafka/job/job.js';
+import { readResult } from '../../../connectors/kafka/job/result.js';
+import { statusOf } from '../../../connectors/kafka/job/status.js';
+import { counted } from '../../../connectors/wording.js';
+import { exportOptions } from '../../../schemas/options/kafka.js';
+import { parseOptions } from '../../../schemas/options/validation.js';
+import { Messages } from '../../output/messages.js';
+import { describePlan } from '../../output/describe-plan.js';
+
+export async function exportResult(flags: unknown): Promise<void> {
+  const settings = parseOptions(exportOptions, flags);
+  const { count, rawIds } = settings;
+  const messages = new Messages(settings);
+  const summary = await withOutput(settings, [], (sink) =>
+    withJob(settings, async (job) => {
+      const encoder = new RowEncoder({
+        format: sink.format,
+        rawIds,
+        onWarning: (warning) => messages.warn(warning),
+      });
+      let rows = 0;
+      if (!count) await sink.write(encoder.header);
+      for await (const batch of readResult(job)) {
+        rows += batch.length;
+        if (!count) await sink.write(encoder.encodePairs(batch));
+      }
+      if (count) await sink.write(`${rows}\n`);
+      await warnIfStalled(job, messages);
+      return `${counted(rows, 'row')}: ${describePlan(job.definition.plan)}`;
+    }),
+  );
+  messages.note(summary);
+}
+
+/** A running job is always a little behind. One without workers stays so, and its rows would pass for current. */
+async function warnIfStalled(job: Job, messages: Messages): Promise<void> {
+  try {
+    const stalled = (await statusOf(job)).find(({ workers, lag }) => workers === 0 && lag > 0);
+    if (stalled) messages.warn(`the result is out of date: ${stalled.stage} is behind, and has no worker`);
+  } catch (error) {
+    // The rows are complete, and their reader may have no right to the job's groups.
+    if (!(error instanceof KafkaFailure)) throw error;
+  }
+}

@@ -1,0 +1,56 @@
+import { constants } from 'node:os';
+import { destination, type Logger, pino } from 'pino';
+import { type Job, withJob } from '../../../connectors/kafka/job/job.js';
+import { Monitor } from '../../../connectors/kafka/runner/monitor.js';
+import { runWorker } from '../../../connectors/kafka/runner/worker.js';
+import { registryOf } from '../../../connectors/registry/client.js';
+import { serveProbes } from '../../../connectors/http/probes.js';
+import { startTelemetry } from '../../../connectors/telemetry/telemetry.js';
+import { OptionError } from '../../../schemas/errors.js';
+import { type RunOptions, runOptions } from '../../../schemas/options/kafka.js';
+import { parseOptions } from '../../../schemas/options/validation.js';
+
+const STANDARD_ERROR = 2;
+
+export async function run(flags: unknown): Promise<void> {
+  const settings = parseOptions(runOptions, flags);
+  const level = settings.quiet ? 'warn' : settings.logLevel;
+  const formatters = { level: (label: string) => ({ level: label }) };
+  const log = pino({ level, formatters }, destination({ dest: STANDARD_ERROR, sync: true })).child({
+    job: settings.job,
+  });
+  const signal = stopSignal();
+  await withJob(settings, (job) => work(job, settings, log, signal));
+}
+
+/** A container's first process never gets a signal that it has no handler for, so these stay from start to end. */
+function stopSignal(): AbortSignal {
+  const stop = new AbortController();
+  for (const name of ['SIGTERM', 'SIGINT'] as const)
+    process.on(name, () => {
+      if (stop.signal.aborted) process.exit(128 + constants.signals[name]);
+      stop.abort();
+    });
+  return stop.signal;
+}
+
+async function work(job: Job, settings: RunOptions, log: Logger, signal: AbortSignal): Promise<void> {
+  const { stage: stages, sessionTimeout: sessionSeconds, brokers } = settings;
+  job.connection.close();
+  const stored = job.definition.registry?.url;
+  if (stored === undefined && settings.schemaRegistry !== undefined)
+    throw new OptionError('schemaRegistry', 'must be given to kafka init first, and this job has none');
+  const registry = registryOf(settings, stored);
+
+  const telemetry = await startTelemetry(settings.job, log);
+  const observer = new Monitor(telemetry, signal);
+  const probes = await serveProbes(observer, settings.probeHost, settings.probePort);
+  try {
+    log.info({ stages, brokers, probePort: probes.port }, 'starting');
+    await runWorker(job, { stages, sessionSeconds, log, observer, registry, signal });
+  } finally {
+    await telemetry.close();
+    probes.close();
+  }
+  log.info('stopped');
+}

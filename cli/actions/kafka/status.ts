@@ -1,0 +1,75 @@
+import { withOutput } from '../../../connectors/files/output.js';
+import { type Job, withJob } from '../../../connectors/kafka/job/job.js';
+import { changes, deadLetters } from '../../../connectors/kafka/job/route.js';
+import { statusOf, type StepStatus, sumOfTotals } from '../../../connectors/kafka/job/status.js';
+import { counted } from '../../../connectors/wording.js';
+import { statusOptions } from '../../../schemas/options/kafka.js';
+import { parseOptions } from '../../../schemas/options/validation.js';
+import { flagOf } from '../../output/failure.js';
+import { describePlan } from '../../output/describe-plan.js';
+
+export async function status(flags: unknown): Promise<void> {
+  const settings = parseOptions(statusOptions, flags);
+  const report = await withJob(settings, reportOf);
+  const text = settings.json ? JSON.stringify(report, undefined, 2) : describe(report);
+  await withOutput({}, [], (sink) => sink.write(`${text}\n`));
+}
+
+async function reportOf(job: Job) {
+  const { names, definition } = job;
+  const stages = await statusOf(job);
+  const totals = sumOfTotals(stages);
+  return {
+    job: names.job,
+    format: definition.format,
+    options: definition.options,
+    plan: definition.plan,
+    topics: {
+      changes: names.topic(changes.name),
+      output: names.topic(job.output),
+      deadLetters: names.topic(deadLetters.name),
+    },
+    lag: stages.reduce((sum, { lag }) => sum + lag, 0),
+    changes: totals.changes ?? 0,
+    deadLetters: totals.deadLetters ?? 0,
+    stages,
+  };
+}
+
+function describe(report: Awaited<ReturnType<typeof reportOf>>): string {
+  const { topics } = report;
+  const options = Object.entries(report.options).map(([name, value]) => `${flagOf(name)} ${String(value)}`);
+  return [
+    `Job "${report.job}": ${describePlan(report.plan)}`,
+    `Options       ${options.join(' ')}`,
+    `Changes       ${topics.changes} (${counted(report.changes, 'change')} applied)`,
+    `Result        ${topics.output}`,
+    `Dead letters  ${topics.deadLetters} (${counted(report.deadLetters, 'record')})`,
+    '',
+    ...tableOf(report.stages),
+  ].join('\n');
+}
+
+function tableOf(stages: readonly StepStatus[]): string[] {
+  const header = ['stage', 'workers', 'partition', 'lag', 'keys', 'entries', 'survivors', 'comparisons'];
+  const rows = stages.flatMap(({ stage, workers, partitions }) =>
+    partitions.map(({ partition, lag, keys, totals }) => {
+      const figures = [
+        workers,
+        partition,
+        lag,
+        keys,
+        totals.entries ?? 0,
+        totals.survivors,
+        totals.comparisons,
+      ];
+      return [stage, ...figures.map((figure) => figure?.toLocaleString('en-US') ?? '')];
+    }),
+  );
+  const widths = header.map((title, column) =>
+    Math.max(title.length, ...rows.map((row) => row[column].length)),
+  );
+  const pad = (cell: string, column: number) =>
+    column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]);
+  return [header, ...rows].map((row) => row.map(pad).join('  ').trimEnd());
+}

@@ -1,0 +1,12 @@
+import { jobOf } from '../../api/join.js';
+import { matchCommandOptions } from '../../schemas/options/planner.js';
+import { parseOptions } from '../../schemas/options/validation.js';
+import { runJob } from './join.js';
+import { Messages } from '../output/messages.js';
+
+export async function matchFiles(files: readonly string[], flags: unknown): Promise<void> {
+  const settings = parseOptions(matchCommandOptions, flags);
+  const messages = new Messages(settings);
+  const job = jobOf(settings, { warn: (warning) => messages.warn(warning), countOnly: settings.count });
+  await runJob(job, files, settings, messages);
+}

@@ -1,0 +1,17 @@
+import { describeReading, readGraph } from '../../connectors/files/read-graph.js';
+import { gatherSets } from '../../pipeline/planner/survey.js';
+import type { SetTable } from '../../pipeline/similarity/sets/columns.js';
+import type { InputOptions } from '../../schemas/options/files.js';
+import type { Messages } from '../output/messages.js';
+
+/** Reads a graph to plan from, and says how it was read. */
+export async function readSets(
+  files: readonly string[],
+  options: InputOptions,
+  messages: Messages,
+): Promise<SetTable> {
+  const { batches, readings } = readGraph(files, options, (done) => messages.progress('reading', done));
+  const sets = await gatherSets(batches).finally(() => messages.endProgress());
+  messages.note(...readings.map(describeReading));
+  return sets;
+}

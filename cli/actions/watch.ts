@@ -1,0 +1,72 @@
+/** Runs a watch from a starting graph and standard input to an output, with figures and a summary. */
+import { withOutput, type Sink } from '../../connectors/files/output.js';
+import { readChanges } from '../../connectors/files/read-changes.js';
+import { describeReading, readGraph } from '../../connectors/files/read-graph.js';
+import { writeResultChanges } from '../../connectors/files/write-result-changes.js';
+import { openWatch } from '../../api/watch.js';
+import { counted } from '../../connectors/wording.js';
+import type { JoinStats } from '../../pipeline/bounded-join.js';
+import { InputError } from '../../schemas/errors.js';
+import { questionOf } from '../../schemas/plan.js';
+import { parseOptions } from '../../schemas/options/validation.js';
+import { watchCommandOptions, type WatchCommandSettings } from '../../schemas/options/watch.js';
+import { Messages } from '../output/messages.js';
+import { withStats } from '../output/stats-file.js';
+import { summaryOf } from '../output/summary.js';
+
+/** The graph and the result are counted as they end. `joinSeconds` leaves out the wait for input. */
+interface WatchStats extends Omit<JoinStats, 'totalSeconds'> {
+  readonly changes: number;
+  readonly badLines: number;
+  readonly resultChanges: number;
+}
+
+export async function watchChanges(files: readonly string[], flags: unknown): Promise<void> {
+  const settings = parseOptions(watchCommandOptions, flags);
+  if (files.includes('-'))
+    throw new InputError('the starting graph must be a file: stdin carries the changes');
+  const messages = new Messages(settings);
+  const inputs = [...files, '-'];
+  try {
+    const stats = await withStats(settings, inputs, () =>
+      withOutput(settings, inputs, (sink) => follow(files, settings, sink, messages)),
+    );
+    const skipped = stats.badLines === 0 ? '' : ` (${counted(stats.badLines, 'bad line')} skipped)`;
+    messages.note(
+      `${counted(stats.changes, 'change')} read${skipped}, ${counted(stats.resultChanges, 'result change')} written`,
+      ...summaryOf(questionOf(settings), stats),
+    );
+  } finally {
+    messages.endProgress();
+  }
+}
+
+async function follow(
+  files: readonly string[],
+  settings: WatchCommandSettings,
+  sink: Sink,
+  messages: Messages,
+): Promise<WatchStats> {
+  const { batches, readings } = readGraph(files, settings, (done) => messages.progress('reading', done));
+  const { live, start } = await openWatch(batches, settings);
+  messages.endProgress();
+  messages.note(...readings.map(describeReading));
+
+  const totals = { changes: 0, badLines: 0, resultChanges: 0, joinSeconds: 0 };
+  async function write(slices: typeof start): Promise<void> {
+    const began = performance.now();
+    totals.resultChanges += await writeResultChanges(slices, sink);
+    totals.joinSeconds += (performance.now() - began) / 1000;
+  }
+  function skip(badLine: InputError): void {
+    totals.badLines++;
+    messages.warn(badLine.message);
+  }
+
+  await write(start);
+  for await (const changes of readChanges('-', skip)) {
+    totals.changes += changes.length;
+    await write(live.apply(changes));
+  }
+  return { ...live.figures(), ...totals };
+}

@@ -1,0 +1,27 @@
+import type { Command } from 'commander';
+
+const EXAMPLES = `
+Examples:
+  lsf-join generate skewed --nodes 100000 -o skewed.tsv
+  lsf-join generate matching --nodes 10000 --similarity 0.6 | lsf-join join - --threshold 0.6 --count`;
+
+export function addGenerateCommand(program: Command): void {
+  program
+    .command('generate')
+    .summary('Write a synthetic graph.')
+    .description(
+      "Write the paper's skewed graph as node<TAB>dimension lines, with or without planted partners.",
+    )
+    .argument('<kind>', 'skewed, or matching: the same with nodes 2i and 2i+1 as partners')
+    .option('--nodes <count>', 'number of nodes (required)')
+    .option('--degree <count>', 'dimensions of each node, half of them hot (default: 20)')
+    .option('--gamma <ratio>', 'there are gamma × degree hot dimensions (default: 10)')
+    .option('--similarity <decimal>', 'matching: partners share this much, rounded up (default: 0.5)')
+    .option('--seed <number>', 'the same seed gives the same graph (default: 0)')
+    .option('-o, --output <file>', 'write here instead of stdout; .gz compresses')
+    .addHelpText('after', EXAMPLES)
+    .action(async (kind: string, flags: object) => {
+      const { writeGraph } = await import('../../connectors/files/write-graph.js');
+      await writeGraph({ ...flags, kind });
+    });
+}

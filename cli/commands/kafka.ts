@@ -1,0 +1,98 @@
+/** The flags of the `kafka` commands, for schemas/options/kafka.ts. Each command's work is in the file of its name. */
+import { Command, type Option } from 'commander';
+import { addInputFlags, addOutputFlags } from '../flags/files.js';
+import { SPLIT_FLAG } from './plan.js';
+import { addQuestionFlags, addStrategyFlags } from '../flags/search.js';
+import { addJobFlags, addRegistryFlags, addSourceFlags } from '../flags/connection.js';
+
+const EXAMPLE = `
+Example:
+  lsf-join kafka init --job follows --top-k 10
+  lsf-join kafka run --job follows`;
+
+const TIMEOUT = ['--timeout <seconds>', 'give up with exit code 1 after this long (default: never)'] as const;
+
+/** Each flag that takes a value may come from an LSF_JOIN_* variable instead. */
+class KafkaCommand extends Command {
+  override createOption(flags: string, description?: string): Option {
+    const option = super.createOption(flags, description);
+    return option.required
+      ? option.env(`LSF_JOIN_${option.name().replaceAll('-', '_').toUpperCase()}`)
+      : option;
+  }
+}
+
+export function addKafkaCommands(program: Command): void {
+  const kafka = program
+    .command('kafka')
+    .description('Keep a result current on Apache Kafka.')
+    .addHelpText('after', EXAMPLE);
+  const command = (name: string, description: string, example: string) => {
+    const added = new KafkaCommand(name)
+      .copyInheritedSettings(kafka)
+      .description(description)
+      .addHelpText('after', `\nExample:\n  lsf-join kafka ${name} --job follows ${example}`.trimEnd());
+    kafka.addCommand(added);
+    return added;
+  };
+
+  const init = command('init', "Create a job's topics and store its options.", '--top-k 10')
+    .option('--partitions <count>', 'tasks of each stage; fixed for the life of the job (default: 3)')
+    .option('--input-partitions <count>', 'of the changes topic; one keeps all changes in order (default: 1)')
+    .option('--replication-factor <count>', 'copies of each topic (default: 3, or one for each broker)')
+    .option('--sample <file>', "a graph like the job's, to choose the strategy and the filter from")
+    .option('--rounds <count>', 'make it a matching job of this many rounds, which kafka match drives')
+    .option(...SPLIT_FLAG)
+    .action(async (flags: unknown) => (await import('../actions/kafka/init.js')).init(flags));
+  addQuestionFlags(init);
+  addStrategyFlags(init);
+  addSourceFlags(init);
+  addRegistryFlags(init, "read and write Confluent's framing, with this registry");
+  addInputFlags(init);
+
+  const run = command('run', 'Run the stages until stopped. Start more copies to scale.', '--stage join')
+    .option('--stage <names>', 'only these of ingest, filter (or partition), join, emit', collect)
+    .option('--session-timeout <seconds>', "silence after which a worker's tasks go to others (default: 10)")
+    .option('--log-level <name>', 'debug, info, warn, error or silent (default: info)')
+    .option('--probe-host <address>', 'where to serve /livez and /readyz (default: 127.0.0.1)')
+    .option('--probe-port <port>', 'their port (default: a free one, which is logged)')
+    .action(async (flags: unknown) => (await import('../actions/kafka/run.js')).run(flags));
+  addRegistryFlags(run, "another address for the job's registry");
+
+  const load = command('load', 'Add the edges of a graph file, or send a file of changes.', 'follows.csv')
+    .argument('<file...>', 'a graph, or with --changes JSON Lines; - is stdin')
+    .option('--changes', 'the files hold changes, one JSON object a line')
+    .action(async (files: string[], flags: unknown) =>
+      (await import('../actions/kafka/load.js')).load(files, flags),
+    );
+  addInputFlags(load);
+
+  command('wait', 'Return once all that was sent so far shows in the output topic.', '--timeout 60')
+    .option(...TIMEOUT)
+    .action(async (flags: unknown) => (await import('../actions/kafka/wait.js')).wait(flags));
+
+  const exporting = command('export', 'Print the current result, as join does.', '-o similar.csv');
+  addOutputFlags(exporting);
+  exporting
+    .option('--count', 'print only the number of rows')
+    .action(async (flags: unknown) => (await import('../actions/kafka/export.js')).exportResult(flags));
+
+  command('match', 'Drive the rounds of a job made with init --rounds. Safe to run again.', '')
+    .option(...TIMEOUT)
+    .option('--json', 'print each round as a JSON line')
+    .action(async (flags: unknown) => (await import('../actions/kafka/match.js')).match(flags));
+
+  command('status', "Show a job's options, lag and load.", '--json')
+    .option('--json', 'print it as JSON')
+    .action(async (flags: unknown) => (await import('../actions/kafka/status.js')).status(flags));
+
+  command('delete', "Remove a job's topics and consumer groups.", '--yes')
+    .option('--yes', 'do not ask')
+    .action(async (flags: unknown) => (await import('../actions/kafka/delete.js')).remove(flags));
+
+  for (const each of kafka.commands) addJobFlags(each);
+}
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}

@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import { addInputFlags } from '../flags/files.js';
+import { addQuestionFlags, addStrategyFlags } from '../flags/search.js';
+
+const EXAMPLE = `
+A change is one JSON object a line. A bad line is reported and skipped.
+  {"op":"add","node":"a","dimension":"x"}, or the same with "remove"
+  {"op":"set","node":"a","dimensions":["x","y"]}
+  {"op":"delete","node":"a"}
+
+Example:
+  tail -f changes.jsonl | lsf-join watch follows.csv --top-k 10`;
+
+export function addWatchCommand(program: Command): void {
+  const command = program
+    .command('watch')
+    .description('Print the result, then read changes on stdin and print how the result changes.')
+    .argument('[file...]', 'the starting graph (default: empty)')
+    .addHelpText('after', EXAMPLE)
+    .action(async (files: string[], flags: unknown) => {
+      const { watchChanges } = await import('../actions/watch.js');
+      await watchChanges(files, flags);
+    });
+  addQuestionFlags(command);
+  addStrategyFlags(command);
+  command.optionsGroup('Strategy:').option('--threads <count>', 'most threads to use; updates need only one');
+  addInputFlags(command);
+  command
+    .optionsGroup('Output (JSON Lines):')
+    .option('-o, --output <file>', 'write here instead of stdout; the file appears when stdin ends')
+    .option('--stats <file>', 'write the figures of the run here, as JSON, when stdin ends')
+    .option('--quiet', 'no progress bar and no summary');
+}

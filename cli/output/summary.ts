@@ -1,0 +1,29 @@
+/** The lines that end a run. */
+import { filterFlags } from '../../connectors/report/figures.js';
+import { counted } from '../../connectors/wording.js';
+import type { JoinStats } from '../../pipeline/bounded-join.js';
+import type { Question } from '../../schemas/plan.js';
+
+export function describeQuestion({ measure, threshold, topK }: Question): string {
+  const least = threshold === undefined ? measure : `${measure} ≥ ${threshold}`;
+  return topK === undefined ? least : `top ${topK} by ${least}`;
+}
+
+export function summaryOf(question: Question, stats: JoinStats): string[] {
+  const found = counted(stats.pairs, question.topK === undefined ? 'pair' : 'row');
+  const graph = `${counted(stats.nodes, 'node')} and ${counted(stats.edges, 'edge')}`;
+  // Only the exact strategy may claim 1.
+  const recall = Math.min(Math.floor(stats.expectedRecall * 1000), 999) / 1000;
+  const quality = stats.strategy === 'exact' ? 'exact' : `approximate, expected recall ${recall}`;
+  const rounds = (stats.rounds ?? []).map(
+    ({ activeNodes, survivors, pairs }, index) =>
+      `round ${index + 1}: ${counted(activeNodes, 'node')}, ${counted(survivors, 'survivor')}, ${counted(pairs, 'pair')}`,
+  );
+  const seconds = stats.totalSeconds.toFixed(2);
+  const filter = stats.filter ? [`filter: ${filterFlags(stats.filter, stats.seed)}`] : [];
+  return [
+    ...filter,
+    ...rounds,
+    `${found} (${describeQuestion(question)}) from ${graph} in ${seconds} s: ${quality}`,
+  ];
+}

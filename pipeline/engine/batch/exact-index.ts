@@ -1,0 +1,133 @@
+/** The index of the exact join: postings for the rare dimensions, bitmaps for the hot ones. */
+import type { Question } from '../../../schemas/plan.js';
+import type { Graph } from './graph.js';
+import { ROWS_IN_SLICE, type Slice } from './threads/work-queue.js';
+
+/** A bitmap costs the same however sparse it is. It beats postings once one node in this many has the dimension. */
+const HOT_ONE_IN = 200;
+const LEAST_HOT_FREQUENCY = 32;
+const MOST_HOT = 1024;
+/** Bitmaps and masks together stay under this. */
+const HOT_BYTES = 2 ** 30;
+/** A batch of probes goes through the bitmaps a block of nodes at a time, so that the block stays in the cache. */
+const BATCH = 512;
+const BLOCK_BYTES = 2 ** 19;
+const LEAST_BLOCK = 2 ** 14;
+
+export class ExactIndex {
+  /** Dimension → how many nodes have it. */
+  readonly frequencies: Int32Array;
+  /** The dimensions that have a bitmap, hottest first. */
+  readonly hot: readonly number[];
+  /** Frees the index, and whatever was allocated after it. */
+  readonly release: () => void;
+
+  constructor(private readonly graph: Graph) {
+    this.release = graph.workspace.checkpoint();
+    this.frequencies = countFrequencies(graph);
+    this.hot = chooseHot(this.frequencies, graph.nodeCount);
+    this.build();
+  }
+
+  /** The whole result: each pair once, or each node's list, best first. */
+  join(question: Question, countOnly = false): Iterable<Slice> {
+    const { nodeCount, crew, workspace } = this.graph;
+    this.ask(question);
+    const grain = Math.max(1, Math.min(BATCH, Math.floor(nodeCount / (16 * workspace.threads))));
+    return crew.run({ routine: 'probeAll', items: nodeCount, grain, countOnly });
+  }
+
+  /** The neighbours of some nodes, among all nodes. Each row starts with one of `nodes`. */
+  probe(nodes: ArrayLike<number>, question: Question): Iterable<Slice> {
+    const { crew, workspace, positionOf } = this.graph;
+    this.ask(question);
+    const chosen = workspace.ints(nodes.length);
+    for (let at = 0; at < nodes.length; at++) chosen[at] = positionOf[nodes[at]];
+    workspace.bind({ chosen });
+    return crew.run({ routine: 'probeChosen', items: nodes.length, grain: 16 });
+  }
+
+  private ask(question: Question): void {
+    const { workspace } = this.graph;
+    const topK = this.graph.ask(question);
+    const batchLimit = Math.max(1, Math.min(BATCH, Math.floor(ROWS_IN_SLICE / topK)));
+    workspace.bind({ batchLimit });
+    workspace.bindEach(() => ({
+      listStrengths: workspace.doubles(batchLimit * topK),
+      listNodes: workspace.ints(batchLimit * topK),
+      listOverlaps: workspace.ints(batchLimit * topK),
+    }));
+  }
+
+  private build(): void {
+    const { workspace, nodeCount } = this.graph;
+    const { postingStarts, cursors } = this.layOutPostings();
+    const postings = workspace.ints(postingStarts[cursors.length]);
+    // An odd number of cache lines, so that the bitmaps of one probe do not compete for the same cache sets.
+    const bitmapWords = 16 * (Math.ceil(nodeCount / 512) | 1);
+    const maskWords = 2 * Math.ceil(this.hot.length / 128);
+    const bitmaps = workspace.ints(this.hot.length * bitmapWords);
+    const masks = workspace.ints(nodeCount * maskWords * 2);
+    workspace.bind({ postingStarts, postings, bitmaps, bitmapBytes: 4 * bitmapWords, masks, maskWords });
+    this.fill(cursors);
+    workspace.bind({
+      blockLength: Math.max(LEAST_BLOCK, 512 * Math.floor(BLOCK_BYTES / 64 / (this.hot.length || 1))),
+    });
+    workspace.bindEach(() => ({
+      rareOverlaps: workspace.ints(nodeCount),
+      candidates: workspace.ints(nodeCount + 4),
+      shortlistOverlaps: workspace.ints(128),
+      takenBy: workspace.ints(nodeCount),
+      taken: workspace.ints(nodeCount),
+      batch: workspace.ints(BATCH),
+      sweptTo: workspace.ints(BATCH),
+      listLengths: workspace.ints(BATCH),
+    }));
+  }
+
+  private fill(cursors: Int32Array): void {
+    const { workspace } = this.graph;
+    const release = workspace.checkpoint();
+    const shared = workspace.ints(cursors.length);
+    shared.set(cursors);
+    workspace.exports.fillIndex(shared.byteOffset, UNSHARED);
+    release();
+  }
+
+  /** A dimension's cursor is where its next posting goes, `~slot` if it is hot, or `UNSHARED`. */
+  private layOutPostings() {
+    const { frequencies, hot } = this;
+    const postingStarts = this.graph.workspace.ints(frequencies.length + 1);
+    const cursors = new Int32Array(frequencies.length);
+    for (const [slot, dimension] of hot.entries()) cursors[dimension] = ~slot;
+    for (let dimension = 0, next = 0; dimension < frequencies.length; dimension++) {
+      if (frequencies[dimension] < 2) cursors[dimension] = UNSHARED;
+      else if (cursors[dimension] === 0) {
+        cursors[dimension] = next;
+        next += frequencies[dimension];
+      }
+      postingStarts[dimension + 1] = next;
+    }
+    return { postingStarts, cursors };
+  }
+}
+
+const UNSHARED = ~MOST_HOT;
+
+function countFrequencies({ sets, workspace }: Graph): Int32Array {
+  const release = workspace.checkpoint();
+  const frequencies = workspace.ints(sets.dimensionIds.count);
+  workspace.exports.countFrequencies(frequencies.byteOffset);
+  release();
+  return frequencies.slice();
+}
+
+function chooseHot(frequencies: Int32Array, nodeCount: number): number[] {
+  const least = Math.max(nodeCount / HOT_ONE_IN, LEAST_HOT_FREQUENCY);
+  const hot: number[] = [];
+  for (let dimension = 0; dimension < frequencies.length; dimension++) {
+    if (frequencies[dimension] >= least) hot.push(dimension);
+  }
+  const affordable = 128 * Math.floor(HOT_BYTES / (32 * nodeCount));
+  return hot.sort((a, b) => frequencies[b] - frequencies[a]).slice(0, Math.min(MOST_HOT, affordable));
+}

@@ -1,0 +1,86 @@
+/**
+ * Runs the kernel's loops on this thread and on workers, all over one workspace.
+ * This thread takes its share too, so a loop never waits for a worker to start.
+ */
+import { receiveMessageOnPort } from 'node:worker_threads';
+import { kernelModule, type Bindings } from '../../../wasm/module.js';
+import { workShift, type Loop, type Slice } from './work-queue.js';
+import type { Standby, WorkerThread } from './prestarted-workers.js';
+import type { Workspace } from '../../../wasm/workspace.js';
+
+export interface Assignment {
+  readonly module: WebAssembly.Module;
+  readonly memory: WebAssembly.Memory;
+  readonly bindings: Bindings;
+  readonly loop: Loop;
+  readonly cursor: Int32Array;
+  /** Slices sent and not yet taken, over all workers. */
+  readonly backlog: Int32Array;
+  /** A worker waits while the backlog is this long: the back-pressure. */
+  readonly backlogLimit: number;
+}
+
+const SLICES_AHEAD = 8;
+const WAIT_MILLISECONDS = 20;
+const NOTHING: Slice = { itemsDone: 0, comparisons: 0, count: 0, cells: new Int32Array(0) };
+
+const sharedCounter = () => new Int32Array(new SharedArrayBuffer(4));
+
+export class Crew {
+  private readonly backlog = sharedCounter();
+  private readonly workers: WorkerThread[];
+
+  constructor(
+    private readonly workspace: Workspace,
+    standby: Standby,
+  ) {
+    this.workers = standby.take(workspace.threads - 1);
+  }
+
+  /** Yields what the threads produce, in no fixed order. It must be run to its end, or the crew dismissed. */
+  *run(loop: Loop): Iterable<Slice> {
+    const { exports, memory, bindings } = this.workspace;
+    const cursor = sharedCounter();
+    const { backlog, workers } = this;
+    const shared = {
+      module: kernelModule(),
+      memory,
+      loop,
+      cursor,
+      backlog,
+      backlogLimit: SLICES_AHEAD * workers.length,
+    };
+    for (const [index, { port }] of workers.entries()) {
+      port.postMessage({ ...shared, bindings: bindings[index + 1] } satisfies Assignment);
+    }
+    const own = workShift(exports, memory, loop, cursor)[Symbol.iterator]();
+    for (let itemsLeft = loop.items; itemsLeft > 0;) {
+      const slice = this.receive() ?? (own.next().value as Slice | undefined) ?? this.wait();
+      itemsLeft -= slice.itemsDone;
+      yield slice;
+    }
+  }
+
+  dismiss(): void {
+    for (const worker of this.workers.splice(0)) worker.stop();
+  }
+
+  private receive(): Slice | undefined {
+    for (const { failure } of this.workers) if (failure !== undefined) throw failure;
+    if (Atomics.load(this.backlog, 0) <= 0) return undefined;
+    for (const { port } of this.workers) {
+      const message = receiveMessageOnPort(port)?.message as Slice | Error | undefined;
+      if (message === undefined) continue;
+      if (message instanceof Error) throw message;
+      Atomics.sub(this.backlog, 0, 1);
+      Atomics.notify(this.backlog, 0);
+      return message;
+    }
+    return undefined;
+  }
+
+  private wait(): Slice {
+    Atomics.wait(this.backlog, 0, 0, WAIT_MILLISECONDS);
+    return NOTHING;
+  }
+}

@@ -1,0 +1,86 @@
+/** What a run holds at its peak, and why it may not fit. */
+import { totalmem } from 'node:os';
+import { MAX_ITERATIONS } from '../../../schemas/plan.js';
+import { expectedBuckets, hasOneBucketEach } from '../../similarity/filters/filter.js';
+import { LANE_SURVIVORS } from '../../engine/batch/wave.js';
+import { WORKSPACE_BYTES } from '../../wasm/workspace.js';
+
+import type { Profile } from './profile.js';
+import type { Choice } from '../search/cheapest.js';
+
+/** A run that needs more processor time than this is taken for a mistake. */
+const MOST_DAYS = 30;
+const MOST_LIST_BYTES = 2 ** 34;
+
+/** Bytes, for one thread. */
+export interface Memory {
+  /** Inside the kernel's 4 GiB. */
+  readonly kernel: number;
+  /** The sets and their ids. */
+  readonly sets: number;
+  /** The pairs found so far, or the top-k lists. */
+  readonly result: number;
+}
+
+export const totalBytes = ({ kernel, sets, result }: Memory) => kernel + sets + result;
+
+/** The limit of the container, where there is one. */
+export function machineBytes(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
+}
+
+export function exactMemory({ nodes, meanSize }: Profile): Memory {
+  return { kernel: nodes * (8 * meanSize + 60), sets: nodes * (4 * meanSize + 40), result: 0 };
+}
+
+export function lsfMemory({ prediction, iterations }: Choice): Memory {
+  const { profile, design, survivors } = prediction;
+  const { kernel, sets } = exactMemory(profile);
+  const { nodes, rows, question } = profile;
+  const lanes = 25 * Math.min(survivors, LANE_SURVIVORS);
+  // In place of the index come the dimensions' hashes, which are as large, and a card for each node.
+  const cards = 32 * nodes;
+  // A set of pairs is between a third and two thirds full, and lists double as they grow.
+  const found = hasOneBucketEach({ ...design, iterations }) ? 0 : 24 * rows * prediction.recall(iterations);
+  const lists =
+    12 * Math.max(nodes * Math.min(question.topK ?? 0, 16), (question.topK ?? 0) > 16 ? 4 * rows : 0);
+  return { kernel: kernel + lanes + cards, sets, result: question.topK === undefined ? found : lists };
+}
+
+/** Why the filter is of no use on any runner, with what to change. */
+export function futility({ prediction, iterations, seconds }: Choice): string | undefined {
+  const { design, profile } = prediction;
+  const smallest = profile.sizes.at(0)?.size ?? Infinity;
+  const buckets = expectedBuckets(design, Math.min(smallest, design.fold ?? smallest));
+  if (buckets > LANE_SURVIVORS) {
+    return `this filter gives a set of ${smallest} about 2^${Math.log2(buckets)} buckets: use fewer --repetitions, or a number of --rows`;
+  }
+  if (iterations > MAX_ITERATIONS) {
+    return `this filter does not reach the recall in ${MAX_ITERATIONS} iterations: use fewer --rows, more --repetitions, a lower --recall or --strategy exact`;
+  }
+  const days = seconds / 86_400;
+  if (days <= MOST_DAYS) return undefined;
+  return `this filter would take about ${days.toPrecision(2)} days of processor time: leave more of it to the planner, or use --strategy exact`;
+}
+
+/** Why an embedded run cannot hold the filter's work, with what to change. */
+export function misfit(choice: Choice, availableBytes: number, matching = false): string | undefined {
+  const memory = lsfMemory(choice);
+  const { question, rows } = choice.prediction.profile;
+  if (memory.kernel > WORKSPACE_BYTES) return kernelMisfit(memory, 'lsf');
+  const room = question.topK === undefined ? Infinity : MOST_LIST_BYTES;
+  if (totalBytes(memory) <= availableBytes && memory.result <= room) return undefined;
+  const needs = `lsf needs ${gigabytes(totalBytes(memory))} for about ${Math.round(rows / 1e6)} million rows, and has ${gigabytes(Math.min(availableBytes, room))}`;
+  if (matching) return `${needs}: use a higher --threshold, or join, which can stream its rows`;
+  const fewer = question.topK === undefined ? 'use --top-k or a higher --threshold' : 'use a smaller --top-k';
+  return `${needs}: ${fewer}, or --strategy exact, which streams its rows`;
+}
+
+export function kernelMisfit({ kernel }: Memory, strategy = 'exact'): string | undefined {
+  if (kernel <= WORKSPACE_BYTES) return undefined;
+  return `${strategy} needs ${gigabytes(kernel)} in the kernel, which addresses ${gigabytes(WORKSPACE_BYTES)}: run it on Kafka`;
+}
+
+function gigabytes(bytes: number): string {
+  return `${(bytes / 1e9).toFixed(1)} GB`;
+}

@@ -1,0 +1,159 @@
+/** A graph and a question, reduced to the few figures that recall and cost are predicted from. */
+import type { Question } from '../../../schemas/plan.js';
+import type { Graph } from '../../engine/batch/graph.js';
+import { sizeOf } from '../../similarity/sets/columns.js';
+import { measure } from '../sampling/confidence.js';
+import type { PairSizes } from './recall.js';
+import type { Sample } from '../sampling/sample.js';
+
+/** Result rows that are alike to the filter. */
+export interface RowClass extends PairSizes {
+  /** Of all result rows. */
+  readonly share: number;
+  /** Top-k: the neighbours that count as hits, for each place in the node's list. Otherwise 1. */
+  readonly choices: number;
+}
+
+export interface Profile {
+  readonly question: Question;
+  readonly nodes: number;
+  readonly meanSize: number;
+  /** Each size present, ascending, with its share of the nodes. */
+  readonly sizes: readonly { readonly size: number; readonly share: number }[];
+  /** See `jaccardMoments`. */
+  readonly moments: readonly number[];
+  /** The size of the true result. */
+  readonly rows: number;
+  readonly classes: readonly RowClass[];
+  /** Over the result's rows. A pair's size is that of its two sets together. */
+  readonly meanOverlap: number;
+  readonly meanPairSize: number;
+  /** What the sample behind `classes` is worth: see `Measurement`. */
+  readonly observations: number;
+  /** The least similar pair that the result can hold. */
+  readonly worst: PairSizes;
+}
+
+/** Classes are this many to a doubling of Jaccard similarity, or of the union. */
+const CLASSES_PER_DOUBLING = 4;
+/** A graph that is still to come is planned for neighbours at least this similar, if the question sets no threshold. */
+const USEFUL_SIMILARITY = 0.1;
+
+interface Particulars {
+  /** The graph may come to have sets of any size. */
+  readonly growing: boolean;
+  /** The filter treats pairs of equal similarity differently by their sizes. */
+  readonly bySize: boolean;
+}
+
+export function profileOf(
+  graph: Graph,
+  sample: Sample,
+  { question, moments, growing, bySize }: Pick<Profile, 'question' | 'moments'> & Particulars,
+): Profile {
+  const { nodeCount, largestSize, firstOfSize } = graph;
+  const sizes = [];
+  for (let size = 1; size <= largestSize; size++) {
+    const share = (firstOfSize[size + 1] - firstOfSize[size]) / nodeCount;
+    if (share > 0) sizes.push({ size, share });
+  }
+  const meanSize = meanSizeOf(graph);
+  const classes = classify(graph, sample, bySize);
+  const listed = sample.degrees.reduce((sum, degree) => sum + degree, 0);
+  const sizeRange =
+    growing || nodeCount === 0 ? undefined : { smallest: sizes[0].size, largest: largestSize };
+  const worst = leastSimilar(question, meanSize, sizeRange);
+  return {
+    question,
+    nodes: nodeCount,
+    meanSize,
+    sizes,
+    moments,
+    rows: (listed * nodeCount) / Math.max(sample.nodes.length, 1) / (question.topK === undefined ? 2 : 1),
+    classes,
+    meanOverlap: classes.reduce((sum, { share, overlap }) => sum + share * overlap, 0) || worst.overlap,
+    meanPairSize: classes.reduce((sum, { share, smaller, larger }) => sum + share * (smaller + larger), 0),
+    observations: measure(sample, sample.wanted).observations,
+    worst,
+  };
+}
+
+export function meanSizeOf({ sets, nodeCount }: Graph): number {
+  return nodeCount === 0 ? 1 : sets.members.length / nodeCount;
+}
+
+/** What is assumed of a graph not yet seen: the paper's skewed one, with each node in one least similar pair. */
+export function assumedProfile(question: Question): Profile {
+  const [nodes, size] = [100_000, 20];
+  const worst = leastSimilar(question, size);
+  return {
+    question,
+    nodes,
+    meanSize: size,
+    sizes: [{ size, share: 1 }],
+    moments: [1, 1.3e-2, 4.8e-4, 2.4e-5, 1.5e-6, 1.2e-7, 1e-8, 0],
+    rows: nodes / 2,
+    classes: [{ ...worst, share: 1, choices: 1 }],
+    meanOverlap: worst.overlap,
+    meanPairSize: 2 * size,
+    observations: Infinity,
+    worst,
+  };
+}
+
+/** The profile of a larger graph, of which this one is a uniform sample of the nodes. */
+export function projected(profile: Profile, nodes: number): Profile {
+  const growth = nodes / Math.max(profile.nodes, 1);
+  return { ...profile, nodes, rows: profile.rows * growth ** (profile.question.topK === undefined ? 2 : 1) };
+}
+
+/** Under cosine, Jaccard similarity is least where the sizes differ most: down to τ² for a set within another. */
+function leastSimilar(
+  question: Question,
+  smaller: number,
+  sizes?: { smallest: number; largest: number },
+): PairSizes {
+  const threshold = Number(question.threshold ?? (sizes ? 0 : USEFUL_SIMILARITY));
+  const ratio = Math.min(1 / threshold ** 2, sizes ? sizes.largest / sizes.smallest : Infinity, 2 ** 40);
+  const shared = threshold * Math.sqrt(ratio);
+  const byThreshold = question.measure === 'cosine' ? shared / (1 + ratio - shared) : threshold;
+  const jaccard = Math.max(byThreshold, sizes ? 1 / (2 * sizes.largest - 1) : 0);
+  return { smaller, larger: smaller, overlap: (2 * smaller * jaccard) / (1 + jaccard) };
+}
+
+function classify(
+  { sets }: Graph,
+  { nodes, starts, neighbors, overlaps, wanted }: Sample,
+  bySize: boolean,
+): RowClass[] {
+  const sums = new Map<
+    number,
+    { smaller: number; larger: number; overlap: number; choices: number; count: number }
+  >();
+  let total = 0;
+  for (let place = 0; place < nodes.length; place++) {
+    const size = sizeOf(sets, nodes[place]);
+    const choices = (starts[place + 1] - starts[place]) / wanted[place];
+    for (let pair = starts[place]; pair < starts[place] + wanted[place]; pair++, total++) {
+      const other = sizeOf(sets, neighbors[pair]);
+      const rarity = Math.ceil(CLASSES_PER_DOUBLING * Math.log2((size + other) / overlaps[pair] - 1));
+      const bulk = bySize ? Math.ceil(CLASSES_PER_DOUBLING * Math.log2(size + other - overlaps[pair])) : 0;
+      const key = (rarity << 16) | (bulk << 8) | Math.clz32(choices);
+      let sum = sums.get(key);
+      if (sum === undefined)
+        sums.set(key, (sum = { smaller: 0, larger: 0, overlap: 0, choices: 0, count: 0 }));
+      sum.smaller += Math.min(size, other);
+      sum.larger += Math.max(size, other);
+      sum.overlap += overlaps[pair];
+      sum.choices += choices;
+      sum.count++;
+    }
+  }
+  return [...sums.values()].map(({ smaller, larger, overlap, choices, count }) => ({
+    smaller: smaller / count,
+    larger: larger / count,
+    overlap: overlap / count,
+    choices: choices / count,
+    share: count / total,
+  }));
+}

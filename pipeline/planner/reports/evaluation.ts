@@ -1,0 +1,149 @@
+/** Recall against the exact neighbours of a sample. It is drawn apart from the planner's, which chose the iterations. */
+
+import { MAX_ITERATIONS, questionOf, type FilterSetting, type Question } from '../../../schemas/plan.js';
+import type { Survey } from '../../job.js';
+import { expectedSurvivors } from '../../engine/batch/wave.js';
+import { sizeOf, type EdgeColumns, type SetTable } from '../../similarity/sets/columns.js';
+import { idText } from '../../similarity/ids/id-list.js';
+import { scoreOf } from '../../similarity/similarity.js';
+import { interval, measure, type Measurement } from '../sampling/confidence.js';
+import { judge, type Judgement } from './judge.js';
+import { planFor, type PlanOptions } from '../planner.js';
+import { drawSample, type Sample } from '../sampling/sample.js';
+import { Trial } from '../sampling/trial.js';
+
+/** For a 95% interval. */
+const DEVIATIONS = 1.96;
+const MOST_PAIRS = 2 ** 18;
+const MOST_TIES = 1024;
+const CURVE_POINTS = 16;
+const HISTOGRAM_BINS = 20;
+const WORST_NODES = 8;
+
+export interface EvaluationOptions extends PlanOptions {
+  readonly sampleNodes: number;
+}
+
+export interface Estimate {
+  readonly recall: number;
+  /** The 95% confidence interval. */
+  readonly low: number;
+  readonly high: number;
+}
+
+export interface CurvePoint extends Estimate {
+  readonly iterations: number;
+  readonly survivors: number;
+}
+
+/** The estimate is for the result given, or else for the filter at its own iterations. */
+export interface Evaluation extends Estimate {
+  readonly question: Question;
+  readonly seed: number;
+  readonly nodes: number;
+  readonly edges: number;
+  readonly sampledNodes: number;
+  /** The size of the true result, and its rows by score in equal bins from 0 to 1. */
+  readonly rows: number;
+  readonly histogram: readonly number[];
+  /** The sampled nodes that lack the most neighbours. */
+  readonly mostMissed: readonly { readonly node: string; readonly wanted: number; readonly found: number }[];
+  readonly filter?: FilterSetting;
+  readonly curve?: readonly CurvePoint[];
+  readonly result?: Omit<Judgement, 'found'>;
+}
+
+export function evaluate(
+  options: EvaluationOptions,
+  survey: Survey,
+  result?: readonly EdgeColumns[],
+): Evaluation {
+  const { graph } = survey;
+  const { sets, nodeCount } = graph;
+  const { seed } = options;
+  const question = questionOf(options);
+  const request = {
+    question,
+    seed: ~seed,
+    nodes: options.sampleNodes,
+    mostPairs: MOST_PAIRS,
+    mostTies: MOST_TIES,
+  };
+  const sample = drawSample(survey, request);
+  const scale = nodeCount / Math.max(sample.nodes.length, 1) / (question.topK === undefined ? 2 : 1);
+  const conclude = (judged: Sample, found: Int32Array) => ({
+    question,
+    seed,
+    nodes: nodeCount,
+    edges: sets.members.length,
+    sampledNodes: sample.nodes.length,
+    rows: Math.round(scale * sample.degrees.reduce((sum, degree) => sum + degree, 0)),
+    ...estimateOf(measure(judged, found)),
+    histogram: histogramOf(sets, question, sample).map((count) =>
+      Math.round((count * scale) / sample.pairShare),
+    ),
+    mostMissed: mostMissed(sets, judged, found),
+  });
+
+  if (result !== undefined) {
+    const { found, ...tally } = judge(sets, question, sample, result);
+    return { ...conclude({ ...sample, wanted: sample.degrees, pairShare: 1 }, found), result: tally };
+  }
+
+  const { filter } = planFor({ ...options, strategy: 'lsf' }, survey, { availableBytes: Infinity });
+  if (filter === undefined) throw new Error('an lsf plan has no filter');
+  const trial = new Trial(graph, sample, filter, seed);
+  const curve = curveIterations(filter.iterations, options.iterations === undefined).map((iterations) => ({
+    iterations,
+    survivors: Math.round(iterations * expectedSurvivors(graph, filter)),
+    ...estimateOf(trial.after(iterations)),
+  }));
+  return { ...conclude(sample, trial.found(filter.iterations)), filter, curve };
+}
+
+function estimateOf(measurement: Measurement): Estimate {
+  const [low, high] = interval(measurement, DEVIATIONS);
+  return { recall: measurement.recall, low, high };
+}
+
+/** Closer together at the start, where recall climbs fastest. A planned number of iterations is overshot, to show what more would buy. */
+function curveIterations(iterations: number, beyond: boolean): number[] {
+  const last = beyond ? Math.min(Math.ceil(1.5 * iterations), MAX_ITERATIONS) : iterations;
+  const steps = Array.from({ length: CURVE_POINTS }, (_, step) =>
+    Math.min(Math.max(step + 1, Math.round(last * ((step + 1) / CURVE_POINTS) ** 2)), last),
+  );
+  return [...new Set([1, ...steps, iterations])].sort((a, b) => a - b);
+}
+
+function histogramOf(
+  sets: SetTable,
+  question: Question,
+  { nodes, starts, neighbors, overlaps, wanted }: Sample,
+): number[] {
+  const counts = Array.from({ length: HISTOGRAM_BINS }, () => 0);
+  for (const [place, node] of nodes.entries()) {
+    for (let pair = starts[place]; pair < starts[place] + wanted[place]; pair++) {
+      const score = scoreOf(
+        question.measure,
+        overlaps[pair],
+        sizeOf(sets, node),
+        sizeOf(sets, neighbors[pair]),
+      );
+      counts[Math.min(Math.floor(score * HISTOGRAM_BINS), HISTOGRAM_BINS - 1)]++;
+    }
+  }
+  return counts;
+}
+
+function mostMissed(
+  { nodeIds }: SetTable,
+  { nodes, wanted }: Sample,
+  found: Int32Array,
+): Evaluation['mostMissed'] {
+  const missed = (place: number) => wanted[place] - found[place];
+  return [...nodes.keys()]
+    .filter((place) => missed(place) > 0)
+    .sort((a, b) => missed(b) - missed(a))
+    .slice(0, WORST_NODES)
+    .map((place) => ({ node: idText(nodeIds, nodes[place]), wanted: wanted[place], found: found[place] }));
+}

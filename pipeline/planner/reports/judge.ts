@@ -1,0 +1,85 @@
+/** Scores result rows from any source against a sample's true neighbours. Only their ids are read. */
+import type { Question } from '../../../schemas/plan.js';
+import { sizeOf, type EdgeColumns, type SetTable } from '../../similarity/sets/columns.js';
+import { idText, type IdList } from '../../similarity/ids/id-list.js';
+import { IdTable } from '../../similarity/ids/id-table.js';
+import { PairSet } from '../../similarity/sets/pair-set.js';
+import { Similarity } from '../../similarity/similarity.js';
+import { overlapOf, type Sample } from '../sampling/sample.js';
+
+export interface Judgement {
+  readonly rows: number;
+  /** Rows that name a node which the graph does not have. */
+  readonly unknownRows: number;
+  /** Distinct neighbours given for sampled nodes, and how many of them do not belong in the result. */
+  readonly checked: number;
+  readonly wrong: number;
+  /** For each sampled node. */
+  readonly found: Int32Array;
+}
+
+/** A row is an edge from its node to its neighbour. Without top-k it counts in both directions. */
+export function judge(
+  sets: SetTable,
+  question: Question,
+  sample: Sample,
+  result: readonly EdgeColumns[],
+): Judgement {
+  const { nodes, degrees } = sample;
+  const isHit = hitTest(sets, question, sample);
+  const places = new Int32Array(sets.nodeIds.count).fill(-1);
+  for (const [place, node] of nodes.entries()) places[node] = place;
+  const tally = { rows: 0, unknownRows: 0, checked: 0, wrong: 0, found: new Int32Array(nodes.length) };
+  const seen = new PairSet();
+
+  function check(node: number, neighbor: number): void {
+    const place = places[node];
+    if (place < 0 || !seen.add(place, neighbor + 1)) return;
+    tally.checked++;
+    if (node === neighbor || !isHit(place, neighbor)) tally.wrong++;
+    else if (tally.found[place] < degrees[place]) tally.found[place]++;
+  }
+
+  const last = result.at(-1);
+  if (last === undefined) return tally;
+  const [nodeOf, neighborOf] = numberings(sets.nodeIds, [last.nodeIds, last.dimensionIds]);
+  for (const { nodes: firsts, dimensions: seconds } of result) {
+    for (let row = 0; row < firsts.length; row++, tally.rows++) {
+      const [node, neighbor] = [nodeOf[firsts[row]], neighborOf[seconds[row]]];
+      if (node < 0 || neighbor < 0) {
+        tally.unknownRows++;
+        continue;
+      }
+      check(node, neighbor);
+      if (question.topK === undefined) check(neighbor, node);
+    }
+  }
+  return tally;
+}
+
+/** A neighbour is a hit if it meets the threshold and, in top-k mode, is as similar as the true k-th. */
+function hitTest(sets: SetTable, question: Question, { nodes, starts, neighbors, overlaps, wanted }: Sample) {
+  const similarity = new Similarity(question);
+  return (place: number, neighbor: number): boolean => {
+    const [size, neighborSize] = [sizeOf(sets, nodes[place]), sizeOf(sets, neighbor)];
+    const overlap = overlapOf(sets, nodes[place], neighbor);
+    if (!similarity.meets(overlap, size, neighborSize)) return false;
+    if (question.topK === undefined) return true;
+    const last = starts[place] + wanted[place] - 1;
+    const floor = similarity.strength(overlaps[last], size, sizeOf(sets, neighbors[last]));
+    return similarity.strength(overlap, size, neighborSize) >= floor;
+  };
+}
+
+/** For each list, its ids as the graph's node numbers, or -1. CSV output guards some ids with a ' in front. */
+function numberings(nodeIds: IdList, lists: readonly IdList[]): Int32Array[] {
+  const table = new IdTable();
+  for (let node = 0; node < nodeIds.count; node++) table.internFrom(nodeIds, node);
+  return lists.map((ids) =>
+    new Int32Array(ids.count).map((_, index) => {
+      let node = table.internFrom(ids, index);
+      if (node >= nodeIds.count) node = table.internText(idText(ids, index).replace(/^'(?=\s*[=+\-@])/, ''));
+      return node < nodeIds.count ? node : -1;
+    }),
+  );
+}

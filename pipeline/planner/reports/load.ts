@@ -1,0 +1,109 @@
+/** What each join partition of a running job gets, found by placing sampled nodes with the real filter and partitioner. */
+import type { Plan } from '../../../schemas/plan.js';
+import { Filter, iterationsOf } from '../../similarity/filters/filter.js';
+import { Grid } from '../../similarity/filters/grid.js';
+import { placerOf } from '../../similarity/filters/placement.js';
+import type { Graph } from '../../engine/batch/graph.js';
+import { idText } from '../../similarity/ids/id-list.js';
+import { drawNodes } from '../sampling/sample.js';
+
+/** The sample is as large as these allow. */
+const MOST_BUCKETS = 2 ** 18;
+const MOST_NODES = 2 ** 15;
+const PAIRS_TO_SHOW_WORK = 1000;
+
+export interface PartitionLoad {
+  nodes: number;
+  survivors: number;
+  /** Pairs that share a bucket here, or a cell of the grid. */
+  comparisons: number;
+  /** The sets and buckets sent here, as Avro before compression. */
+  bytes: number;
+}
+
+export interface Placed {
+  readonly loads: PartitionLoad[];
+  /** Whether enough sampled pairs met to tell one partition's comparisons from another's. */
+  readonly showsWork: boolean;
+}
+
+export interface Cluster {
+  readonly partitions: number;
+  /** The figures are scaled to a graph of this many nodes. */
+  readonly nodes: number;
+}
+
+/** Undefined where a single node has too many buckets to list. */
+export function loadsOf(
+  graph: Graph,
+  plan: Plan,
+  cluster: Cluster,
+  bucketsPerNode: number,
+): Placed | undefined {
+  if (bucketsPerNode > MOST_BUCKETS) return undefined;
+  const { nodeIds, dimensionIds, members, offsets } = graph.sets;
+  const nodes = drawNodes(graph, Math.min(MOST_NODES, Math.ceil(MOST_BUCKETS / bucketsPerNode)), plan.seed);
+  const grid = new Grid(cluster.partitions);
+  const filter = plan.filter && new Filter(plan.filter, plan.seed);
+  const place = placerOf(plan, cluster.partitions);
+  const loads = Array.from({ length: cluster.partitions }, () => ({
+    nodes: 0,
+    survivors: 0,
+    comparisons: 0,
+    bytes: 0,
+  }));
+  const bucketSizes = loads.map(() => new Map<number, number>());
+  const groupSizes = new Float64Array(grid.groups);
+  const scale = cluster.nodes / nodes.length;
+  const pairScale = (scale * (cluster.nodes - 1)) / Math.max(nodes.length - 1, 1);
+
+  for (const node of nodes) {
+    const id = idText(nodeIds, node);
+    const dimensions = Array.from(members.subarray(offsets[node], offsets[node + 1]), (at) =>
+      idText(dimensionIds, at),
+    );
+    const setBytes = dimensions.reduce(
+      (sum, dimension) => sum + textBytes(dimension),
+      textBytes(id) + FRAMING_BYTES,
+    );
+    const buckets = filter?.bucketsOf(dimensions, iterationsOf(plan, 0)) ?? [grid.groupOf(id)];
+    if (!filter) groupSizes[buckets[0]]++;
+    for (const [partition, here] of place(id, buckets)) {
+      const [load, sizes] = [loads[partition], bucketSizes[partition]];
+      load.nodes += scale;
+      load.survivors += scale * here.length;
+      load.bytes += scale * here.reduce((sum, bucket) => sum + numberBytes(bucket), setBytes);
+      for (const bucket of filter ? here : []) {
+        const earlier = sizes.get(bucket) ?? 0;
+        sizes.set(bucket, earlier + 1);
+        load.comparisons += pairScale * earlier;
+      }
+    }
+  }
+  for (const [a, size] of groupSizes.entries()) {
+    for (let b = a; size > 0 && b < grid.groups; b++) {
+      loads[grid.partitionOfPair(a, b)].comparisons +=
+        pairScale * size * (a === b ? (size - 1) / 2 : groupSizes[b]);
+    }
+  }
+  const pairsSeen = loads.reduce((sum, { comparisons }) => sum + comparisons, 0) / pairScale;
+  return { loads, showsWork: scale === 1 || pairsSeen >= PAIRS_TO_SHOW_WORK * cluster.partitions };
+}
+
+/** The busiest partition's figure over the mean. */
+export function imbalance(figures: readonly number[]): number {
+  const total = figures.reduce((sum, figure) => sum + figure, 0);
+  return total > 0 ? (Math.max(...figures) * figures.length) / total : 1;
+}
+
+/** The partition, the round, and the two ends of each list. */
+const FRAMING_BYTES = 6;
+
+function numberBytes(value: number): number {
+  return Math.max(1, Math.ceil(Math.log2(2 * value + 1) / 7));
+}
+
+function textBytes(text: string): number {
+  const bytes = Buffer.byteLength(text);
+  return numberBytes(bytes) + bytes;
+}

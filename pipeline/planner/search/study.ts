@@ -1,0 +1,134 @@
+/** A graph under the planner's eye: a sample that grows while that pays, and the filter that it points to. */
+import type { SearchOptions } from '../../../schemas/options/search.js';
+import { MAX_ITERATIONS, questionOf, type FilterShape, type Question } from '../../../schemas/plan.js';
+import type { Survey } from '../../job.js';
+import { expectedRecall, recallToShow, vouches } from '../sampling/confidence.js';
+import { exactSteps, filterSteps, secondsOf, type Steps } from '../model/costs.js';
+import { jaccardMoments } from '../sampling/crowding.js';
+import { profileOf, type Profile } from '../model/profile.js';
+import { fewest } from '../model/recall.js';
+import { drawSample, type Sample } from '../sampling/sample.js';
+import { cheapest, choiceOf, type Choice } from './cheapest.js';
+import { Trial } from '../sampling/trial.js';
+
+const PILOT_NODES = 256;
+/** What the sample may always cost, and what it never does. */
+const LEAST_SAMPLING_SECONDS = 0.04;
+const MOST_SAMPLING_SECONDS = 20;
+const MOST_SAMPLING_SHARE = 0.15;
+/** With fewer misses than this allowed among its observations, a sample can hardly vouch for the recall. */
+const ENOUGH_MISSES = 30;
+/** Beside a node's share of the exact join: a probe looks both ways, and shares the cache with fewer others. */
+const PROBE_COST = 4;
+/** Pairs are kept until this many may be missed. */
+const MISSES_IN_PAIRS = 800;
+
+export interface Verdict extends Choice {
+  readonly expectedRecall: number;
+}
+
+export class Study {
+  readonly question: Question;
+  sample: Sample;
+  profile: Profile;
+  private readonly moments: readonly number[];
+
+  constructor(
+    readonly survey: Survey,
+    private readonly options: SearchOptions,
+    /** The graph is only a sample or the start of the one that will be joined. */
+    private readonly growing = false,
+    nodes = PILOT_NODES,
+  ) {
+    this.question = questionOf(options);
+    this.moments = jaccardMoments(survey.graph, options.seed, options.fold);
+    [this.sample, this.profile] = this.draw(nodes);
+  }
+
+  get exactSteps(): Steps {
+    return {
+      ...exactSteps(this.survey, this.question.topK !== undefined, this.sample, this.profile.meanOverlap),
+      row: this.profile.rows,
+    };
+  }
+
+  /** Samples more for as long as that pays. It does not for a filter that would be turned down however well it is known. */
+  choose(shapes: readonly FilterShape[], isTurnedDown: (choice: Choice) => boolean): Choice {
+    for (let drawn = 0; ;) {
+      const choice = cheapest(this.profile, shapes, this.options);
+      if (this.sample.nodes.length === drawn) return choice;
+      drawn = this.sample.nodes.length;
+      if (drawn === this.survey.graph.nodeCount) return choice;
+      const nodes = Math.min(this.nodesWorthSampling(choice, isTurnedDown), 64 * drawn);
+      if (!(nodes >= 2 * drawn)) return choice;
+      [this.sample, this.profile] = this.draw(Math.floor(nodes));
+    }
+  }
+
+  /** Runs the filter on the sample. Unless the iterations are fixed, it finds the fewest that vouch for the recall. */
+  verify(choice: Choice, fixedIterations?: number, leastIterations = 1): Verdict {
+    const { prediction } = choice;
+    const trial = new Trial(this.survey.graph, this.sample, prediction.design, this.options.seed);
+    const suffices = (count: number) =>
+      vouches(trial.after(count), this.options.recall, prediction.worstRecall(count));
+    let iterations = fixedIterations;
+    if (iterations === undefined) {
+      let enough = choice.iterations;
+      while (enough <= MAX_ITERATIONS && !suffices(enough)) enough = Math.ceil(1.25 * enough);
+      iterations = enough > MAX_ITERATIONS ? enough : Math.max(fewest(enough, suffices), leastIterations);
+    }
+    if (iterations > MAX_ITERATIONS)
+      return { ...choiceOf(prediction, iterations), expectedRecall: prediction.recall(iterations) };
+    const recall = expectedRecall(trial.after(iterations), prediction.worstRecall(iterations));
+    return { ...choiceOf(prediction, iterations), expectedRecall: recall };
+  }
+
+  private draw(nodes: number): [Sample, Profile] {
+    const { survey, question, moments, growing } = this;
+    const { seed, recall, rows, fold } = this.options;
+    const bySize = rows === 'all' || fold !== undefined;
+    const drawn = drawSample(survey, {
+      question,
+      seed,
+      nodes,
+      mostPairs: Math.min(MISSES_IN_PAIRS / Math.min(1 - recall, 0.05), 2 ** 21),
+      mostTies: Math.min(64 + Math.floor(survey.graph.nodeCount / 4096), 1024),
+    });
+    const sample = growing ? { ...drawn, nodeShare: 0 } : drawn;
+    return [sample, profileOf(survey.graph, sample, { question, moments, growing, bySize })];
+  }
+
+  /** A larger sample narrows the margin on the iterations. This is where one more node costs what it saves. */
+  private nodesWorthSampling(choice: Choice, isTurnedDown: (choice: Choice) => boolean): number {
+    const { profile, sample, options } = this;
+    const { recall, iterations } = options;
+    const fixed = iterations === undefined ? undefined : choiceOf(choice.prediction, iterations);
+    const run =
+      fixed ?? cheapest({ ...profile, observations: Infinity }, [choice.prediction.design], options);
+    const perNode = this.secondsPerNode(run);
+    const least = LEAST_SAMPLING_SECONDS / perNode;
+    if (isTurnedDown(run)) return least;
+    const observationsPerNode = Math.max(profile.observations, 1) / sample.nodes.length;
+    // With n nodes, the margin lengthens the run by margin / √n of itself.
+    const margin = (recallToShow(recall, observationsPerNode) - recall) / (1 - recall) / -Math.log1p(-recall);
+    const balanced = ((run.seconds * margin) / (2 * perNode)) ** (2 / 3);
+    const vouching = ENOUGH_MISSES / (1 - recall) / observationsPerNode;
+    const gain = fixed ? Infinity : choice.seconds - run.seconds;
+    const mostSeconds = Math.min(
+      gain,
+      MOST_SAMPLING_SHARE * (fixed ?? choice).seconds,
+      MOST_SAMPLING_SECONDS,
+    );
+    return Math.max(least, Math.min(Math.max(balanced, vouching), mostSeconds / perNode));
+  }
+
+  /** Probing a node, and trying the filter on its pairs. Threshold mode keeps only so many pairs, however many nodes. */
+  private secondsPerNode({ prediction, iterations }: Choice): number {
+    const { sample, profile, question } = this;
+    const probing = (PROBE_COST * secondsOf(this.exactSteps)) / profile.nodes;
+    const pairs = question.topK === undefined ? 1 : sample.neighbors.length / sample.nodes.length;
+    const perPair =
+      (iterations / 2) * secondsOf(filterSteps(prediction)) + secondsOf({ edge: 4 * profile.meanSize });
+    return probing + Math.min(1 + pairs, (2 * sample.neighbors.length) / sample.nodes.length) * perPair;
+  }
+}

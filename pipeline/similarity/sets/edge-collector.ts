@@ -1,0 +1,130 @@
+import type { EdgeColumns } from './columns.js';
+import { IdTable, type IdSpans } from '../ids/id-table.js';
+
+const BATCH_EDGES = 2 ** 16;
+const STAGED_EDGES = 256;
+
+/** Edges whose ids lie in `source`. */
+export interface EdgeSpans {
+  readonly source: Uint8Array;
+  readonly count: number;
+  readonly nodes: IdSpans;
+  readonly dimensions: IdSpans;
+}
+
+const stagedIds = (): IdSpans => ({
+  spans: new Int32Array(2 * STAGED_EDGES),
+  numbers: new Int32Array(STAGED_EDGES),
+});
+
+/** Numbers the ids of a graph's edges, and gathers the edges into batches. */
+export class EdgeCollector {
+  readonly nodeIds = new IdTable();
+  readonly dimensionIds = new IdTable();
+  private nodes = new Int32Array(BATCH_EDGES);
+  private dimensions = new Int32Array(BATCH_EDGES);
+  private count = 0;
+  private closed = 0;
+  private readonly full: EdgeColumns[] = [];
+  private undirected = false;
+  /** Edges of `addSpans` wait here, to be interned together. */
+  private readonly staged = {
+    source: new Uint8Array(0) as Uint8Array,
+    count: 0,
+    nodes: stagedIds(),
+    dimensions: stagedIds(),
+  };
+
+  /** Whether the edges from now on are also added in reverse. */
+  setUndirected(undirected: boolean): void {
+    this.settle();
+    this.undirected = undirected;
+  }
+
+  /** Adds an edge between ids that are already in the tables. */
+  add(node: number, dimension: number): void {
+    this.push(node, dimension);
+    if (this.undirected) {
+      const { nodeIds, dimensionIds } = this;
+      this.push(nodeIds.internFrom(dimensionIds, dimension), dimensionIds.internFrom(nodeIds, node));
+    }
+  }
+
+  /** Adds an edge whose ids lie in `source`, which must not change afterwards. */
+  addSpans(source: Uint8Array, nodeStart: number, nodeEnd: number, start: number, end: number): void {
+    const { staged } = this;
+    if (staged.count === STAGED_EDGES || staged.source !== source) {
+      this.settle();
+      staged.source = source;
+    }
+    const at = 2 * staged.count++;
+    staged.nodes.spans[at] = nodeStart;
+    staged.nodes.spans[at + 1] = nodeEnd;
+    staged.dimensions.spans[at] = start;
+    staged.dimensions.spans[at + 1] = end;
+  }
+
+  /** Overwrites the ids' numbers. */
+  addAll(edges: EdgeSpans): void {
+    this.settle();
+    this.intern(edges);
+  }
+
+  addText(node: string, dimension: string): void {
+    this.add(this.nodeIds.internText(node), this.dimensionIds.internText(dimension));
+  }
+
+  /** The edges settled so far, repeats included. */
+  get edgeCount(): number {
+    return this.closed + this.count;
+  }
+
+  get hasFullBatch(): boolean {
+    return this.full.length > 0;
+  }
+
+  takeFull(): EdgeColumns[] {
+    return this.full.splice(0);
+  }
+
+  takeAll(): EdgeColumns[] {
+    this.settle();
+    if (this.count > 0) this.closeBatch();
+    return this.takeFull();
+  }
+
+  /** Brings the id tables up to date with every edge added so far. */
+  settle(): void {
+    const { staged } = this;
+    if (staged.count === 0) return;
+    staged.nodes.numbers.fill(-1, 0, staged.count);
+    staged.dimensions.numbers.fill(-1, 0, staged.count);
+    this.intern(staged);
+    staged.count = 0;
+  }
+
+  private intern({ source, count, nodes, dimensions }: EdgeSpans): void {
+    this.nodeIds.internAll(source, nodes, count);
+    this.dimensionIds.internAll(source, dimensions, count);
+    for (let i = 0; i < count; i++) this.add(nodes.numbers[i], dimensions.numbers[i]);
+  }
+
+  private push(node: number, dimension: number): void {
+    this.nodes[this.count] = node;
+    this.dimensions[this.count] = dimension;
+    if (++this.count === BATCH_EDGES) this.closeBatch();
+  }
+
+  private closeBatch(): void {
+    this.full.push({
+      nodeIds: this.nodeIds,
+      dimensionIds: this.dimensionIds,
+      nodes: this.nodes.subarray(0, this.count),
+      dimensions: this.dimensions.subarray(0, this.count),
+    });
+    this.nodes = new Int32Array(BATCH_EDGES);
+    this.dimensions = new Int32Array(BATCH_EDGES);
+    this.closed += this.count;
+    this.count = 0;
+  }
+}

@@ -1,0 +1,39 @@
+/** The options of `plan`, `evaluate` and `match`, and those that only an LSF plan has. */
+import * as z from 'zod/mini';
+import { joinCommandOptions, joinOptions } from './join.js';
+import { filePath, flag, numberThat, wholeNumber } from './validation.js';
+
+export const MAX_PARTITIONS = 1024;
+
+/** Each round removes the nodes that it has paired. */
+export const rounds = wholeNumber(1, 16);
+/** Each bucket is spread over a grid of this many groups. Two groups would share a single cell. */
+export const split = numberThat(
+  'a whole number from 3 to 64',
+  (groups) => Number.isInteger(groups) && groups >= 3 && groups <= 64,
+);
+
+const studyOptions = {
+  ...joinOptions.shape,
+  partitions: z._default(wholeNumber(1, MAX_PARTITIONS), 10),
+  split: z.optional(split),
+  json: z._default(flag(), false),
+  quiet: z._default(flag(), false),
+};
+
+export const planCommandOptions = z.strictObject({
+  ...studyOptions,
+  nodes: z.optional(wholeNumber(1, 2 ** 40)),
+});
+
+export const evaluateCommandOptions = z.strictObject({
+  ...studyOptions,
+  sampleNodes: z._default(wholeNumber(1, 2 ** 31 - 1), 5000),
+  result: z.optional(filePath),
+  report: z.optional(filePath),
+});
+
+export const matchCommandOptions = z.strictObject({
+  ...joinCommandOptions.shape,
+  rounds: z._default(rounds, 3),
+});

@@ -1,0 +1,65 @@
+/** What to find and how: the options that every command and library call shares. */
+import * as z from 'zod/mini';
+import { MAX_BITS, MAX_ITERATIONS, MAX_ROWS } from '../plan.js';
+import { parseThreshold } from '../threshold.js';
+import { numberThat, oneOf, wholeNumber } from './validation.js';
+
+const THRESHOLD_RANGE = { error: 'must be a decimal number above 0 and at most 1' };
+
+// Kept as text, because it is compared exactly as the decimal that was typed.
+const threshold = z.pipe(
+  z.pipe(z.union([z.number(), z.string()], THRESHOLD_RANGE), z.transform(String)),
+  z.string().check(z.refine((text) => parseThreshold(text) !== undefined, THRESHOLD_RANGE)),
+);
+
+const isPowerOfTwo = (value: number) => value === 2 ** Math.round(Math.log2(value));
+
+export const questionOptions = {
+  /** The least similarity to report, inclusive. 0.1 unless `topK` is given. */
+  threshold: z.optional(threshold),
+  /** Report each node's best k neighbours instead of all pairs. */
+  topK: z.optional(wholeNumber(1, 2 ** 31 - 1)),
+  measure: z._default(oneOf(['cosine', 'jaccard']), 'cosine'),
+};
+
+export const strategyOptions = {
+  strategy: z._default(oneOf(['auto', 'exact', 'lsf']), 'auto'),
+  /** The share of the true result that LSF must find. */
+  recall: z._default(
+    numberThat('above 0 and at most 1', (value) => value > 0 && value <= 1),
+    0.95,
+  ),
+  seed: z._default(wholeNumber(0, 2 ** 32 - 1), 0),
+};
+
+/** The filter, by hand. The planner chooses whatever is left out. */
+export const filterOptions = {
+  form: z.optional(oneOf(['dense', 'systematic', 'naive'])),
+  /** α: the chance that one dimension survives one repetition. */
+  alpha: z.optional(
+    numberThat(
+      'a power of ½ (0.5, 0.25, 0.125 …), or between 0.5 and 1',
+      (value) => value < 1 && (value > 0.5 || (value >= 2 ** -MAX_BITS && isPowerOfTwo(value))),
+    ),
+  ),
+  /** k: the buckets of one iteration, rounded up to a power of two. */
+  repetitions: z.optional(wholeNumber(1, 2 ** MAX_BITS)),
+  /** d*: how many of a set's dimensions give equations. */
+  rows: z.optional(
+    z.union([z.literal('all'), wholeNumber(1, MAX_ROWS)], {
+      error: `must be all, or a whole number from 1 to ${MAX_ROWS}`,
+    }),
+  ),
+  /** β: independent runs of the filter. */
+  iterations: z.optional(wholeNumber(1, MAX_ITERATIONS)),
+  /** Hash the dimensions into this many bins before filtering. */
+  fold: z.optional(wholeNumber(1, 2 ** 31 - 1)),
+};
+
+export const threadOptions = {
+  /** Threads that join, this one included. By default one for each core. */
+  threads: z.optional(wholeNumber(1, 256)),
+};
+
+export const searchOptions = z.strictObject({ ...questionOptions, ...strategyOptions, ...filterOptions });
+export type SearchOptions = z.output<typeof searchOptions>;

@@ -1,0 +1,60 @@
+/** A job's stored state depends on these values. A change here needs a new format version and a migration. */
+import { expect, test } from 'vitest';
+import { partitionOfNode } from '../../../../pipeline/channels.js';
+import { Filter } from '../../../../pipeline/similarity/filters/filter.js';
+import { Grid } from '../../../../pipeline/similarity/filters/grid.js';
+import { placerOf } from '../../../../pipeline/similarity/filters/placement.js';
+import { hashText } from '../../../../pipeline/similarity/ids/hash.js';
+
+const IDS = ['a', '007', 'crème brûlée', '😀'];
+
+test("ids hash as MurmurHash3's published vectors say", () => {
+  expect(hashText('', 1)).toBe(0x514e28b7);
+  expect(hashText('Hello, world!', 0x9747b28c)).toBe(0x24884cba);
+  expect(hashText('ππππππππ', 0x9747b28c)).toBe(0xd58063c1);
+});
+
+test('sets keep their buckets', () => {
+  const bucketsOf = (setting) => new Filter(setting, 7).bucketsOf(IDS, { first: 1, end: 3 }).join();
+  expect([
+    bucketsOf({ form: 'systematic', equations: 8, bits: 40, rows: 5 }),
+    bucketsOf({ form: 'systematic', equations: 3, bits: 7, rows: 2, fold: 3 }),
+    bucketsOf({ form: 'dense', equations: 12, bits: 37, rows: 3 }),
+    bucketsOf({ form: 'dense', equations: 1, bits: 5, rows: 'all' }),
+    bucketsOf({ form: 'naive', equations: 1, bits: 5, rows: 'all' }),
+  ]).toMatchInlineSnapshot(`
+    [
+      "8049860489,9804915096",
+      "7778475674,4659156058,12130436615,8883940450",
+      "11446579219,12399581804",
+      "7795033040,4399899415,7894317121,5979373702,11557519709,12251803909",
+      "8581564160,8003140296,8171665351,10328567134,12851261593,10434350557",
+    ]
+  `);
+});
+
+test('nodes, pairs and buckets keep their partitions', () => {
+  const grid = new Grid(10);
+  const placed = (plan, node, buckets) => JSON.stringify([...placerOf(plan, 10)(node, buckets)]);
+  const buckets = [5, 2 ** 32 + 5, 2 ** 40 + 123_456_789];
+  expect({
+    nodes: IDS.map((node) => partitionOfNode({ node }, 10)).join(),
+    grid: IDS.map((node) => placed({}, node, [grid.groupOf(node)])),
+    pairs: Array.from({ length: grid.groups }, (_, group) => grid.partitionOfPair(3, group)).join(),
+    lsf: placed({ filter: {} }, 'a', buckets),
+    split: placed({ filter: { split: 3 } }, 'a', buckets),
+  }).toMatchInlineSnapshot(`
+    {
+      "grid": [
+        "[[8,[8]],[7,[8]],[5,[8]],[3,[8]]]",
+        "[[2,[12]],[1,[12]],[9,[12]],[7,[12]]]",
+        "[[8,[8]],[7,[8]],[5,[8]],[3,[8]]]",
+        "[[5,[5]],[4,[5]],[2,[5]],[0,[5]]]",
+      ],
+      "lsf": "[[5,[5]],[3,[4294967301]],[6,[1099635084565]]]",
+      "nodes": "0,4,1,6",
+      "pairs": "0,0,2,3,3,2,3,2,3,8,0,0,2,3,3,2,3,2,8,8",
+      "split": "[[6,[5]],[7,[5,1099635084565]],[4,[4294967301]],[5,[4294967301]],[8,[1099635084565]]]",
+    }
+  `);
+});

@@ -6,7 +6,7 @@ export { InputError } from './schemas/errors.js';
 export type { GraphSource } from './api/graph-source.js';
 export type { JoinStats } from './pipeline/bounded-join.js';
 export type { Edge } from './pipeline/similarity/sets/edge-batches.js';
-export type { JoinOptions } from './schemas/options/join.js';
+export type { JoinOptions } from './api/options.js';
 export type { Change, Neighbor, Pair, ResultChange } from './schemas/records.js';
 
 export { EmbeddedRunner } from './pipeline/dataflow/embedded-runner.js';

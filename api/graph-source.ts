@@ -1,9 +1,9 @@
 import { fileURLToPath } from 'node:url';
+import { readGraph } from '../connectors/files/read-graph.js';
 import type { EdgeColumns } from '../pipeline/similarity/sets/columns.js';
 import { edgeBatches, type Edge } from '../pipeline/similarity/sets/edge-batches.js';
 import { InputError } from '../schemas/errors.js';
 import type { InputOptions } from '../schemas/options/files.js';
-import { readGraph } from '../connectors/files/read-graph.js';
 
 /** A file, several files, or `[node, dimension]` edges. */
 export type GraphSource = string | URL | readonly string[] | Iterable<Edge> | AsyncIterable<Edge>;

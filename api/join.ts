@@ -2,15 +2,14 @@
 import { availableParallelism } from 'node:os';
 import { boundedJoin, type JoinStats } from '../pipeline/bounded-join.js';
 import type { Job } from '../pipeline/job.js';
-import { planFor, type Circumstances, type PlanOptions, strategyOf } from '../pipeline/planner/planner.js';
-import { ROW_WIDTH, sizeOf, type EdgeColumns, type RowBlock } from '../pipeline/similarity/sets/columns.js';
+import { planFor, strategyOf, type Circumstances, type PlanOptions } from '../pipeline/planner/planner.js';
 import { idText } from '../pipeline/similarity/ids/id-list.js';
-import { scoreOf } from '../pipeline/similarity/similarity.js';
-import { joinOptions, type JoinOptions, type JoinSettings } from '../schemas/options/join.js';
-import { questionOf } from '../schemas/plan.js';
-import type { Pair } from '../schemas/records.js';
+import { queryOf } from '../pipeline/similarity/query.js';
+import { ROW_WIDTH, sizeOf, type EdgeColumns, type RowBlock } from '../pipeline/similarity/sets/columns.js';
 import { parseOptions } from '../schemas/options/validation.js';
+import type { Pair } from '../schemas/records.js';
 import { openGraph, type GraphSource } from './graph-source.js';
+import { joinOptions, type JoinOptions, type JoinSettings } from './options.js';
 
 /** A join that runs as it is read, once: by `for await`, `toArray` or `count`. */
 export interface JoinRun extends AsyncIterable<Pair> {
@@ -31,7 +30,7 @@ export function jobOf(settings: JoinSettings & PlanOptions, circumstances?: Circ
   // Options that contradict each other are refused before the graph is read.
   strategyOf(settings);
   return {
-    question: questionOf(settings),
+    query: queryOf(settings),
     plan: (survey) => planFor(settings, survey, circumstances),
     threads: settings.threads ?? availableParallelism(),
   };
@@ -80,7 +79,7 @@ function pairAt({ sets, measure, cells }: RowBlock, row: number): Pair {
   return {
     node: idText(sets.nodeIds, node),
     neighbor: idText(sets.nodeIds, neighbor),
-    score: scoreOf(measure, overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
+    score: measure.score(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
     overlap,
   };
 }

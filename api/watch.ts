@@ -2,16 +2,16 @@
 import { setImmediate } from 'node:timers/promises';
 import { planWithoutGraph, strategyOf } from '../pipeline/planner/planner.js';
 import { gatherSets, planAhead } from '../pipeline/planner/survey.js';
-import type { EdgeColumns } from '../pipeline/similarity/sets/columns.js';
 import { compareIds } from '../pipeline/similarity/ids/id-order.js';
+import type { EdgeColumns } from '../pipeline/similarity/sets/columns.js';
 import { changesOf, UnboundedJoin } from '../pipeline/unbounded-join.js';
 import { parseChange } from '../schemas/changes.js';
 import { InputError } from '../schemas/errors.js';
 import { idFault } from '../schemas/ids.js';
-import { joinOptions, type JoinOptions, type JoinSettings } from '../schemas/options/join.js';
-import type { Change, Neighbor, Pair, ResultChange } from '../schemas/records.js';
 import { parseOptions } from '../schemas/options/validation.js';
+import type { Change, Neighbor, Pair, ResultChange } from '../schemas/records.js';
 import { openGraph, type GraphSource } from './graph-source.js';
+import { joinOptions, type JoinOptions, type JoinSettings } from './options.js';
 
 /** While the starting graph is joined, timers and I/O get a turn this often. */
 const BREATH_MILLISECONDS = 20;
@@ -67,7 +67,7 @@ function watcherOf(live: UnboundedJoin): Watcher {
       return live.neighborsOf(String(node));
     },
     *pairs() {
-      const bothWays = live.plan.question.topK !== undefined;
+      const bothWays = live.plan.query.topK !== undefined;
       for (const node of live.nodes()) {
         for (const entry of live.neighborsOf(node)) {
           if (bothWays || compareIds(node, entry.neighbor) < 0) yield { node, ...entry };

@@ -1,13 +1,13 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addEvaluateCommand } from './commands/evaluate.js';
-import { reportFailure, usageLine } from './output/failure.js';
 import { addGenerateCommand } from './commands/generate.js';
 import { addJoinCommand } from './commands/join.js';
 import { addKafkaCommands } from './commands/kafka.js';
 import { addMatchCommand } from './commands/match.js';
 import { addPlanCommand } from './commands/plan.js';
 import { addWatchCommand } from './commands/watch.js';
+import { reportFailure, usageLine } from './output/failure.js';
 
 const { version } = createRequire(import.meta.url)('#package') as { version: string };
 

@@ -1,9 +1,9 @@
 /** A join over a graph with an end: the topology on the bounded runner, with the figures of the run. */
-import type { FilterSetting, Plan } from '../schemas/plan.js';
 import { runBounded } from './dataflow/bounded-runner.js';
-import type { Job, Survey } from './job.js';
 import { EDGES_PER_THREAD } from './engine/batch/graph.js';
 import { Standby } from './engine/batch/threads/prestarted-workers.js';
+import type { Job, Survey } from './job.js';
+import type { FilterSetting, Plan } from './similarity/plan.js';
 import type { EdgeColumns, RowBlock } from './similarity/sets/columns.js';
 import { topology } from './topology.js';
 

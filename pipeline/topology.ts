@@ -36,7 +36,7 @@ export function topology(job: Job): Line<Changes, Results> {
     .apply(emit(job))
     .write(removed, isRetirement);
 
-  if (job.question.topK !== undefined && !job.listsAsRows) result.write(neighbors, isList);
+  if (job.query.topK !== undefined && !job.listsAsRows) result.write(neighbors, isList);
   else result.write(pairs, isPairChange);
   return { pipeline, source, result };
 }

@@ -1,11 +1,11 @@
 /** A join over a graph that keeps changing: the topology on the embedded runner, with the figures so far. */
-import type { Plan } from '../schemas/plan.js';
 import type { Change, Neighbor, ResultChange } from '../schemas/records.js';
 import type { JoinStats } from './bounded-join.js';
 import { edits, pairs } from './channels.js';
 import { EmbeddedRunner } from './dataflow/embedded-runner.js';
-import type { SetTable } from './similarity/sets/columns.js';
 import { idText } from './similarity/ids/id-list.js';
+import type { Plan } from './similarity/plan.js';
+import type { SetTable } from './similarity/sets/columns.js';
 import { IngestTask } from './stages/ingest-task.js';
 import { JoinTask } from './stages/join-task.js';
 import { topology } from './topology.js';
@@ -18,7 +18,7 @@ export class UnboundedJoin {
   private readonly totals = new Map<string, number>();
 
   constructor(readonly plan: Plan) {
-    const { pipeline } = topology({ question: plan.question, plan: () => plan, listsAsRows: true });
+    const { pipeline } = topology({ query: plan.query, plan: () => plan, listsAsRows: true });
     const count = (name: string, amount: number) => this.totals.set(name, this.total(name) + amount);
     this.runner = new EmbeddedRunner(pipeline, { counters: { count } });
     [this.ingest] = this.runner.tasksOf('ingest').filter((task) => task instanceof IngestTask);

@@ -1,11 +1,12 @@
 /** Derives the planner's table of costs: times runs on one thread, and fits a price to each kind of step. */
+import { searchOptions } from '../../pipeline/options.js';
 import { lsfSteps, NANOSECONDS, secondsOf, type Steps } from '../../pipeline/planner/model/costs.js';
 import { cheapest } from '../../pipeline/planner/search/cheapest.js';
 import { shapesAllowed, type ByHand } from '../../pipeline/planner/search/shapes.js';
 import { Study } from '../../pipeline/planner/search/study.js';
 import { gatherSets, withSurvey } from '../../pipeline/planner/survey.js';
-import { searchOptions } from '../../schemas/options/search.js';
-import { questionOf, type FilterSetting } from '../../schemas/plan.js';
+import type { FilterSetting } from '../../pipeline/similarity/plan.js';
+import { queryOf } from '../../pipeline/similarity/query.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import { progress, type Case } from '../support/context.js';
 import { generated, publicGraph, type GraphSource } from '../support/graphs.js';
@@ -15,7 +16,7 @@ import { duration, paragraphs, table } from '../support/report.js';
 const withRows = (...counts: number[]) => counts.map((rows) => ({ rows }));
 const FREE_BITS = { rows: 4, alpha: 2 ** -5, repetitions: 2 ** 23 };
 
-/** Each question with the filters that could be chosen for it: a price need not fit those that lose by far. */
+/** Each query with the filters that could be chosen for it: a price need not fit those that lose by far. */
 const WORK: readonly [GraphSource, object, readonly ByHand[]][] = [
   [publicGraph('cit-HepPh'), { threshold: 0.1 }, withRows(1, 2)],
   [publicGraph('cit-HepPh'), { threshold: 0.5 }, [...withRows(1, 2, 3), { form: 'dense' }]],
@@ -51,7 +52,7 @@ export const calibrate: Case = async (context) => {
       const label = `${name} ${JSON.stringify(asked)} ${filter ? Object.values(filter).join(' ') : 'exact'}`;
       progress(label);
       const { seconds } = await timePlan(edges, {
-        question: questionOf(options),
+        query: queryOf(options),
         seed: 0,
         filter,
         expectedRecall: 1,

@@ -1,10 +1,10 @@
 /** What each of the paper's refinements gains: sketches, folding, and the combined approach. */
 import { mock } from 'node:test';
 import { BucketJoin } from '../../pipeline/engine/batch/bucket-join.js';
-import { imbalance } from '../../pipeline/planner/reports/load.js';
+import { searchOptions } from '../../pipeline/options.js';
 import { planFor } from '../../pipeline/planner/planner.js';
+import { imbalance } from '../../pipeline/planner/reports/load.js';
 import { gatherSets, withSurvey } from '../../pipeline/planner/survey.js';
-import { searchOptions } from '../../schemas/options/search.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import type { Case, Context } from '../support/context.js';
 import { generated, publicGraph, type GraphSource } from '../support/graphs.js';
@@ -58,8 +58,8 @@ function withoutSketches<Result>(join: () => Result): Result {
 
 async function folding(context: Context): Promise<string[]> {
   const { name, path } = await publicGraph('cit-HepPh')(context);
-  const question = ['--threshold', 0.3, '--count'];
-  const exact = await runJoin(context, path, [...question, '--strategy', 'exact']);
+  const query = ['--threshold', 0.3, '--count'];
+  const exact = await runJoin(context, path, [...query, '--strategy', 'exact']);
   const rows = [];
   for (const fold of [undefined, 4096, 256, 64]) {
     const filter = [
@@ -71,8 +71,8 @@ async function folding(context: Context): Promise<string[]> {
       2 ** 24,
       ...(fold ? ['--fold', fold] : []),
     ];
-    const fixed = await runJoin(context, path, [...question, ...filter, '--iterations', 30]);
-    const enough = await runJoin(context, path, [...question, ...filter]);
+    const fixed = await runJoin(context, path, [...query, ...filter, '--iterations', 30]);
+    const enough = await runJoin(context, path, [...query, ...filter]);
     rows.push([
       fold ?? 'none',
       share(recallByCount(fixed, exact)),

@@ -11,7 +11,7 @@ import { Loader } from '../../connectors/kafka/job/loader.js';
 import { readResult } from '../../connectors/kafka/job/result.js';
 import { statusOf } from '../../connectors/kafka/job/status.js';
 import { useKafka } from '../../deploy/broker/local-kafka.js';
-import type { Plan } from '../../schemas/plan.js';
+import type { Plan } from '../../pipeline/similarity/plan.js';
 import type { Change, Pair } from '../../schemas/records.js';
 import { DriftingGraph } from '../kafka/drifting-graph.js';
 import { delaysOf, sendSteadily } from '../kafka/traffic.js';
@@ -24,7 +24,7 @@ import { count, duration, paragraphs, perSecond, table, times, verdict } from '.
 const PHASE_SECONDS = 20;
 const PARTITIONS = Number(process.env.LSF_JOIN_PARTITIONS ?? 3);
 const WORKERS = 2;
-const PLAN: Plan = { question: { measure: 'cosine', topK: 10 }, seed: 0, expectedRecall: 1 };
+const PLAN: Plan = { query: { measure: 'cosine', topK: 10 }, seed: 0, expectedRecall: 1 };
 const LATENCY_RATE = 200;
 const RATES = [1000, 2000, 4000, 8000, 16_000];
 /** A rate is sustained if the job has drained this soon after the last change. */

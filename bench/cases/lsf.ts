@@ -10,7 +10,7 @@ import { lead, standings } from '../support/standings.js';
 const LEAD_OVER_DATASKETCH = 20;
 
 async function bothStrategies(context: Context, nodes: number) {
-  const task = { graph: await generated('matching', nodes)(context), question: { threshold: 0.5 } };
+  const task = { graph: await generated('matching', nodes)(context), query: { threshold: 0.5 } };
   const { exact, judge } = await enterExact(context, task);
   const lsf = await enterLsf(context, task, judge);
   const caption = `${task.graph.name}, cosine 0.5, recall ${RECALL}: ${count(exact.agreement.expected)} rows.`;

@@ -35,9 +35,9 @@ export const paper: Case = async (context) => {
         '--recall',
         RECALL,
       ]);
-      const question = { measure: 'cosine', threshold: '0.1' } as const;
+      const query = { measure: 'cosine', threshold: '0.1' } as const;
       const bytes = totalOf(
-        shuffle(sets, { question, seed, filter, expectedRecall: RECALL }, PARTITIONS),
+        shuffle(sets, { query, seed, filter, expectedRecall: RECALL }, PARTITIONS),
         'bytes',
       );
       const recall = recallByCount({ pairs }, exact);

@@ -11,7 +11,7 @@ import { median } from '../support/repeat.js';
 import { count, duration, memory, paragraphs, perSecond, table, times, verdict } from '../support/report.js';
 import { cosineScorer, keyOf, readKeys } from '../support/rows.js';
 
-const QUESTION = { threshold: 0.3 };
+const QUERY = { threshold: 0.3 };
 const BATCH_SIZES = [1, 100, 1000];
 const BATCHES_OF_A_SIZE = 15;
 /** A prime stride visits edges all over the file, each once. */
@@ -72,9 +72,9 @@ function totalOverlap(path: string): number {
 export const pathway: Case = async (context) => {
   const { sizes, batches, first, last } = workload(publicEdges('cit-HepPh', context), context);
   const [start, end] = [writeGraph('first', first, context).path, writeGraph('last', last, context).path];
-  const [flags, output] = [[...flagsOf(QUESTION), '--strategy', 'exact'], join(context.folder, 'rows.csv')];
+  const [flags, output] = [[...flagsOf(QUERY), '--strategy', 'exact'], join(context.folder, 'rows.csv')];
   await runJoin(context, end, [...flags, '-o', output]);
-  const exact = normalize(readKeys(output), QUESTION);
+  const exact = normalize(readKeys(output), QUERY);
   const scorer = cosineScorer(() => readKeys(end));
   const limit = context.limit ?? 600;
 
@@ -84,12 +84,7 @@ export const pathway: Case = async (context) => {
     if (fed === undefined) return { cells: [title, `stopped at its limit of ${duration(limit)}`] };
     const overlaps = replay(fed.lines);
     const stale = sumOf(overlaps.values()) !== totalOverlap(output);
-    const agreement = compare(
-      exact,
-      normalize(Float64Array.from(overlaps.keys()), QUESTION),
-      QUESTION,
-      scorer,
-    );
+    const agreement = compare(exact, normalize(Float64Array.from(overlaps.keys()), QUERY), QUERY, scorer);
     const rates = sizes.map(
       (size, at) =>
         size / median(fed.batchSeconds.slice(at * BATCHES_OF_A_SIZE, (at + 1) * BATCHES_OF_A_SIZE)),
@@ -103,7 +98,7 @@ export const pathway: Case = async (context) => {
 
   const command = lsfJoin('watch', start, ...flags, '--threads', THREADS, '--quiet');
   const watch = await enter('lsf-join watch', { program: { command, limit }, commit: '' }, replayWatch);
-  const program = peerProgram('pathway', 'with_pathway.py', [start, String(QUESTION.threshold)], limit);
+  const program = peerProgram('pathway', 'with_pathway.py', [start, String(QUERY.threshold)], limit);
   const title = `Pathway ${pinnedVersion('pathway', 'pathway')}`;
   const peer = await enter(title, { program, commit: '\n' }, replayPathway);
 
@@ -117,7 +112,7 @@ export const pathway: Case = async (context) => {
     finding = `${verdict('Target 10× the rate at every batch size', least >= 10)}. ${verdict('Target a fifth of the memory', saving >= 5)}.`;
   }
   return paragraphs(
-    `cit-HepPh, cosine ${QUESTION.threshold}: ${count(batches.flat().length)} changes, half of them removals. ${pythonVersion('pathway')}.`,
+    `cit-HepPh, cosine ${QUERY.threshold}: ${count(batches.flat().length)} changes, half of them removals. ${pythonVersion('pathway')}.`,
     table(
       ['Tool', 'Answer', 'Load', ...sizes.map((size) => `Batches of ${count(size)}`), 'Peak memory'],
       rows,

@@ -12,13 +12,13 @@ const SAMPLE_NODES = 2000;
 
 export const tenMillion: Case = async (context) => {
   const graph = await generated('skewed', 10_000_000)(context);
-  const [question, output] = [flagsOf({ topK: 10 }), join(context.folder, 'rows.csv')];
+  const [query, output] = [flagsOf({ topK: 10 }), join(context.folder, 'rows.csv')];
   progress(`joining ${graph.name}`);
-  const joined = await runJoin(context, graph.path, [...question, '--recall', RECALL, '-o', output]);
+  const joined = await runJoin(context, graph.path, [...query, '--recall', RECALL, '-o', output]);
   progress(`${duration(joined.seconds)} and ${memory(joined.peakBytes)}; measuring recall`);
   // Another seed, so that the sample is not the one that the join checked itself on.
   const sample = ['--sample-nodes', SAMPLE_NODES, '--seed', 1, '--threads', THREADS];
-  const command = lsfJoin('evaluate', graph.path, ...question, '--result', output, ...sample, '--json');
+  const command = lsfJoin('evaluate', graph.path, ...query, '--result', output, ...sample, '--json');
   const { recall, low, high, sampledNodes } = JSON.parse((await run({ command })).stdout) as Evaluation;
 
   return paragraphs(

@@ -8,7 +8,7 @@ import { median, medianOf, percentile, repeat } from '../support/repeat.js';
 import { count, duration, paragraphs, table, times, verdict } from '../support/report.js';
 
 const GRAPH = 'soc-Epinions1';
-const QUESTION = { topK: 10 };
+const QUERY = { topK: 10 };
 const UPDATES = 20_000;
 const WARM_UP = 2000;
 const TARGET = 500;
@@ -19,17 +19,17 @@ export const updates: Case = async (context) => {
   const present = publicEdges(GRAPH, context).map(([node, dimension]): Edge => [node, dimension]);
   const { path } = writeGraph(GRAPH, present, context);
   progress('full joins');
-  const flags = [...flagsOf(QUESTION), '--strategy', 'exact', '--count'];
+  const flags = [...flagsOf(QUERY), '--strategy', 'exact', '--count'];
   const joinSeconds = medianOf(await repeat(context, () => runJoin(context, path, flags)), 'joinSeconds');
 
   progress('updates');
   const { join, watch } = await builtLibrary();
   const absent = Array.from({ length: present.length >> 6 }, () => takeAny(present));
-  const watcher = await watch(present, QUESTION);
+  const watcher = await watch(present, QUERY);
   const runs = Array.from({ length: WARM_UP + Math.ceil(UPDATES * context.scale) }, (_, turn) =>
     turn % 2 === 0 ? update(watcher, 'remove', present, absent) : update(watcher, 'add', absent, present),
   ).slice(WARM_UP);
-  if (textOf(watcher.pairs()) !== textOf(await join(present, { ...QUESTION, strategy: 'exact' }).toArray())) {
+  if (textOf(watcher.pairs()) !== textOf(await join(present, { ...QUERY, strategy: 'exact' }).toArray())) {
     throw new Error('after the updates, the result differs from a full join');
   }
 
@@ -37,7 +37,7 @@ export const updates: Case = async (context) => {
   const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
   const row = (name: string, time: number) => [name, duration(time), times(joinSeconds / time)];
   return paragraphs(
-    `${GRAPH}, top ${QUESTION.topK}: ${count(runs.length)} single-edge updates, half of them removals, which change ` +
+    `${GRAPH}, top ${QUERY.topK}: ${count(runs.length)} single-edge updates, half of them removals, which change ` +
       `${count(mean(runs.map((run) => run.rows)))} rows on average. Edges are drawn evenly, so the largest sets change most often.`,
     table(
       ['Work', 'Time', 'Cheaper by'],

@@ -5,7 +5,7 @@ import { runWorker } from '../../connectors/kafka/runner/worker.js';
 import { adjacency, buckets, edits, matches, neighbors, partitionOfNode } from '../../pipeline/channels.js';
 import { Pipeline } from '../../pipeline/dataflow/pipeline.js';
 import type { Flow, Stage } from '../../pipeline/dataflow/stage.js';
-import { STAGE_NAMES } from '../../schemas/options/kafka.js';
+import { STAGE_NAMES } from '../../pipeline/stages/names.js';
 import type { Change, Claim, NeighborList, Placement, SetChange } from '../../schemas/records.js';
 
 function hop<In extends { node: string }, Out>(

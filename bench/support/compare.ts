@@ -2,7 +2,7 @@
  * Judges a result against the exact one. Self pairs, repeats, the order of rows and the direction of
  * a pair do not count. Reported scores are not trusted: a row that differs is scored from the graph.
  */
-import type { Question } from './product.js';
+import type { Query } from './product.js';
 import { count, share } from './report.js';
 import { distinct, firstOf, keyOf, secondOf, type Scorer } from './rows.js';
 
@@ -19,24 +19,19 @@ export interface Agreement {
 }
 
 /** Rows in the form that `compare` takes. */
-export function normalize(keys: Float64Array, question: Question): Float64Array {
+export function normalize(keys: Float64Array, query: Query): Float64Array {
   const others = keys.filter((key) => firstOf(key) !== secondOf(key));
   const smallerFirst = (key: number) => Math.min(key, keyOf(secondOf(key), firstOf(key)));
-  return distinct(question.topK === undefined ? others.map(smallerFirst) : others);
+  return distinct(query.topK === undefined ? others.map(smallerFirst) : others);
 }
 
-export function compare(
-  exact: Float64Array,
-  found: Float64Array,
-  question: Question,
-  scorer: Scorer,
-): Agreement {
+export function compare(exact: Float64Array, found: Float64Array, query: Query, scorer: Scorer): Agreement {
   const [absent, extra] = [without(exact, found), without(found, exact)];
   const scoreOf = (key: number) => scorer(firstOf(key), secondOf(key));
-  if (question.topK === undefined) {
+  if (query.topK === undefined) {
     // Peers are asked for a hair less than the threshold, so a pair on it is never excused. Nor is
     // an extra pair at or above it: that would be a fault in the exact result.
-    const { threshold } = question;
+    const { threshold } = query;
     const justUnder = (score: number) => score < threshold * (1 - 1e-12) && close(score, threshold);
     const wrong = extra.filter((key) => !justUnder(scoreOf(key))).length;
     return { expected: exact.length, missing: absent.length, wrong };

@@ -1,4 +1,4 @@
-/** Measures one tool on one question: its rows are judged first, and then it is timed again. */
+/** Measures one tool on one query: its rows are judged first, and then it is timed again. */
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { compare, normalize, type Agreement } from './compare.js';
@@ -6,7 +6,7 @@ import { progress, THREADS, type Context } from './context.js';
 import type { Graph } from './graphs.js';
 import type { Peer } from './peers.js';
 import { run } from './process.js';
-import { flagsOf, runJoin, type Question } from './product.js';
+import { flagsOf, runJoin, type Query } from './product.js';
 import { peerProgram, pinnedVersion } from './python.js';
 import { medianOf, repeat } from './repeat.js';
 import { cosineScorer, readKeys } from './rows.js';
@@ -38,23 +38,23 @@ export type Entrant =
 
 export interface Task {
   readonly graph: Graph;
-  readonly question: Question;
+  readonly query: Query;
 }
 
 export type Judge = (keys: Float64Array) => Agreement;
 
 /** Measures the exact strategy, whose rows then judge all others. */
 export async function enterExact(context: Context, task: Task): Promise<{ exact: Finisher; judge: Judge }> {
-  const { graph, question } = task;
+  const { graph, query } = task;
   const { keys, ...figures } = await measureProduct(context, task, ['--strategy', 'exact']);
-  const rows = normalize(keys, question);
+  const rows = normalize(keys, query);
   if (rows.length !== keys.length)
     throw new Error('lsf-join wrote a row twice, or paired a node with itself');
   const scorer = cosineScorer(() => readKeys(graph.path));
   const agreement = { expected: rows.length, missing: 0, wrong: 0 };
   return {
     exact: { ...figures, title: 'lsf-join, exact', agreement },
-    judge: (found) => compare(rows, normalize(found, question), question, scorer),
+    judge: (found) => compare(rows, normalize(found, query), query, scorer),
   };
 }
 
@@ -64,9 +64,9 @@ export async function enterLsf(context: Context, task: Task, judge: Judge): Prom
   return { ...figures, title: 'lsf-join, lsf', agreement: judge(keys) };
 }
 
-async function measureProduct(context: Context, { graph, question }: Task, strategy: readonly string[]) {
+async function measureProduct(context: Context, { graph, query }: Task, strategy: readonly string[]) {
   progress(`lsf-join ${strategy.join(' ')} on ${graph.name}`);
-  const [flags, output] = [[...flagsOf(question), ...strategy], join(context.folder, 'rows.csv')];
+  const [flags, output] = [[...flagsOf(query), ...strategy], join(context.folder, 'rows.csv')];
   const whole = await repeat(context, () => {
     rmSync(output, { force: true });
     return runJoin(context, graph.path, [...flags, '-o', output]);
@@ -87,13 +87,13 @@ async function measureProduct(context: Context, { graph, question }: Task, strat
 
 export async function enterPeer(
   context: Context,
-  { graph, question }: Task,
+  { graph, query }: Task,
   peer: Peer,
   { judge, limit }: { judge: Judge; limit: number },
 ): Promise<Entrant> {
   const title = `${peer.title} ${pinnedVersion(peer.environment, peer.packageName)}`;
   const output = join(context.folder, 'rows.csv');
-  const flags = [...flagsOf(question), '--recall', String(RECALL), '--threads', String(THREADS)];
+  const flags = [...flagsOf(query), '--recall', String(RECALL), '--threads', String(THREADS)];
   const program = peerProgram(
     peer.environment,
     peer.script,

@@ -3,13 +3,13 @@ import { readGraph } from '../../connectors/files/read-graph.js';
 import { boundedJoin } from '../../pipeline/bounded-join.js';
 import { StepTask } from '../../pipeline/dataflow/step-task.js';
 import type { PartitionLoad } from '../../pipeline/planner/reports/load.js';
-import type { EdgeColumns, SetTable } from '../../pipeline/similarity/sets/columns.js';
 import { idText } from '../../pipeline/similarity/ids/id-list.js';
+import type { Plan } from '../../pipeline/similarity/plan.js';
+import type { EdgeColumns, SetTable } from '../../pipeline/similarity/sets/columns.js';
 import { topology } from '../../pipeline/topology.js';
 import { BatchWriter } from '../../schemas/codecs/batch-writer.js';
 import { codecs } from '../../schemas/codecs/codecs.js';
 import type { InputOptions } from '../../schemas/options/files.js';
-import type { Plan } from '../../schemas/plan.js';
 import type { Placement, SetChange } from '../../schemas/records.js';
 
 export async function edgesIn(path: string, options: InputOptions = {}): Promise<EdgeColumns[]> {
@@ -26,7 +26,7 @@ export async function timePlan(
   let start = process.cpuUsage();
   const run = boundedJoin(
     {
-      question: plan.question,
+      query: plan.query,
       countOnly: true,
       plan(survey) {
         survey?.index();
@@ -44,7 +44,7 @@ export async function timePlan(
 
 /** Sends every set through the filter and partition stages of a running job. Comparisons are pairs that share a bucket. */
 export function shuffle(sets: SetTable, plan: Plan, partitions: number): PartitionLoad[] {
-  const { pipeline } = topology({ question: plan.question, plan: () => plan });
+  const { pipeline } = topology({ query: plan.query, plan: () => plan });
   const [step] = pipeline.steps.filter(({ stages }) => stages.some(({ name }) => name === 'filter'));
   const task = new StepTask(step, { partition: 0, partitions, count() {}, save() {} });
   const loads = Array.from({ length: partitions }, () => ({

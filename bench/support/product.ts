@@ -19,12 +19,10 @@ export const lsfJoin = (...args: readonly (string | number)[]) => [
 export const builtLibrary = () =>
   import(pathToFileURL(projectFile('dist/index.js')).href) as Promise<typeof Library>;
 
-export type Question = { readonly threshold: number; readonly topK?: never } | { readonly topK: number };
+export type Query = { readonly threshold: number; readonly topK?: never } | { readonly topK: number };
 
-export const flagsOf = (question: Question) =>
-  question.topK === undefined
-    ? ['--threshold', String(question.threshold)]
-    : ['--top-k', String(question.topK)];
+export const flagsOf = (query: Query) =>
+  query.topK === undefined ? ['--threshold', String(query.threshold)] : ['--top-k', String(query.topK)];
 
 export type JoinRun = JoinStats & Usage;
 

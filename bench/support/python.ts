@@ -5,8 +5,8 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { progress, THREADS } from './context.js';
-import { projectFile } from './product.js';
 import type { Program } from './process.js';
+import { projectFile } from './product.js';
 
 export type Environment = 'batch' | 'spark' | 'pathway' | 'lint';
 

@@ -6,14 +6,15 @@ import { chartsOf } from '../../connectors/report/charts.js';
 import { filterFlags, share, textTable } from '../../connectors/report/figures.js';
 import { reportPage } from '../../connectors/report/page.js';
 import { counted, grouped } from '../../connectors/wording.js';
-import { evaluate, type Estimate, type Evaluation } from '../../pipeline/planner/reports/evaluation.js';
 import { strategyOf } from '../../pipeline/planner/planner.js';
+import { evaluate, type Estimate, type Evaluation } from '../../pipeline/planner/reports/evaluation.js';
 import { optionByHand } from '../../pipeline/planner/search/shapes.js';
 import { withSurvey } from '../../pipeline/planner/survey.js';
+import { withQuestion } from '../../pipeline/similarity/query.js';
 import type { EdgeColumns } from '../../pipeline/similarity/sets/columns.js';
 import { InputError, OptionError } from '../../schemas/errors.js';
-import { evaluateCommandOptions } from '../../schemas/options/planner.js';
 import { parseOptions } from '../../schemas/options/validation.js';
+import { evaluateCommandOptions } from '../options/planner.js';
 import { flagOf } from '../output/failure.js';
 import { Messages } from '../output/messages.js';
 import { introduction } from './plan.js';
@@ -54,7 +55,7 @@ export async function evaluateFiles(files: readonly string[], flags: unknown): P
   if (evaluation.rows === 0 && evaluation.sampledNodes < evaluation.nodes)
     messages.warn('no sampled node has a neighbour, so the recall is unknown: raise --sample-nodes');
   const lines = [...introduction(evaluation), ...curveTable(evaluation), ...conclusion(evaluation)];
-  const text = settings.json ? JSON.stringify(evaluation, undefined, 2) : lines.join('\n');
+  const text = settings.json ? JSON.stringify(withQuestion(evaluation), undefined, 2) : lines.join('\n');
   await withOutput({}, [], (sink) => sink.write(`${text}\n`));
 }
 

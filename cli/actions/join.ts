@@ -1,13 +1,13 @@
 /** Runs a bounded job from files to an output, with progress, figures and a summary. */
+import { jobOf } from '../../api/join.js';
 import { withOutput, type Sink } from '../../connectors/files/output.js';
 import { describeReading, readGraph } from '../../connectors/files/read-graph.js';
 import { RowEncoder } from '../../connectors/files/row-encoder.js';
-import { jobOf } from '../../api/join.js';
 import { boundedJoin, type JoinStats } from '../../pipeline/bounded-join.js';
 import type { Job } from '../../pipeline/job.js';
 import type { RowBlock } from '../../pipeline/similarity/sets/columns.js';
-import { joinCommandOptions, type JoinCommandSettings } from '../../schemas/options/join.js';
 import { parseOptions } from '../../schemas/options/validation.js';
+import { joinCommandOptions, type JoinCommandSettings } from '../options/join.js';
 import { Messages } from '../output/messages.js';
 import { withStats } from '../output/stats-file.js';
 import { summaryOf } from '../output/summary.js';
@@ -33,7 +33,7 @@ export async function runJob(
     const stats = await withStats(settings, files, () =>
       withOutput(settings, files, (sink) => writeRows(blocks, sink, settings, messages)),
     );
-    messages.note(...readings.map(describeReading), ...summaryOf(job.question, stats));
+    messages.note(...readings.map(describeReading), ...summaryOf(job.query, stats));
   } finally {
     messages.endProgress();
   }

@@ -1,8 +1,8 @@
 import { jobOf } from '../../api/join.js';
-import { matchCommandOptions } from '../../schemas/options/planner.js';
 import { parseOptions } from '../../schemas/options/validation.js';
-import { runJob } from './join.js';
+import { matchCommandOptions } from '../options/planner.js';
 import { Messages } from '../output/messages.js';
+import { runJob } from './join.js';
 
 export async function matchFiles(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(matchCommandOptions, flags);

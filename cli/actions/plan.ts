@@ -3,15 +3,16 @@ import { availableParallelism } from 'node:os';
 import { withOutput } from '../../connectors/files/output.js';
 import { bytes, duration, filterFlags, roughly, share, textTable } from '../../connectors/report/figures.js';
 import { counted, grouped } from '../../connectors/wording.js';
-import { forecast, type Forecast, type Outlook } from '../../pipeline/planner/reports/forecast.js';
 import { strategyOf } from '../../pipeline/planner/planner.js';
+import { forecast, type Forecast, type Outlook } from '../../pipeline/planner/reports/forecast.js';
 import { withSurvey } from '../../pipeline/planner/survey.js';
+import { withQuestion } from '../../pipeline/similarity/query.js';
 import { OptionError } from '../../schemas/errors.js';
-import { planCommandOptions } from '../../schemas/options/planner.js';
 import { parseOptions } from '../../schemas/options/validation.js';
+import { planCommandOptions } from '../options/planner.js';
 import { Messages } from '../output/messages.js';
+import { describeQuery } from '../output/summary.js';
 import { readSets } from './read-sets.js';
-import { describeQuestion } from '../output/summary.js';
 
 export async function planFiles(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(planCommandOptions, flags);
@@ -28,17 +29,19 @@ export async function planFiles(files: readonly string[], flags: unknown): Promi
   );
   const { filter } = figures.lsf;
   const json = { ...figures, lsf: { ...figures.lsf, flags: filter && filterFlags(filter, figures.seed) } };
-  const text = settings.json ? JSON.stringify(json, undefined, 2) : describeForecast(figures).join('\n');
+  const text = settings.json
+    ? JSON.stringify(withQuestion(json), undefined, 2)
+    : describeForecast(figures).join('\n');
   await withOutput({}, [], (sink) => sink.write(`${text}\n`));
 }
 
-type Studied = Pick<Forecast, 'nodes' | 'edges' | 'question' | 'rows' | 'sampledNodes'>;
+type Studied = Pick<Forecast, 'nodes' | 'edges' | 'query' | 'rows' | 'sampledNodes'>;
 
 /** The two lines that open a forecast or an evaluation. */
-export function introduction({ nodes, edges, question, rows, sampledNodes }: Studied): string[] {
+export function introduction({ nodes, edges, query, rows, sampledNodes }: Studied): string[] {
   const size = rows === 1 ? '1 row' : `${roughly(rows)} rows`;
   return [
-    `${counted(nodes, 'node')} and ${counted(edges, 'edge')}, ${describeQuestion(question)}`,
+    `${counted(nodes, 'node')} and ${counted(edges, 'edge')}, ${describeQuery(query)}`,
     `About ${size}, by the exact neighbours of ${counted(sampledNodes, 'node')}`,
   ];
 }

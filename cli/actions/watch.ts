@@ -1,15 +1,15 @@
 /** Runs a watch from a starting graph and standard input to an output, with figures and a summary. */
+import { openWatch } from '../../api/watch.js';
 import { withOutput, type Sink } from '../../connectors/files/output.js';
 import { readChanges } from '../../connectors/files/read-changes.js';
 import { describeReading, readGraph } from '../../connectors/files/read-graph.js';
 import { writeResultChanges } from '../../connectors/files/write-result-changes.js';
-import { openWatch } from '../../api/watch.js';
 import { counted } from '../../connectors/wording.js';
 import type { JoinStats } from '../../pipeline/bounded-join.js';
+import { queryOf } from '../../pipeline/similarity/query.js';
 import { InputError } from '../../schemas/errors.js';
-import { questionOf } from '../../schemas/plan.js';
 import { parseOptions } from '../../schemas/options/validation.js';
-import { watchCommandOptions, type WatchCommandSettings } from '../../schemas/options/watch.js';
+import { watchCommandOptions, type WatchCommandSettings } from '../options/watch.js';
 import { Messages } from '../output/messages.js';
 import { withStats } from '../output/stats-file.js';
 import { summaryOf } from '../output/summary.js';
@@ -34,7 +34,7 @@ export async function watchChanges(files: readonly string[], flags: unknown): Pr
     const skipped = stats.badLines === 0 ? '' : ` (${counted(stats.badLines, 'bad line')} skipped)`;
     messages.note(
       `${counted(stats.changes, 'change')} read${skipped}, ${counted(stats.resultChanges, 'result change')} written`,
-      ...summaryOf(questionOf(settings), stats),
+      ...summaryOf(queryOf(settings), stats),
     );
   } finally {
     messages.endProgress();

@@ -22,6 +22,7 @@ export function addGenerateCommand(program: Command): void {
     .addHelpText('after', EXAMPLES)
     .action(async (kind: string, flags: object) => {
       const { writeGraph } = await import('../../connectors/files/write-graph.js');
-      await writeGraph({ ...flags, kind });
+      const { parseGenerateOptions } = await import('../options/generate.js');
+      await writeGraph(parseGenerateOptions({ ...flags, kind }));
     });
 }

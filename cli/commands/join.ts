@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { addInputFlags, addOutputFlags } from '../flags/files.js';
-import { addQuestionFlags, addReportingFlags, addStrategyFlags, addThreadsFlag } from '../flags/search.js';
+import { addQueryFlags, addReportingFlags, addStrategyFlags, addThreadsFlag } from '../flags/search.js';
 
 export function addJoinCommand(program: Command): void {
   const command = program
@@ -12,7 +12,7 @@ export function addJoinCommand(program: Command): void {
       const { joinFiles } = await import('../actions/join.js');
       await joinFiles(files, flags);
     });
-  addQuestionFlags(command);
+  addQueryFlags(command);
   addStrategyFlags(command);
   addThreadsFlag(command);
   addInputFlags(command);

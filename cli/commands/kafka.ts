@@ -1,9 +1,9 @@
-/** The flags of the `kafka` commands, for schemas/options/kafka.ts. Each command's work is in the file of its name. */
+/** The flags of the `kafka` commands, for cli/options/kafka.ts. Each command's work is in the file of its name. */
 import { Command, type Option } from 'commander';
-import { addInputFlags, addOutputFlags } from '../flags/files.js';
-import { SPLIT_FLAG } from './plan.js';
-import { addQuestionFlags, addStrategyFlags } from '../flags/search.js';
 import { addJobFlags, addRegistryFlags, addSourceFlags } from '../flags/connection.js';
+import { addInputFlags, addOutputFlags } from '../flags/files.js';
+import { addQueryFlags, addStrategyFlags } from '../flags/search.js';
+import { SPLIT_FLAG } from './plan.js';
 
 const EXAMPLE = `
 Example:
@@ -44,7 +44,7 @@ export function addKafkaCommands(program: Command): void {
     .option('--rounds <count>', 'make it a matching job of this many rounds, which kafka match drives')
     .option(...SPLIT_FLAG)
     .action(async (flags: unknown) => (await import('../actions/kafka/init.js')).init(flags));
-  addQuestionFlags(init);
+  addQueryFlags(init);
   addStrategyFlags(init);
   addSourceFlags(init);
   addRegistryFlags(init, "read and write Confluent's framing, with this registry");

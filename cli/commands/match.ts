@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { addInputFlags, addOutputFlags } from '../flags/files.js';
-import { addQuestionFlags, addReportingFlags, addStrategyFlags, addThreadsFlag } from '../flags/search.js';
+import { addQueryFlags, addReportingFlags, addStrategyFlags, addThreadsFlag } from '../flags/search.js';
 
 export function addMatchCommand(program: Command): void {
   const command = program
@@ -20,7 +20,7 @@ export function addMatchCommand(program: Command): void {
       const { matchFiles } = await import('../actions/match.js');
       await matchFiles(files, flags);
     });
-  addQuestionFlags(command);
+  addQueryFlags(command);
   addStrategyFlags(command);
   for (const option of command.options) {
     // Accepted, so that top-k and the exact strategy are refused with a reason.

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { addInputFlags } from '../flags/files.js';
-import { addQuestionFlags, addStrategyFlags } from '../flags/search.js';
+import { addQueryFlags, addStrategyFlags } from '../flags/search.js';
 
 const EXAMPLE = `
 A change is one JSON object a line. A bad line is reported and skipped.
@@ -21,7 +21,7 @@ export function addWatchCommand(program: Command): void {
       const { watchChanges } = await import('../actions/watch.js');
       await watchChanges(files, flags);
     });
-  addQuestionFlags(command);
+  addQueryFlags(command);
   addStrategyFlags(command);
   command.optionsGroup('Strategy:').option('--threads <count>', 'most threads to use; updates need only one');
   addInputFlags(command);

@@ -1,12 +1,13 @@
-/** The flags for schemas/options/search.ts. They only collect text: the schemas validate it and hold the defaults. */
+/** The flags for pipeline/options.ts. They only collect text: the schemas validate it and hold the defaults. */
 import type { Command } from 'commander';
+import { MEASURE_NAMES } from '../../pipeline/similarity/query.js';
 
-export function addQuestionFlags(command: Command): void {
+export function addQueryFlags(command: Command): void {
   command
     .optionsGroup('Question:')
     .option('--threshold <decimal>', 'least similarity, inclusive, in (0, 1] (default: 0.1 without --top-k)')
     .option('--top-k <k>', "each node's best k neighbours instead of all pairs")
-    .option('--measure <name>', 'cosine or jaccard (default: cosine)');
+    .option('--measure <name>', `${MEASURE_NAMES.join(', ')} (default: cosine)`);
 }
 
 export function addStrategyFlags(command: Command): void {

@@ -1,8 +1,8 @@
 import { filterFlags } from '../../connectors/report/figures.js';
-import type { Plan } from '../../schemas/plan.js';
+import type { Plan } from '../../pipeline/similarity/plan.js';
 
-export function describePlan({ question, seed, filter, rounds, expectedRecall }: Plan): string {
-  const { measure, threshold, topK } = question;
+export function describePlan({ query, seed, filter, rounds, expectedRecall }: Plan): string {
+  const { measure, threshold, topK } = query;
   const bound = threshold === undefined ? measure : `${measure} ≥ ${threshold}`;
   const asked = topK === undefined ? bound : `top ${topK}, ${bound}`;
   if (filter === undefined) return `${asked}; exact`;

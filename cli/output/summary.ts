@@ -2,15 +2,15 @@
 import { filterFlags } from '../../connectors/report/figures.js';
 import { counted } from '../../connectors/wording.js';
 import type { JoinStats } from '../../pipeline/bounded-join.js';
-import type { Question } from '../../schemas/plan.js';
+import type { Query } from '../../pipeline/similarity/query.js';
 
-export function describeQuestion({ measure, threshold, topK }: Question): string {
+export function describeQuery({ measure, threshold, topK }: Query): string {
   const least = threshold === undefined ? measure : `${measure} ≥ ${threshold}`;
   return topK === undefined ? least : `top ${topK} by ${least}`;
 }
 
-export function summaryOf(question: Question, stats: JoinStats): string[] {
-  const found = counted(stats.pairs, question.topK === undefined ? 'pair' : 'row');
+export function summaryOf(query: Query, stats: JoinStats): string[] {
+  const found = counted(stats.pairs, query.topK === undefined ? 'pair' : 'row');
   const graph = `${counted(stats.nodes, 'node')} and ${counted(stats.edges, 'edge')}`;
   // Only the exact strategy may claim 1.
   const recall = Math.min(Math.floor(stats.expectedRecall * 1000), 999) / 1000;
@@ -24,6 +24,6 @@ export function summaryOf(question: Question, stats: JoinStats): string[] {
   return [
     ...filter,
     ...rounds,
-    `${found} (${describeQuestion(question)}) from ${graph} in ${seconds} s: ${quality}`,
+    `${found} (${describeQuery(query)}) from ${graph} in ${seconds} s: ${quality}`,
   ];
 }

@@ -1,10 +1,9 @@
 /** The host of assembly/rows.ts: it lays out that module's memory, and spells each piece on first use. */
-import { applyBindings, compileModule, PAGE_BYTES } from '../../pipeline/wasm/module.js';
-import { ROW_WIDTH, sizeOf, type SetTable } from '../../pipeline/similarity/sets/columns.js';
 import { idText } from '../../pipeline/similarity/ids/id-list.js';
-import { scoreOf } from '../../pipeline/similarity/similarity.js';
+import type { Measure } from '../../pipeline/similarity/measure.js';
+import { ROW_WIDTH, sizeOf, type SetTable } from '../../pipeline/similarity/sets/columns.js';
+import { applyBindings, compileModule, PAGE_BYTES } from '../../pipeline/wasm/module.js';
 import { MAX_ID_BYTES } from '../../schemas/limits.js';
-import type { Measure } from '../../schemas/plan.js';
 import type { RowSyntax } from './row-syntax.js';
 
 interface Exports {
@@ -55,7 +54,7 @@ export class RowPieces {
       ids: IDS,
       closings: CLOSINGS,
       closingBits: CLOSING_BITS,
-      cosine: Number(measure === 'cosine'),
+      cosine: measure.product,
       chunk: CHUNK,
       chunkBytes: CHUNK_BYTES,
     });
@@ -108,7 +107,7 @@ export class RowPieces {
   }
 
   private spellClosing(entry: number, overlap: number, sizeA: number, sizeB: number): void {
-    const text = this.syntax.closing(scoreOf(this.measure, overlap, sizeA, sizeB), overlap);
+    const text = this.syntax.closing(this.measure.score(overlap, sizeA, sizeB), overlap);
     this.words[entry / 4 + 3] = this.bytes.write(text, entry + VECTOR, 3 * VECTOR, 'latin1');
   }
 

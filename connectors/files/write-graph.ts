@@ -1,6 +1,5 @@
-import { generateSets } from '../../pipeline/similarity/sets/generate.js';
+import { generateSets, type GraphShape } from '../../pipeline/similarity/sets/generate.js';
 import { OptionError } from '../../schemas/errors.js';
-import { parseGenerateOptions } from '../../schemas/options/generate.js';
 import { withOutput } from './output.js';
 
 const CHUNK_BYTES = 2 ** 20;
@@ -9,8 +8,7 @@ const LONGEST_LINE = 22;
 const [TAB, NEWLINE, ZERO] = Buffer.from('\t\n0');
 
 /** Writes a synthetic graph as `node<TAB>dimension` lines. */
-export async function writeGraph(given: unknown): Promise<void> {
-  const options = parseGenerateOptions(given);
+export async function writeGraph(options: GraphShape & { readonly output?: string }): Promise<void> {
   await withOutput(options, [], async (sink) => {
     // Under such a name, the lines would not be read back.
     if (sink.format === 'jsonl')

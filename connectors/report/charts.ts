@@ -7,8 +7,8 @@ import {
   type ForecastOptions,
   type Outlook,
 } from '../../pipeline/planner/reports/forecast.js';
-import { Study } from '../../pipeline/planner/search/study.js';
 import { tradeOffs, type TradeOff } from '../../pipeline/planner/reports/trade-off.js';
+import { Study } from '../../pipeline/planner/search/study.js';
 import { share } from './figures.js';
 
 export interface Series {
@@ -32,10 +32,10 @@ export interface Chart {
 const [BLUE, ORANGE, GREEN, GREY] = ['#1f6fb2', '#d9730d', '#2a8a57', '#8a8f98'];
 
 export function chartsOf(evaluation: Evaluation, options: ForecastOptions, survey: Survey): Chart[] {
-  const { histogram, curve, question } = evaluation;
+  const { histogram, curve, query } = evaluation;
   const similarities: Chart = {
     title: 'Similarity of the true result',
-    xLabel: question.measure,
+    xLabel: query.measure,
     yLabel: 'rows',
     x: histogram.map((_, bin) => (bin + 0.5) / histogram.length),
     series: [{ label: 'rows', style: 'bars', color: BLUE, values: histogram }],

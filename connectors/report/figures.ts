@@ -1,6 +1,6 @@
 /** Figures in the few digits that an estimate deserves. */
 import { optionsOf } from '../../pipeline/planner/search/shapes.js';
-import type { FilterSetting } from '../../schemas/plan.js';
+import type { FilterSetting } from '../../pipeline/similarity/plan.js';
 
 const threeDigits = (value: number) => String(Number(value.toPrecision(3)));
 

@@ -1,13 +1,14 @@
 /** Turns options into a plan. It depends on the options, the seed and the graph, and never on threads or timing. */
 import { InputError, OptionError } from '../../schemas/errors.js';
-import type { SearchOptions } from '../../schemas/options/search.js';
-import { questionOf, type FilterShape, type Plan } from '../../schemas/plan.js';
 import type { Survey } from '../job.js';
-import { recallToShow } from './sampling/confidence.js';
+import type { SearchOptions } from '../options.js';
+import type { FilterShape, Plan } from '../similarity/plan.js';
+import { queryOf } from '../similarity/query.js';
 import { exactSteps, secondsOf } from './model/costs.js';
 import { futility, machineBytes, misfit } from './model/memory.js';
 import { assumedProfile, meanSizeOf } from './model/profile.js';
 import { matchingWarning, schedule, shareKept } from './model/rounds.js';
+import { recallToShow } from './sampling/confidence.js';
 import { drawSample } from './sampling/sample.js';
 import { cheapest, choiceOf, type Choice } from './search/cheapest.js';
 import { needsMeanSize, optionByHand, shapesAllowed } from './search/shapes.js';
@@ -134,7 +135,7 @@ function planFromStudy(options: PlanOptions, study: Study, circumstances: Circum
 function choiceWithoutGraph(options: PlanOptions, meanSize: number): Choice {
   const shapes = shapesAllowed(options, meanSize);
   return cheapest(
-    assumedProfile(questionOf(options)),
+    assumedProfile(queryOf(options)),
     options.rows === 'all' ? shapes.slice(0, 1) : shapes,
     options,
   );
@@ -148,7 +149,7 @@ export function exactIsCheap(options: PlanOptions, survey: Survey, growth = 1): 
 }
 
 function exactPlan(options: PlanOptions): Plan {
-  return { question: questionOf(options), seed: options.seed, expectedRecall: 1 };
+  return { query: queryOf(options), seed: options.seed, expectedRecall: 1 };
 }
 
 function lsfPlan(options: PlanOptions, { prediction, iterations, expectedRecall }: Verdict): Plan {
@@ -163,11 +164,11 @@ function lsfPlan(options: PlanOptions, { prediction, iterations, expectedRecall 
 
 function warnOfManyRows(options: PlanOptions, survey: Survey, warn: (warning: string) => void): void {
   const { nodeCount } = survey.graph;
-  const question = questionOf(options);
-  const { topK } = question;
+  const query = queryOf(options);
+  const { topK } = query;
   if (nodeCount * Math.min(topK ?? nodeCount / 2, nodeCount) < MANY_ROWS) return;
   const { degrees } = drawSample(survey, {
-    question,
+    query,
     seed: options.seed,
     nodes: 64,
     mostPairs: 1,

@@ -1,8 +1,8 @@
 /** A graph opened for planning alone, outside a bounded run. */
-import type { Plan } from '../../schemas/plan.js';
-import type { Survey } from '../job.js';
 import { ExactIndex } from '../engine/batch/exact-index.js';
 import { Graph } from '../engine/batch/graph.js';
+import type { Survey } from '../job.js';
+import type { Plan } from '../similarity/plan.js';
 import type { EdgeColumns, SetTable } from '../similarity/sets/columns.js';
 import { buildSetTable } from '../similarity/sets/set-table.js';
 import { planFor, type PlanOptions } from './planner.js';

@@ -1,10 +1,10 @@
-import type { Plan } from '../../schemas/plan.js';
 import type { Claims, ListChange, ListClaim, Ranked } from '../../schemas/records.js';
-import type { Task, TaskContext } from '../dataflow/stage.js';
 import { LargeMap } from '../dataflow/large-map.js';
+import type { Task, TaskContext } from '../dataflow/stage.js';
 import { SLICE_ROWS } from '../engine/incremental/live-join.js';
 import { Ranking } from '../engine/incremental/ranking.js';
-import { Similarity } from '../similarity/similarity.js';
+import type { Plan } from '../similarity/plan.js';
+import { Threshold } from '../similarity/threshold.js';
 import type { Results } from './flows.js';
 
 type Result = Results['record'];
@@ -34,7 +34,7 @@ export class EmitListsTask implements Task<ListClaim, Result, Claims> {
     /** Whether a changed list comes out as changes to its rows, and not whole. */
     private readonly asRows: boolean,
   ) {
-    this.ranking = new Ranking(new Similarity(plan.question));
+    this.ranking = new Ranking(new Threshold(plan.query));
   }
 
   *process(claims: readonly ListClaim[]): Iterable<Result[]> {
@@ -94,15 +94,15 @@ export class EmitListsTask implements Task<ListClaim, Result, Claims> {
   }
 
   private bestOf(shares: readonly Share[]): readonly Ranked[] {
-    const { filter, question } = this.plan;
+    const { filter, query } = this.plan;
     let best = shares.at(0)?.list ?? NONE;
     for (let at = 1; at < shares.length; at++) {
       const { list } = shares[at];
       // On the grid a pair meets in one partition. Under LSF it may meet in many.
       best =
         filter === undefined
-          ? this.ranking.merged(best, list, question.topK)
-          : distinct(this.ranking.merged(best, list)).slice(0, question.topK);
+          ? this.ranking.merged(best, list, query.topK)
+          : distinct(this.ranking.merged(best, list)).slice(0, query.topK);
     }
     return best;
   }

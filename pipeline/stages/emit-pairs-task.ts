@@ -1,8 +1,8 @@
-import type { Plan } from '../../schemas/plan.js';
 import type { Claims, Neighbor, PairClaim } from '../../schemas/records.js';
-import type { Task, TaskContext } from '../dataflow/stage.js';
 import { LargeMap } from '../dataflow/large-map.js';
+import type { Task, TaskContext } from '../dataflow/stage.js';
 import { SLICE_ROWS } from '../engine/incremental/live-join.js';
+import type { Plan } from '../similarity/plan.js';
 import { countInRound } from './counting.js';
 import type { Results } from './flows.js';
 

@@ -13,7 +13,7 @@ export function emit(job: Job): Stage<Matches, Results, Claims> {
   return {
     name: 'emit',
     open: (context) =>
-      job.question.topK === undefined
+      job.query.topK === undefined
         ? new EmitPairsTask(job.plan(), context)
         : new EmitListsTask(job.plan(), context, job.listsAsRows ?? false),
     scan: scanMatches,

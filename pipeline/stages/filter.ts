@@ -1,13 +1,13 @@
 /** Finds the buckets that a set survives in, from the seed and the ids' text alone. It keeps nothing. */
-import type { Plan } from '../../schemas/plan.js';
 import type { SetChange } from '../../schemas/records.js';
 import type { ScanContext, Stage, Task, TaskContext } from '../dataflow/stage.js';
-import { Filter, iterationsOf } from '../similarity/filters/filter.js';
-import { Grid } from '../similarity/filters/grid.js';
-import type { Job } from '../job.js';
 import { ExactIndex } from '../engine/batch/exact-index.js';
 import { Graph } from '../engine/batch/graph.js';
 import { Wave } from '../engine/batch/wave.js';
+import type { Job } from '../job.js';
+import { Filter, iterationsOf } from '../similarity/filters/filter.js';
+import { Grid } from '../similarity/filters/grid.js';
+import type { Plan } from '../similarity/plan.js';
 import type { SetTable } from '../similarity/sets/columns.js';
 import { countInRound } from './counting.js';
 import type { Sets, Survivor, SurvivorColumns, Survivors } from './flows.js';

@@ -1,5 +1,4 @@
 /** What passes from each stage to the next: records in a running job, columns in a bounded run. */
-import type { Plan } from '../../schemas/plan.js';
 import type {
   Change,
   Claim,
@@ -11,8 +10,9 @@ import type {
   SetChange,
 } from '../../schemas/records.js';
 import type { Flow } from '../dataflow/stage.js';
-import type { Survey } from '../job.js';
 import type { Wave } from '../engine/batch/wave.js';
+import type { Survey } from '../job.js';
+import type { Plan } from '../similarity/plan.js';
 import type { EdgeColumns, RowBlock, SetTable } from '../similarity/sets/columns.js';
 
 /** A changed node with its buckets, now and before. Under the exact strategy its one bucket is its group. */

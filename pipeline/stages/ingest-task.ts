@@ -1,6 +1,6 @@
 import type { Change, NodeState, Retirement, RoundCall, SetChange } from '../../schemas/records.js';
-import type { Task, TaskContext } from '../dataflow/stage.js';
 import { LargeMap } from '../dataflow/large-map.js';
+import type { Task, TaskContext } from '../dataflow/stage.js';
 import { countInRound } from './counting.js';
 import type { Changes } from './flows.js';
 

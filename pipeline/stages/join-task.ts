@@ -1,14 +1,14 @@
-import type { Plan } from '../../schemas/plan.js';
 import type { Claim, Neighbor, Placement, Resident } from '../../schemas/records.js';
-import type { Task, TaskContext } from '../dataflow/stage.js';
-import { Grid } from '../similarity/filters/grid.js';
 import { LargeMap } from '../dataflow/large-map.js';
+import type { Task, TaskContext } from '../dataflow/stage.js';
 import { LiveIndex, type Meetings } from '../engine/incremental/live-index.js';
 import type { LiveJoin } from '../engine/incremental/live-join.js';
 import { BucketMeetings, GridMeetings } from '../engine/incremental/meetings.js';
 import { PairJoin } from '../engine/incremental/pair-join.js';
 import { TopKJoin } from '../engine/incremental/top-k-join.js';
-import { Similarity } from '../similarity/similarity.js';
+import { Grid } from '../similarity/filters/grid.js';
+import type { Plan } from '../similarity/plan.js';
+import { Threshold } from '../similarity/threshold.js';
 
 /** One partition of the join stage. It saves its residents alone: indexes and lists follow from them. */
 export class JoinTask implements Task<Placement, Claim, Resident> {
@@ -90,12 +90,12 @@ export class JoinTask implements Task<Placement, Claim, Resident> {
   }
 
   private openKernel(): [LiveIndex, LiveJoin] {
-    const { question } = this.plan;
-    const similarity = new Similarity(question);
-    const index = new LiveIndex(similarity, this.meetings());
-    const { topK } = question;
-    if (topK === undefined) return [index, new PairJoin(index, similarity, question)];
-    return [index, new TopKJoin(index, similarity, { ...question, topK })];
+    const { query } = this.plan;
+    const threshold = new Threshold(query);
+    const index = new LiveIndex(threshold, this.meetings());
+    const { topK } = query;
+    if (topK === undefined) return [index, new PairJoin(index, threshold, query)];
+    return [index, new TopKJoin(index, threshold, { ...query, topK })];
   }
 
   private meetings(): Meetings {

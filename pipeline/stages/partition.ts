@@ -1,9 +1,9 @@
 /** Sends a node once to each partition that holds any of its buckets, and tells those that it has left. */
-import type { Plan } from '../../schemas/plan.js';
 import type { Placement } from '../../schemas/records.js';
 import type { Stage } from '../dataflow/stage.js';
-import { placerOf } from '../similarity/filters/placement.js';
 import type { Job } from '../job.js';
+import { placerOf } from '../similarity/filters/placement.js';
+import type { Plan } from '../similarity/plan.js';
 import type { Buckets, Survivor, Survivors } from './flows.js';
 
 export function partition(job: Job): Stage<Survivors, Buckets> {

@@ -56,3 +56,10 @@ export function parseOptions<Schema extends z.ZodMiniType>(
   const shown = typeof given === 'string' ? JSON.stringify(given) : String(given);
   throw new OptionError(option, given === undefined ? issue.message : `${issue.message}, not ${shown}`);
 }
+
+/** Several texts, as a list or with commas between. */
+export const list = (error: string) =>
+  z.pipe(
+    z.union([z.string(), z.array(z.string())], { error }),
+    z.transform((given) => [given].flat().flatMap((text) => text.split(',').map((item) => item.trim()))),
+  );

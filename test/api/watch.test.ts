@@ -36,19 +36,19 @@ describe('watch', () => {
 
   it.each([{ threshold: 0.4 }, { topK: 3 }, { topK: 2, threshold: 0.3, measure: 'jaccard' }])(
     'gives result changes, rows and neighbours that all agree with brute force: %j',
-    async (question) => {
+    async (query) => {
       const random = seeded(5);
-      const watcher = await watch([], question);
+      const watcher = await watch([], query);
       const [sets, log] = [new Map(), []];
       for (let batch = 0; batch < 150; batch++) {
         const changes = randomChanges(random, { count: 1 + random.skewed(50), nodes: 30, dimensions: 15 });
         for (const change of changes) applyChange(sets, change);
         log.push(...watcher.apply(changes.values()));
-        const expected = canonical(bruteForce(sets, question));
+        const expected = canonical(bruteForce(sets, query));
         expect(canonical(watcher.pairs())).toEqual(expected);
         if (batch % 25 === 24) expect(canonical(resultOf(log))).toEqual(expected);
       }
-      const ranked = bruteForce(sets, { topK: Infinity, ...question });
+      const ranked = bruteForce(sets, { topK: Infinity, ...query });
       for (const node of sets.keys()) {
         const best = ranked.filter((row) => row.node === node).map(({ neighbor }) => neighbor);
         expect(watcher.neighbors(node).map(({ neighbor }) => neighbor)).toEqual(best);

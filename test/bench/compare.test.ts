@@ -9,9 +9,9 @@ const SETS = { 1: [1, 2], 2: [1, 2], 3: [1, 3], 4: [2, 4], 5: [1, 5, 6, 7], 6: [
 const edges = Object.entries(SETS).flatMap(([node, set]) => set.map((member) => keyOf(+node, member)));
 const scorer = cosineScorer(() => Float64Array.from([...edges, edges[0]]));
 
-function judge(question, exact, found, scores = scorer) {
-  const [ours, theirs] = [exact, found].map((rows) => normalize(keys(rows), question));
-  const { missing, wrong } = compare(ours, theirs, question, scores);
+function judge(query, exact, found, scores = scorer) {
+  const [ours, theirs] = [exact, found].map((rows) => normalize(keys(rows), query));
+  const { missing, wrong } = compare(ours, theirs, query, scores);
   return [missing, wrong];
 }
 

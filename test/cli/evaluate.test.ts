@@ -18,13 +18,13 @@ describe('a result file', () => {
       'formulas.jsonl',
       jsonLines(unevenEdges(400).map(([node, dimension]) => [`=${node}`, dimension])),
     );
-    for (const question of [
+    for (const query of [
       ['--threshold', 0.3],
       ['--top-k', 3],
     ]) {
-      await run(['join', graph, ...question, '--iterations', 2, '-o', file(name)]);
-      const judged = await evaluate(graph, ...question, '--result', file(name));
-      const predicted = await evaluate(graph, ...question, '--iterations', 2);
+      await run(['join', graph, ...query, '--iterations', 2, '-o', file(name)]);
+      const judged = await evaluate(graph, ...query, '--result', file(name));
+      const predicted = await evaluate(graph, ...query, '--iterations', 2);
       expect(judged.recall).toBeLessThan(0.9);
       expect([judged.recall, judged.result.unknownRows]).toEqual([predicted.recall, 0]);
     }

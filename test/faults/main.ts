@@ -15,10 +15,10 @@ const SCENARIOS = [
   ['lsf-top-k', `--top-k 3 ${LSF}`, { topK: 3 }],
   ['exact-top-k', `--top-k 3 ${EXACT}`, { topK: 3 }],
   ['lsf-threshold', `--threshold 0.3 ${LSF}`, { threshold: '0.3' }],
-].map(([name, options, question, stateful = ['ingest', 'join', 'emit']]) => ({
+].map(([name, options, query, stateful = ['ingest', 'join', 'emit']]) => ({
   name,
   options: options.split(' '),
-  question,
+  query,
   stateful,
 }));
 const FAULTS_BETWEEN_CHECKS = 13;

@@ -1,9 +1,9 @@
 /** One job under a steady stream of changes, with the workers that run it. */
 import { drain, sumOfEnds } from '../../connectors/kafka/job/drain.js';
 import { openJob } from '../../connectors/kafka/job/job.js';
-import { extendCopy } from './segments.js';
 import { Churn } from './churn.js';
 import { outputOf, PATIENCE_SECONDS, run, start, until, Worker } from './processes.js';
+import { extendCopy } from './segments.js';
 
 export const PARTITIONS = 3;
 export const TASKS = 1 + 4 * PARTITIONS;
@@ -38,7 +38,7 @@ export class Trial {
     Object.assign(this, { cluster, witness, scenario });
     this.flags = ['--brokers', cluster.brokers.join(), '--job', scenario.name];
     this.churn = new Churn(random, { nodes: 200, dimensions: 60 });
-    this.output = scenario.question.topK ? 'neighbors' : 'pairs';
+    this.output = scenario.query.topK ? 'neighbors' : 'pairs';
   }
 
   topic(name) {

@@ -17,8 +17,8 @@ function decoderOf(name) {
 
 const parseLines = (text) => text.match(/.+/g)?.map((line) => JSON.parse(line)) ?? [];
 
-async function expectedRows({ scenario: { options, question }, churn: { sets } }) {
-  if (options.includes('exact')) return bruteForce(sets, question);
+async function expectedRows({ scenario: { options, query }, churn: { sets } }) {
+  if (options.includes('exact')) return bruteForce(sets, query);
   const input = edgesOf(sets).map((edge) => `${edge.join('\t')}\n`);
   const flags = [...options, '--no-header', '--output-format', 'jsonl'];
   return parseLines(await run(['join', '-', ...flags], input.join('')));

@@ -15,7 +15,7 @@ describe.skipIf(!brokers || !hasClient)(`the Python client${skipped}`, () => {
   it.each([
     [['--threshold', 0.4], { threshold: 0.4 }],
     [['--top-k', 3, '--input-partitions', 4], { topK: 3 }],
-  ])('sends changes and reads the result of a job with %j', async (flags, question) => {
+  ])('sends changes and reads the result of a job with %j', async (flags, query) => {
     const job = commandJob();
     const client = async (action, input) => {
       const running = promisify(execFile)(PYTHON, [
@@ -40,7 +40,7 @@ describe.skipIf(!brokers || !hasClient)(`the Python client${skipped}`, () => {
       await client('send', jsonLines(changes));
       await job.succeed(['wait']);
     }
-    const expected = canonical(bruteForce(sets, question));
+    const expected = canonical(bruteForce(sets, query));
     expect(expected.length).toBeGreaterThan(20);
     expect(canonical(parseLines(await client('read')))).toEqual(expected);
   });

@@ -94,7 +94,7 @@ describeOnKafka('the Kafka runner', () => {
         }
         if (wave === 2) await workers.shift().stop();
         if (wave === 3) workers.push(startWorker(job));
-        const expected = plan.filter ? await batchRows(plan, sets) : bruteForce(sets, plan.question);
+        const expected = plan.filter ? await batchRows(plan, sets) : bruteForce(sets, plan.query);
         expect(expected).not.toEqual([]);
         expect(canonical(await settledRows(job))).toEqual(canonical(expected));
       }

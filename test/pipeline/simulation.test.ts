@@ -6,7 +6,7 @@ import { seeded } from '../support/random.js';
 import { Simulation } from '../support/simulation.js';
 import { batchRows, planOf, randomChanges, resultOf, topologyOf } from '../support/streams.js';
 
-const QUESTIONS = ['cosine', 'jaccard'].flatMap((measure) => [
+const QUERIES = ['cosine', 'jaccard'].flatMap((measure) => [
   { measure, threshold: '0.5' },
   { measure, threshold: '0.2' },
   { measure, topK: 1 },
@@ -46,7 +46,7 @@ async function churn(plan, seed, { shape, phases = 4, ...options }) {
       if (random.next() < 0.3) simulation.advance(random.below(20));
     }
     simulation.drain();
-    const expected = canonical(bruteForce(sets, plan.question, meeting(plan, sets)));
+    const expected = canonical(bruteForce(sets, plan.query, meeting(plan, sets)));
     expect(rowsOf(simulation), `seed ${seed}, phase ${phase}`).toEqual(expected);
     rowCount += expected.length;
   }
@@ -67,18 +67,18 @@ async function churn(plan, seed, { shape, phases = 4, ...options }) {
 
 const SMALL = { count: 60, nodes: 24, dimensions: 12 };
 
-describe.each(QUESTIONS)('under random batching, interleaving and crashes: %j', (question) => {
-  const seed = 100 * QUESTIONS.indexOf(question);
+describe.each(QUERIES)('under random batching, interleaving and crashes: %j', (query) => {
+  const seed = 100 * QUERIES.indexOf(query);
 
   it.each([1, 2, 3, 7])('exact equals brute force on %i partitions', async (partitions) => {
     for (const run of [0, 10])
-      await churn(planOf(question), seed + run + partitions, { partitions, shape: SMALL });
+      await churn(planOf(query), seed + run + partitions, { partitions, shape: SMALL });
   });
 
   it.each(FILTERS)('lsf equals the batch join with the filter %j', async (filter) => {
     const index = FILTERS.indexOf(filter);
     const partitions = 1 + ((index + seed / 100) % 4);
-    await churn(planOf(question, { filter, seed }), seed + index, {
+    await churn(planOf(query, { filter, seed }), seed + index, {
       partitions,
       shape: SMALL,
       crashRate: 0.03,
@@ -87,7 +87,7 @@ describe.each(QUESTIONS)('under random batching, interleaving and crashes: %j', 
 
   it('stays right where lists are cut short and a few dimensions are hot', async () => {
     const shape = { count: 450, nodes: 200, dimensions: 3000, largestSet: 30, hot: 3 };
-    await churn(planOf(question), seed, { partitions: 1, shape, phases: 2, crashRate: 0.01 });
+    await churn(planOf(query), seed, { partitions: 1, shape, phases: 2, crashRate: 0.01 });
   });
 });
 
@@ -109,7 +109,7 @@ describe('matching rounds', () => {
     const active = new Map(sets);
     const expected = [];
     for (const round of [1, 2, 3]) {
-      const found = bruteForce(active, plan.question, meeting(plan, active, round));
+      const found = bruteForce(active, plan.query, meeting(plan, active, round));
       expected.push(...found);
       for (const { node, neighbor } of found) for (const id of [node, neighbor]) active.delete(id);
       // Calls are bounded, and safe to repeat.

@@ -18,9 +18,9 @@ describe.each([
   ['lsf', 1, { filter: SURE_FILTER }],
   ['lsf', 10, { filter: SURE_FILTER }],
 ])('%s on %i partitions', (_, partitions, strategy) => {
-  const open = (question) => embedded(planOf(question, strategy), partitions);
-  const rowsOf = (question, sets) => {
-    const job = open(question);
+  const open = (query) => embedded(planOf(query, strategy), partitions);
+  const rowsOf = (query, sets) => {
+    const job = open(query);
     job.send(setChanges(sets));
     return job.rows();
   };
@@ -33,18 +33,15 @@ describe.each([
     expect(job.send([remove('a', 'x')])).toEqual([{ op: 'retract', node: 'a', neighbor: 'b' }]);
   });
 
-  it.each([{ threshold: '0.1' }, { topK: 2 }])(
-    'keeps nothing once the last edges are gone: %j',
-    (question) => {
-      const job = open(question);
-      job.send([add('a', 'x'), add('b', 'x')]);
-      job.send([remove('a', 'x')]);
-      expect(job.rows()).toEqual([]);
-      job.send([remove('b', 'x')]);
-      const tasks = ['ingest', 'join', 'emit'].flatMap((stage) => job.runner.tasksOf(stage));
-      expect(tasks.map((task) => task.size() + (task.footprint ?? 0))).toEqual(Array(3 * partitions).fill(0));
-    },
-  );
+  it.each([{ threshold: '0.1' }, { topK: 2 }])('keeps nothing once the last edges are gone: %j', (query) => {
+    const job = open(query);
+    job.send([add('a', 'x'), add('b', 'x')]);
+    job.send([remove('a', 'x')]);
+    expect(job.rows()).toEqual([]);
+    job.send([remove('b', 'x')]);
+    const tasks = ['ingest', 'join', 'emit'].flatMap((stage) => job.runner.tasksOf(stage));
+    expect(tasks.map((task) => task.size() + (task.footprint ?? 0))).toEqual(Array(3 * partitions).fill(0));
+  });
 
   it('gives equal sets a score of exactly 1', () => {
     const rows = rowsOf({ threshold: '1' }, { a: 'xy', b: 'xy', c: 'xyz', d: 'xyz' });
@@ -165,8 +162,8 @@ describe('at size', () => {
     expect(runner.tasksOf('emit')[0].size()).toBe(0);
   });
 
-  it.each([{ threshold: '0.9' }, { topK: 1 }])('counts an overlap of 70,000: %j', (question) => {
-    const job = embedded(planOf(question));
+  it.each([{ threshold: '0.9' }, { topK: 1 }])('counts an overlap of 70,000: %j', (query) => {
+    const job = embedded(planOf(query));
     job.send(setChanges({ a: named('d', 70_000), b: named('d', 70_001) }));
     job.send([remove('b', 'd70000')]);
     expect(job.rows()).toContainEqual({ node: 'a', neighbor: 'b', score: 1, overlap: 70_000 });
@@ -177,7 +174,7 @@ describe('messages', () => {
   function counting(plan, partitions, sets) {
     const options = { partitions, random: seeded(1), crashRate: 0 };
     const simulation = new Simulation(topologyOf(plan).pipeline, options);
-    const channels = [adjacency, buckets, matches, plan.question.topK ? neighbors : pairs];
+    const channels = [adjacency, buckets, matches, plan.query.topK ? neighbors : pairs];
     const lengths = () => channels.map((channel) => simulation.read(channel).length);
     /** How many records a change causes on each channel. */
     const cost = (...changes) => {

@@ -2,7 +2,6 @@
 import { boundedJoin } from '../../pipeline/bounded-join.js';
 import { idText } from '../../pipeline/similarity/ids/id-list.js';
 import { edgeBatches } from '../../pipeline/similarity/sets/edge-batches.js';
-import { scoreOf } from '../../pipeline/similarity/similarity.js';
 import { edgesOf } from './brute-force.js';
 
 export const range = (count, prefix = '') => Array.from({ length: count }, (_, index) => `${prefix}${index}`);
@@ -20,7 +19,7 @@ export function randomGraph(random, { nodes, dimensions, largest }) {
   return new Map(sets.map((set, index) => [`${random.pick(['', 'é', '😀', '～'])}${index}`, set]));
 }
 
-export function randomQuestion(random) {
+export function randomQuery(random) {
   const threshold = random.pick(['0.05', '0.1', '0.25', '0.3', '0.5', '0.8', '1']);
   const topK = random.pick([1, 2, 5, 20, 40, 10_000]);
   const measure = random.pick(['cosine', 'jaccard']);
@@ -29,7 +28,7 @@ export function randomQuestion(random) {
 
 /** The rows and figures of a bounded join that takes the plan as it is. */
 export async function joinWithPlan(sets, plan, threads = 1) {
-  const job = { question: plan.question, plan: () => ({ seed: 0, expectedRecall: 1, ...plan }), threads };
+  const job = { query: plan.query, plan: () => ({ seed: 0, expectedRecall: 1, ...plan }), threads };
   const blocks = boundedJoin(job, edgeBatches(edgesOf(sets)));
   const rows = [];
   for (let step = await blocks.next(); ; step = await blocks.next()) {
@@ -37,7 +36,7 @@ export async function joinWithPlan(sets, plan, threads = 1) {
     const { cells, measure, sets: table } = step.value;
     for (let at = 0; at < cells.length; at += 3) {
       const [node, neighbor] = [idText(table.nodeIds, cells[at]), idText(table.nodeIds, cells[at + 1])];
-      const score = scoreOf(measure, cells[at + 2], sets.get(node).size, sets.get(neighbor).size);
+      const score = measure.score(cells[at + 2], sets.get(node).size, sets.get(neighbor).size);
       rows.push({ node, neighbor, score, overlap: cells[at + 2] });
     }
   }

@@ -2,18 +2,17 @@
 import { edits } from '../../pipeline/channels.js';
 import { runBounded } from '../../pipeline/dataflow/bounded-runner.js';
 import { EmbeddedRunner } from '../../pipeline/dataflow/embedded-runner.js';
+import { idText } from '../../pipeline/similarity/ids/id-list.js';
 import { ROW_WIDTH, sizeOf } from '../../pipeline/similarity/sets/columns.js';
 import { EdgeCollector } from '../../pipeline/similarity/sets/edge-collector.js';
-import { idText } from '../../pipeline/similarity/ids/id-list.js';
-import { scoreOf } from '../../pipeline/similarity/similarity.js';
 import { topology } from '../../pipeline/topology.js';
 import { edgesOf } from './brute-force.js';
 
 export function planOf({ measure = 'cosine', threshold, topK }, more = {}) {
-  return { question: { measure, threshold, topK }, seed: 0, expectedRecall: 1, ...more };
+  return { query: { measure, threshold, topK }, seed: 0, expectedRecall: 1, ...more };
 }
 
-export const topologyOf = (plan) => topology({ question: plan.question, plan: () => plan });
+export const topologyOf = (plan) => topology({ query: plan.query, plan: () => plan });
 
 /** Ids whose UTF-8 order is not their UTF-16 order, nor their order as numbers. */
 const ODD_IDS = ['007', '7', '__proto__', '\u{1F600}', '\uFFFD', 'a,"b"'];
@@ -60,7 +59,7 @@ export async function batchRows(plan, graph) {
   for await (const { sets, measure, count, cells } of runBounded(topologyOf(plan), edges.takeAll())) {
     for (let row = 0; row < count; row++) {
       const [a, b, overlap] = cells.subarray(ROW_WIDTH * row, ROW_WIDTH * (row + 1));
-      const score = scoreOf(measure, overlap, sizeOf(sets, a), sizeOf(sets, b));
+      const score = measure.score(overlap, sizeOf(sets, a), sizeOf(sets, b));
       rows.push({ node: idText(sets.nodeIds, a), neighbor: idText(sets.nodeIds, b), score, overlap });
     }
   }

@@ -5,8 +5,8 @@ import { withConnection } from '../../../connectors/kafka/job/job.js';
 import { possibleTopics } from '../../../connectors/kafka/job/topics.js';
 import { counted } from '../../../connectors/wording.js';
 import { InputError } from '../../../schemas/errors.js';
-import { deleteOptions } from '../../../schemas/options/kafka.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
+import { deleteOptions } from '../../options/kafka.js';
 import { Messages } from '../../output/messages.js';
 
 export async function remove(flags: unknown): Promise<void> {

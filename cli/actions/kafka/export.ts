@@ -1,14 +1,14 @@
 import { withOutput } from '../../../connectors/files/output.js';
 import { RowEncoder } from '../../../connectors/files/row-encoder.js';
 import { KafkaFailure } from '../../../connectors/kafka/client/failure.js';
-import { type Job, withJob } from '../../../connectors/kafka/job/job.js';
+import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
 import { readResult } from '../../../connectors/kafka/job/result.js';
 import { statusOf } from '../../../connectors/kafka/job/status.js';
 import { counted } from '../../../connectors/wording.js';
-import { exportOptions } from '../../../schemas/options/kafka.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
-import { Messages } from '../../output/messages.js';
+import { exportOptions } from '../../options/kafka.js';
 import { describePlan } from '../../output/describe-plan.js';
+import { Messages } from '../../output/messages.js';
 
 export async function exportResult(flags: unknown): Promise<void> {
   const settings = parseOptions(exportOptions, flags);

@@ -5,19 +5,20 @@ import { withConnection } from '../../../connectors/kafka/job/job.js';
 import { changes } from '../../../connectors/kafka/job/route.js';
 import { registryOf } from '../../../connectors/registry/client.js';
 import { sourceOf } from '../../../connectors/sources/source.js';
+import { searchOptions } from '../../../pipeline/options.js';
 import { planWithoutGraph, strategyOf } from '../../../pipeline/planner/planner.js';
 import { planAhead } from '../../../pipeline/planner/survey.js';
+import type { Plan } from '../../../pipeline/similarity/plan.js';
+import { queryOf } from '../../../pipeline/similarity/query.js';
+import { parseThreshold } from '../../../schemas/decimal.js';
 import { InputError } from '../../../schemas/errors.js';
-import { initOptions, type InitOptions } from '../../../schemas/options/kafka.js';
-import { searchOptions } from '../../../schemas/options/search.js';
-import { questionOf, type Plan } from '../../../schemas/plan.js';
-import { type Source, sourceOptions } from '../../../schemas/options/source.js';
-import { parseThreshold } from '../../../schemas/threshold.js';
+import { sourceOptions, type Source } from '../../../schemas/options/source.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
+import { initOptions, type InitOptions } from '../../options/kafka.js';
+import { describePlan } from '../../output/describe-plan.js';
 import { flagOf } from '../../output/failure.js';
 import { Messages } from '../../output/messages.js';
 import { readSets } from '../read-sets.js';
-import { describePlan } from '../../output/describe-plan.js';
 
 type Options = Definition['options'];
 
@@ -31,7 +32,7 @@ export async function init(flags: unknown): Promise<void> {
   const settings = parseOptions(initOptions, flags);
   const { partitions, inputPartitions, replicationFactor } = settings;
   const [source, registry] = [sourceOf(settings), registryOf(settings)];
-  const asked = Object.entries({ ...settings, ...questionOf(settings), ...(source && resolved(source)) });
+  const asked = Object.entries({ ...settings, ...queryOf(settings), ...(source && resolved(source)) });
   const options = Object.fromEntries(asked.filter(([name]) => FIXED.includes(name))) as Options;
   const wanted = { partitions, inputPartitions, options, source, plan: await planOf(settings) };
 

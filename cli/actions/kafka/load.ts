@@ -7,8 +7,8 @@ import type { EdgeColumns } from '../../../pipeline/similarity/sets/columns.js';
 import { buildSetTable } from '../../../pipeline/similarity/sets/set-table.js';
 import { InputError, OptionError } from '../../../schemas/errors.js';
 import { inputOptions, type InputOptions } from '../../../schemas/options/files.js';
-import { loadOptions } from '../../../schemas/options/kafka.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
+import { loadOptions } from '../../options/kafka.js';
 import { Messages } from '../../output/messages.js';
 
 export async function load(files: readonly string[], flags: unknown): Promise<void> {

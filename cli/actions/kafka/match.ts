@@ -2,8 +2,8 @@ import { withOutput } from '../../../connectors/files/output.js';
 import { withJob } from '../../../connectors/kafka/job/job.js';
 import { driveRounds, type RoundReport } from '../../../connectors/kafka/job/rounds.js';
 import { counted } from '../../../connectors/wording.js';
-import { matchOptions } from '../../../schemas/options/kafka.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
+import { matchOptions } from '../../options/kafka.js';
 import { Messages } from '../../output/messages.js';
 import { patiently } from './timeout.js';
 

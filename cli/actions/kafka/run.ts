@@ -1,14 +1,14 @@
 import { constants } from 'node:os';
 import { destination, type Logger, pino } from 'pino';
-import { type Job, withJob } from '../../../connectors/kafka/job/job.js';
+import { serveProbes } from '../../../connectors/http/probes.js';
+import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
 import { Monitor } from '../../../connectors/kafka/runner/monitor.js';
 import { runWorker } from '../../../connectors/kafka/runner/worker.js';
 import { registryOf } from '../../../connectors/registry/client.js';
-import { serveProbes } from '../../../connectors/http/probes.js';
 import { startTelemetry } from '../../../connectors/telemetry/telemetry.js';
 import { OptionError } from '../../../schemas/errors.js';
-import { type RunOptions, runOptions } from '../../../schemas/options/kafka.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
+import { runOptions, type RunOptions } from '../../options/kafka.js';
 
 const STANDARD_ERROR = 2;
 

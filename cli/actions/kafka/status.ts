@@ -1,17 +1,21 @@
 import { withOutput } from '../../../connectors/files/output.js';
-import { type Job, withJob } from '../../../connectors/kafka/job/job.js';
+import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
 import { changes, deadLetters } from '../../../connectors/kafka/job/route.js';
-import { statusOf, type StepStatus, sumOfTotals } from '../../../connectors/kafka/job/status.js';
+import { statusOf, sumOfTotals, type StepStatus } from '../../../connectors/kafka/job/status.js';
 import { counted } from '../../../connectors/wording.js';
-import { statusOptions } from '../../../schemas/options/kafka.js';
+import type { Plan } from '../../../pipeline/similarity/plan.js';
+import { withQuestion } from '../../../pipeline/similarity/query.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
-import { flagOf } from '../../output/failure.js';
+import { statusOptions } from '../../options/kafka.js';
 import { describePlan } from '../../output/describe-plan.js';
+import { flagOf } from '../../output/failure.js';
 
 export async function status(flags: unknown): Promise<void> {
   const settings = parseOptions(statusOptions, flags);
-  const report = await withJob(settings, reportOf);
-  const text = settings.json ? JSON.stringify(report, undefined, 2) : describe(report);
+  const text = await withJob(settings, async (job) => {
+    const report = await reportOf(job);
+    return settings.json ? JSON.stringify(report, undefined, 2) : describe(report, job.definition.plan);
+  });
   await withOutput({}, [], (sink) => sink.write(`${text}\n`));
 }
 
@@ -23,7 +27,7 @@ async function reportOf(job: Job) {
     job: names.job,
     format: definition.format,
     options: definition.options,
-    plan: definition.plan,
+    plan: withQuestion(definition.plan),
     topics: {
       changes: names.topic(changes.name),
       output: names.topic(job.output),
@@ -36,11 +40,11 @@ async function reportOf(job: Job) {
   };
 }
 
-function describe(report: Awaited<ReturnType<typeof reportOf>>): string {
+function describe(report: Awaited<ReturnType<typeof reportOf>>, plan: Plan): string {
   const { topics } = report;
   const options = Object.entries(report.options).map(([name, value]) => `${flagOf(name)} ${String(value)}`);
   return [
-    `Job "${report.job}": ${describePlan(report.plan)}`,
+    `Job "${report.job}": ${describePlan(plan)}`,
     `Options       ${options.join(' ')}`,
     `Changes       ${topics.changes} (${counted(report.changes, 'change')} applied)`,
     `Result        ${topics.output}`,

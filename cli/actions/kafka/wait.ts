@@ -1,7 +1,7 @@
 import { drain } from '../../../connectors/kafka/job/drain.js';
 import { withJob } from '../../../connectors/kafka/job/job.js';
-import { waitOptions } from '../../../schemas/options/kafka.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
+import { waitOptions } from '../../options/kafka.js';
 import { Messages } from '../../output/messages.js';
 import { patiently } from './timeout.js';
 

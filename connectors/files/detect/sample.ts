@@ -1,7 +1,7 @@
 /** Detection looks at the start of a file only, and sees the same rows however the bytes arrive. */
 import { lineEnd, nextLine } from '../text/lines.js';
-import { isCommentMark, RowScanner } from '../text/row-scanner.js';
 import type { Dialect, Row } from '../text/row.js';
+import { isCommentMark, RowScanner } from '../text/row-scanner.js';
 
 export const SAMPLE_LINES = 200;
 const SAMPLE_BYTES = 2 ** 22;

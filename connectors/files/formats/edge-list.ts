@@ -7,8 +7,8 @@ import { FORMAT_HINT, type Layout } from '../detect/layout.js';
 import { isQuantity } from '../detect/sample.js';
 import { faultAt, separatorName } from '../reading.js';
 import { PlainRows } from '../text/plain-rows.js';
-import { isCommentMark } from '../text/row-scanner.js';
 import type { Dialect, Row } from '../text/row.js';
+import { isCommentMark } from '../text/row-scanner.js';
 import type { GraphFile } from './context.js';
 import { TableReader } from './table-reader.js';
 

@@ -1,5 +1,5 @@
-import { RowScanner } from '../text/row-scanner.js';
 import type { Dialect, Row, RowHandler } from '../text/row.js';
+import { RowScanner } from '../text/row-scanner.js';
 import { rejectRow, type GraphFile, type TextReader } from './context.js';
 
 /** What the formats that are rows of fields have in common. */

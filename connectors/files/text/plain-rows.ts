@@ -1,7 +1,7 @@
 /** The host of ../assembly/plain-rows.ts, which finds the ids in runs of ordinary rows with SIMD. */
-import { applyBindings, compileModule, PAGE_BYTES } from '../../../pipeline/wasm/module.js';
-import type { EdgeSpans } from '../../../pipeline/similarity/sets/edge-collector.js';
 import type { IdSpans } from '../../../pipeline/similarity/ids/id-table.js';
+import type { EdgeSpans } from '../../../pipeline/similarity/sets/edge-collector.js';
+import { applyBindings, compileModule, PAGE_BYTES } from '../../../pipeline/wasm/module.js';
 import { MAX_ID_BYTES } from '../../../schemas/limits.js';
 
 export interface RowShape {

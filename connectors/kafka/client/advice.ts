@@ -1,5 +1,5 @@
 /** Words for a first contact that failed, when a security setting is the likely cause. */
-import type { ClientOptions } from '../../../schemas/options/kafka.js';
+import type { ClientOptions } from '../../../schemas/options/cluster.js';
 
 export function adviseOnLogin(message: string, { saslUsername = '', brokers }: ClientOptions): string {
   const said = message.replace(/^SASL .*? authentication failed: /, '');

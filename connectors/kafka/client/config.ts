@@ -1,6 +1,6 @@
 /** The one place that turns the user's settings into kafkajs's. */
 import kafkajs, { type KafkaConfig, type SASLOptions } from 'kafkajs';
-import type { ClientOptions } from '../../../schemas/options/kafka.js';
+import type { ClientOptions } from '../../../schemas/options/cluster.js';
 import { saslLoginOf, tlsContextOf } from '../../security/credentials.js';
 
 /** It reads the files anew, so a rotated password or certificate serves from the next connection on. */

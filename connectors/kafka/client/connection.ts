@@ -1,6 +1,6 @@
 /** A line to the cluster for one caller at a time. It repeats a request only where that is safe. */
 import { setTimeout } from 'node:timers/promises';
-import type { ClientOptions } from '../../../schemas/options/kafka.js';
+import type { ClientOptions } from '../../../schemas/options/cluster.js';
 import { adviseOnConnection, adviseOnLogin } from './advice.js';
 import { clientConfig } from './config.js';
 import { failureOf, isProtocolError, KafkaFailure } from './failure.js';

@@ -1,7 +1,7 @@
 /** The topics that clients write to. A record there may be anything, so what cannot be read is a dead letter. */
 import { MAX_RECORD_BYTES } from '../../../schemas/limits.js';
-import type { Change } from '../../../schemas/records.js';
 import type { Source } from '../../../schemas/options/source.js';
+import type { Change } from '../../../schemas/records.js';
 import { RegistryFailure, type SchemaRegistry } from '../../registry/client.js';
 import { Decoder } from '../../sources/decoder.js';
 import { attempt, type Effect } from '../../sources/row.js';

@@ -2,8 +2,9 @@
  * What `kafka init` fixes for a job's life. It is the first record of the job's own topic, so of two
  * racing inits one wins. It is JSON, so that every release can read at least its format number.
  */
+import type { Plan } from '../../../pipeline/similarity/plan.js';
+import { withQuestion } from '../../../pipeline/similarity/query.js';
 import { InputError } from '../../../schemas/errors.js';
-import type { Plan } from '../../../schemas/plan.js';
 import type { Source } from '../../../schemas/options/source.js';
 import type { Connection } from '../client/connection.js';
 import { isFailure } from '../client/failure.js';
@@ -55,7 +56,9 @@ export async function writeDefinition(
   names: JobNames,
   definition: Definition,
 ): Promise<void> {
-  const records = [{ value: Buffer.from(JSON.stringify(definition)) }];
+  const records = [
+    { value: Buffer.from(JSON.stringify({ ...definition, plan: withQuestion(definition.plan) })) },
+  ];
   await (await Producer.open(connection)).send([{ topic: names.definition, partition: 0, records }]);
 }
 
@@ -72,5 +75,6 @@ function parseDefinition(text: string, names: JobNames): Definition {
     const formats = `has format ${definition.format}, and this release reads up to ${FORMAT}`;
     throw new InputError(`job "${names.job}" ${formats}: use a newer lsf-join`);
   }
-  return definition as Definition;
+  const { question, ...plan } = definition.plan as unknown as ReturnType<typeof withQuestion<Plan>>;
+  return { ...(definition as Definition), plan: { query: question, ...plan } };
 }

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { STAGE_NAMES } from '../../../schemas/options/kafka.js';
+import { STAGE_NAMES } from '../../../pipeline/stages/names.js';
 import { deleteGroup, deleteTopics } from '../client/admin.js';
 import type { Connection } from '../client/connection.js';
 import type { JobNames } from './names.js';

@@ -3,7 +3,7 @@ import { neighbors, pairs } from '../../../pipeline/channels.js';
 import type { Step } from '../../../pipeline/dataflow/pipeline.js';
 import { topology } from '../../../pipeline/topology.js';
 import { InputError } from '../../../schemas/errors.js';
-import type { JobOptions } from '../../../schemas/options/kafka.js';
+import type { JobOptions } from '../../../schemas/options/cluster.js';
 import { partitionCount } from '../client/admin.js';
 import { Connection } from '../client/connection.js';
 import type { TopicPartition } from '../client/records.js';
@@ -20,14 +20,14 @@ export class Job {
     readonly definition: Definition,
     /** The commands' line to the cluster. Whatever runs beside them takes `another()`. */
     readonly connection: Connection,
-    steps = topology({ question: definition.plan.question, plan: () => definition.plan }).pipeline.steps,
+    steps = topology({ query: definition.plan.query, plan: () => definition.plan }).pipeline.steps,
   ) {
     this.steps = [...(definition.source ? [sourceStep] : []), routeStep, ...steps];
   }
 
   /** The channel that holds the result. */
   get output(): string {
-    return (this.definition.plan.question.topK === undefined ? pairs : neighbors).name;
+    return (this.definition.plan.query.topK === undefined ? pairs : neighbors).name;
   }
 
   topicOf(channel: string): string {

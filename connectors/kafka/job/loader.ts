@@ -1,7 +1,7 @@
 /** Writes to a job's changes topic, as any client could. One node's changes stay in order. */
 import { partitionOfNode } from '../../../pipeline/channels.js';
-import type { SetTable } from '../../../pipeline/similarity/sets/columns.js';
 import { idText } from '../../../pipeline/similarity/ids/id-list.js';
+import type { SetTable } from '../../../pipeline/similarity/sets/columns.js';
 import type { Edit } from '../../../schemas/codecs/codecs.js';
 import { editsOf } from '../../../schemas/codecs/entries.js';
 import type { Change } from '../../../schemas/records.js';

@@ -28,7 +28,7 @@ export function topicsOf(job: Job): TopicSpec[] {
     {
       topic: names.topic(job.output),
       partitions,
-      config: { ...COMPACTED, ...roomForLists(plan.question.topK) },
+      config: { ...COMPACTED, ...roomForLists(plan.query.topK) },
     },
     ...queues.map((channel) => ({
       topic: names.topic(channel),

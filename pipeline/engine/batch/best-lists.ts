@@ -1,6 +1,6 @@
 /** Every node's best k among the rows offered so far, for a join that meets a node's neighbours bucket by bucket. */
 import { ROW_WIDTH } from '../../similarity/sets/columns.js';
-import type { Similarity } from '../../similarity/similarity.js';
+import type { Threshold } from '../../similarity/threshold.js';
 import type { Graph } from './graph.js';
 import { ROWS_IN_SLICE } from './threads/work-queue.js';
 
@@ -26,7 +26,7 @@ export class BestLists {
   constructor(
     private readonly graph: Graph,
     private readonly cards: Int32Array,
-    private readonly similarity: Similarity,
+    private readonly threshold: Threshold,
     private readonly topK: number,
   ) {
     const room = Math.min(topK, FIRST_ROOM);
@@ -81,18 +81,18 @@ export class BestLists {
   }
 
   private insert(position: number, other: number, overlap: number): void {
-    const { cards, similarity, topK } = this;
+    const { cards, threshold, topK } = this;
     const card = CARD_WORDS * position;
     const size = cards[card + SIZE];
     const length = cards[card + LIST_LENGTH];
     const neighbor = cards[CARD_WORDS * other + NODE];
     const neighborSize = cards[CARD_WORDS * other + SIZE];
-    const strength = similarity.strength(overlap, size, neighborSize);
+    const strength = threshold.measure.rankKey(overlap, size, neighborSize);
     let rank = length;
     for (let at = ENTRY * (cards[card + LIST_START] + length - 1); rank > 0; rank--, at -= ENTRY) {
       const listed = this.entries[at];
       if (listed === neighbor) return;
-      const listedStrength = similarity.strength(this.entries[at + 1], size, this.entries[at + 2]);
+      const listedStrength = threshold.measure.rankKey(this.entries[at + 1], size, this.entries[at + 2]);
       if (listedStrength > strength || (listedStrength === strength && listed < neighbor)) break;
     }
     if (rank === topK) return;
@@ -108,7 +108,7 @@ export class BestLists {
     entries[place + 2] = neighborSize;
     if (length < topK) cards[card + LIST_LENGTH]++;
     if (length + 1 < topK) return;
-    const floor = similarity.strength(entries[last + 1], size, entries[last + 2]);
+    const floor = threshold.measure.rankKey(entries[last + 1], size, entries[last + 2]);
     this.graph.workspace.exports.raiseFloor(position, floor, entries[last]);
   }
 

@@ -1,7 +1,7 @@
 /** The join within the buckets of each wave: by sketches where they are small, by an index where they are large. */
-import type { Plan } from '../../../schemas/plan.js';
 import { hasOneBucketEach } from '../../similarity/filters/filter.js';
-import { Similarity } from '../../similarity/similarity.js';
+import type { Plan } from '../../similarity/plan.js';
+import { Threshold } from '../../similarity/threshold.js';
 import { BestLists, CARD_WORDS } from './best-lists.js';
 import type { Graph } from './graph.js';
 import type { Slice } from './threads/work-queue.js';
@@ -24,10 +24,10 @@ export class BucketJoin {
 
   constructor(
     private readonly graph: Graph,
-    { question, filter }: Plan,
+    { query, filter }: Plan,
   ) {
     const { workspace, nodeCount } = graph;
-    const topK = graph.ask(question);
+    const topK = graph.ask(query);
     const cards = workspace.ints(CARD_WORDS * nodeCount);
     const largeBucket = topK > 0 ? LARGE_BUCKET.lists : LARGE_BUCKET.pairs;
     const worthRemembering =
@@ -43,7 +43,7 @@ export class BucketJoin {
       bucketNeeds: workspace.ints(largeBucket),
       tileBitmaps: workspace.allocate(Uint8Array, TILE_BYTES),
     }));
-    if (topK > 0) this.lists = new BestLists(graph, cards, new Similarity(question), topK);
+    if (topK > 0) this.lists = new BestLists(graph, cards, new Threshold(query), topK);
   }
 
   /** Call once, first. Without sketches the result is the same, and only slower. */

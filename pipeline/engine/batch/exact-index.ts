@@ -1,5 +1,5 @@
 /** The index of the exact join: postings for the rare dimensions, bitmaps for the hot ones. */
-import type { Question } from '../../../schemas/plan.js';
+import type { Query } from '../../similarity/query.js';
 import type { Graph } from './graph.js';
 import { ROWS_IN_SLICE, type Slice } from './threads/work-queue.js';
 
@@ -30,26 +30,26 @@ export class ExactIndex {
   }
 
   /** The whole result: each pair once, or each node's list, best first. */
-  join(question: Question, countOnly = false): Iterable<Slice> {
+  join(query: Query, countOnly = false): Iterable<Slice> {
     const { nodeCount, crew, workspace } = this.graph;
-    this.ask(question);
+    this.ask(query);
     const grain = Math.max(1, Math.min(BATCH, Math.floor(nodeCount / (16 * workspace.threads))));
     return crew.run({ routine: 'probeAll', items: nodeCount, grain, countOnly });
   }
 
   /** The neighbours of some nodes, among all nodes. Each row starts with one of `nodes`. */
-  probe(nodes: ArrayLike<number>, question: Question): Iterable<Slice> {
+  probe(nodes: ArrayLike<number>, query: Query): Iterable<Slice> {
     const { crew, workspace, positionOf } = this.graph;
-    this.ask(question);
+    this.ask(query);
     const chosen = workspace.ints(nodes.length);
     for (let at = 0; at < nodes.length; at++) chosen[at] = positionOf[nodes[at]];
     workspace.bind({ chosen });
     return crew.run({ routine: 'probeChosen', items: nodes.length, grain: 16 });
   }
 
-  private ask(question: Question): void {
+  private ask(query: Query): void {
     const { workspace } = this.graph;
-    const topK = this.graph.ask(question);
+    const topK = this.graph.ask(query);
     const batchLimit = Math.max(1, Math.min(BATCH, Math.floor(ROWS_IN_SLICE / topK)));
     workspace.bind({ batchLimit });
     workspace.bindEach(() => ({

@@ -1,11 +1,11 @@
 /** The sets as the kernel wants them, in shared memory, with the threads that will work on them. */
-import type { Question } from '../../../schemas/plan.js';
+import type { Query } from '../../similarity/query.js';
 import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
-import { Similarity } from '../../similarity/similarity.js';
+import { Threshold } from '../../similarity/threshold.js';
+import { Workspace, WORKSPACE_BYTES } from '../../wasm/workspace.js';
+import { Standby } from './threads/prestarted-workers.js';
 import { Crew } from './threads/thread-pool.js';
 import { ROWS_IN_SLICE } from './threads/work-queue.js';
-import { Standby } from './threads/prestarted-workers.js';
-import { Workspace, WORKSPACE_BYTES } from '../../wasm/workspace.js';
 
 /** With fewer edges for it, a worker would start too late to help. */
 export const EDGES_PER_THREAD = 4000;
@@ -55,11 +55,11 @@ export class Graph {
     }
   }
 
-  /** Points the kernel at a question. Returns k, cut to the number of neighbours there can be, or 0. */
-  ask(question: Question): number {
-    const topK = Math.min(question.topK ?? 0, Math.max(this.nodeCount - 1, 1));
-    const { leastStrength } = new Similarity(question);
-    this.workspace.bind({ cosine: question.measure === 'cosine', leastStrength, topK });
+  /** Points the kernel at a query. Returns k, cut to the number of neighbours there can be, or 0. */
+  ask(query: Query): number {
+    const topK = Math.min(query.topK ?? 0, Math.max(this.nodeCount - 1, 1));
+    const { leastKey } = new Threshold(query);
+    this.workspace.bind({ cosine: query.measure === 'cosine', leastKey, topK });
     return topK;
   }
 

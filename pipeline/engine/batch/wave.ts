@@ -1,7 +1,7 @@
 /** Survivors are made, grouped and joined a wave at a time, so memory does not grow with the iterations. */
-import type { FilterSetting } from '../../../schemas/plan.js';
 import { bindFilter, expectedBuckets, foldHash, type Iterations } from '../../similarity/filters/filter.js';
 import { hashBytes } from '../../similarity/ids/hash.js';
+import type { FilterSetting } from '../../similarity/plan.js';
 import type { Graph } from './graph.js';
 import type { Slice } from './threads/work-queue.js';
 

@@ -1,9 +1,9 @@
 /** A start or a restore needs the whole result, and there the bounded kernel is far faster than a probe for each node. */
-import type { Question } from '../../../schemas/plan.js';
 import type { Resident } from '../../../schemas/records.js';
-import { ROW_WIDTH, type SetTable } from '../../similarity/sets/columns.js';
 import { compareIds } from '../../similarity/ids/id-order.js';
-import type { Similarity } from '../../similarity/similarity.js';
+import type { Query } from '../../similarity/query.js';
+import { ROW_WIDTH, type SetTable } from '../../similarity/sets/columns.js';
+import type { Threshold } from '../../similarity/threshold.js';
 import { ExactIndex } from '../batch/exact-index.js';
 import { Graph } from '../batch/graph.js';
 import type { LiveIndex } from './live-index.js';
@@ -15,23 +15,23 @@ const LEAST_NODES = 1024;
 /** Whether it can join the residents and these arrivals. It compares doubles, and knows nothing of cells or buckets. */
 export function suitsFreshJoin(
   index: LiveIndex,
-  similarity: Similarity,
+  threshold: Threshold,
   arrivals: readonly Resident[] = [],
 ): boolean {
   if (!index.allMeet || index.nodes.size + arrivals.length < LEAST_NODES) return false;
   const largestHeld = index.sizes.reduce((largest, size) => Math.max(largest, size), 0);
-  return similarity.doublesSuffice(
+  return threshold.doublesSuffice(
     arrivals.reduce((largest, { dimensions }) => Math.max(largest, dimensions.length), largestHeld),
   );
 }
 
 /** Joins the residents. Rows are a slot, a neighbour's slot and their overlap: each pair once, or each list in order. */
-export function* freshJoin(index: LiveIndex, question: Question): Iterable<Int32Array> {
+export function* freshJoin(index: LiveIndex, query: Query): Iterable<Int32Array> {
   const { ids } = index.nodes;
   const slots = Array.from(index.nodes, ([, slot]) => slot).sort((a, b) => compareIds(ids[a], ids[b]));
   const graph = new Graph(setTableOf(index, slots), 1);
   try {
-    for (const { count, cells, comparisons } of new ExactIndex(graph).join(question)) {
+    for (const { count, cells, comparisons } of new ExactIndex(graph).join(query)) {
       index.comparisons += comparisons;
       const end = ROW_WIDTH * count;
       for (let at = 0; at < end; at += ROW_WIDTH) {

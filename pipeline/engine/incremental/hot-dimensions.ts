@@ -3,8 +3,8 @@
  * overlap of at most p, and is no smaller than their smallest holder. If that cannot meet the threshold,
  * their postings need no scan: it is enough to look them up in the nodes that the other postings give.
  */
-import type { Similarity } from '../../similarity/similarity.js';
 import { grown } from '../../similarity/sets/grow.js';
+import type { Threshold } from '../../similarity/threshold.js';
 import { AFTER, BEFORE, type Incidence } from './incidence.js';
 import type { Tally } from './tally.js';
 
@@ -24,7 +24,7 @@ export class HotDimensions {
 
   constructor(
     private readonly dimensions: Incidence<string>,
-    private readonly similarity: Similarity,
+    private readonly threshold: Threshold,
   ) {}
 
   /** Picks the postings to skip for the staged change. Returns how many postings remain to be scanned. */
@@ -39,7 +39,7 @@ export class HotDimensions {
     const hot: number[] = [];
     for (let index = 0; index < count; index++) {
       remaining += lengthAt(index);
-      if (lengthAt(index) >= HOT_FROM && this.similarity.leastStrength > 0) hot.push(index);
+      if (lengthAt(index) >= HOT_FROM && this.threshold.leastKey > 0) hot.push(index);
     }
     hot.sort((a, b) => lengthAt(b) - lengthAt(a));
 
@@ -89,7 +89,7 @@ export class HotDimensions {
 
   private canMeet(mostShared: number, size: number, leastSize: number): boolean {
     const overlap = Math.min(mostShared, size);
-    return this.similarity.meets(overlap, size, Math.max(overlap, leastSize));
+    return this.threshold.isMet(overlap, size, Math.max(overlap, leastSize));
   }
 
   private tighten(key: number): void {

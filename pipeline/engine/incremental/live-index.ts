@@ -1,9 +1,9 @@
 import type { Resident } from '../../../schemas/records.js';
-import type { Similarity } from '../../similarity/similarity.js';
 import { grown } from '../../similarity/sets/grow.js';
+import type { Threshold } from '../../similarity/threshold.js';
 import { HotDimensions } from './hot-dimensions.js';
 import { Incidence } from './incidence.js';
-import { BucketMeetings, GridMeetings } from './meetings.js';
+import { BucketMeetings, type GridMeetings } from './meetings.js';
 import { IdNumbering } from './numbering.js';
 import { Tally } from './tally.js';
 
@@ -33,10 +33,10 @@ export class LiveIndex {
   private readonly lsf?: BucketMeetings;
 
   constructor(
-    private readonly similarity: Similarity,
+    private readonly threshold: Threshold,
     meetings: Meetings,
   ) {
-    this.hot = new HotDimensions(this.dimensions, similarity);
+    this.hot = new HotDimensions(this.dimensions, threshold);
     if (meetings instanceof BucketMeetings) this.lsf = meetings;
     else this.grid = meetings;
   }
@@ -83,14 +83,18 @@ export class LiveIndex {
    * before or after. That is nearly all of them, so this loop calls nothing and divides once.
    */
   shortlist(slot: number, bar: number, floors?: Float64Array): void {
-    const { overlaps, sizes, sizeBefore, similarity } = this;
+    const { overlaps, sizes, sizeBefore, threshold } = this;
     const { count, slots, shared } = overlaps;
     const smallerSize = Math.min(sizeBefore || sizes[slot], sizes[slot] || sizeBefore);
     let kept = 0;
     for (let at = 0; at < count; at++) {
       const other = slots[at];
       const cell = other << 1;
-      const most = similarity.strength(Math.max(shared[cell], shared[cell + 1]), smallerSize, sizes[other]);
+      const most = threshold.measure.rankKey(
+        Math.max(shared[cell], shared[cell + 1]),
+        smallerSize,
+        sizes[other],
+      );
       if (most >= bar || (floors !== undefined && most >= floors[other])) slots[kept++] = other;
       else shared[cell] = shared[cell + 1] = 0;
     }

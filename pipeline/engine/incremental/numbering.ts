@@ -1,7 +1,7 @@
 /** Small numbers for the keys in use. A released number is given out again, so tables stay as small as the graph. */
+import { LargeMap } from '../../dataflow/large-map.js';
 import { mix } from '../../similarity/ids/hash.js';
 import { grown } from '../../similarity/sets/grow.js';
-import { LargeMap } from '../../dataflow/large-map.js';
 
 export interface Numbering<Key> {
   readonly size: number;

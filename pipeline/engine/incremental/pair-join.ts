@@ -1,8 +1,8 @@
-import type { Question } from '../../../schemas/plan.js';
 import type { Neighbor, PairClaim, Placement, Resident } from '../../../schemas/records.js';
-import { ROW_WIDTH } from '../../similarity/sets/columns.js';
 import { compareIds } from '../../similarity/ids/id-order.js';
-import type { Similarity } from '../../similarity/similarity.js';
+import type { Query } from '../../similarity/query.js';
+import { ROW_WIDTH } from '../../similarity/sets/columns.js';
+import type { Threshold } from '../../similarity/threshold.js';
 import { freshJoin, suitsFreshJoin } from './fresh-join.js';
 import type { LiveIndex } from './live-index.js';
 import { Pace, SLICE_ROWS, type LiveJoin } from './live-join.js';
@@ -15,13 +15,13 @@ export class PairJoin implements LiveJoin {
 
   constructor(
     private readonly index: LiveIndex,
-    private readonly similarity: Similarity,
-    private readonly question: Question,
+    private readonly threshold: Threshold,
+    private readonly query: Query,
   ) {}
 
   apply(placements: readonly Placement[]): Iterable<PairClaim[]> {
     const { index } = this;
-    const fresh = index.nodes.size === 0 && suitsFreshJoin(index, this.similarity, placements);
+    const fresh = index.nodes.size === 0 && suitsFreshJoin(index, this.threshold, placements);
     return fresh ? this.start(placements) : this.update(placements);
   }
 
@@ -49,8 +49,8 @@ export class PairJoin implements LiveJoin {
 
   neighborsOf(slot: number): Neighbor[] {
     this.index.probe(slot);
-    const ranking = new Ranking(this.similarity);
-    return new Selection(this.index, this.similarity)
+    const ranking = new Ranking(this.threshold);
+    return new Selection(this.index, this.threshold)
       .best(slot, Infinity)
       .map((entry) => ranking.scored(entry));
   }
@@ -63,11 +63,11 @@ export class PairJoin implements LiveJoin {
       if (pace.due()) yield [];
     }
     const { ids } = index.nodes;
-    for (const rows of freshJoin(index, this.question)) {
+    for (const rows of freshJoin(index, this.query)) {
       const claims: PairClaim[] = [];
       for (let at = 0; at < rows.length; at += ROW_WIDTH) {
         const overlap = rows[at + 2];
-        const score = this.similarity.score(overlap, index.sizes[rows[at]], index.sizes[rows[at + 1]]);
+        const score = this.threshold.measure.score(overlap, index.sizes[rows[at]], index.sizes[rows[at + 1]]);
         claims.push(claimOf(placements[0], ids[rows[at]], ids[rows[at + 1]], score, overlap));
       }
       this.rowsGained += claims.length;
@@ -76,10 +76,10 @@ export class PairJoin implements LiveJoin {
   }
 
   private claimChanges(placement: Placement, claims: PairClaim[]): void {
-    const { index, similarity } = this;
+    const { index, threshold } = this;
     const { node } = placement;
     const slot = index.place(node, placement, { probe: true });
-    index.shortlist(slot, similarity.leastStrength);
+    index.shortlist(slot, threshold.leastKey);
     const { sizes, sizeBefore } = index;
     const { count, slots, shared } = index.overlaps;
     const size = sizes[slot];
@@ -88,11 +88,11 @@ export class PairJoin implements LiveJoin {
       const otherSize = sizes[other];
       const before = shared[2 * other];
       const after = shared[2 * other + 1];
-      const was = similarity.meets(before, sizeBefore, otherSize);
-      const is = similarity.meets(after, size, otherSize);
+      const was = threshold.isMet(before, sizeBefore, otherSize);
+      const is = threshold.isMet(after, size, otherSize);
       if (was === is && (!is || (before === after && sizeBefore === size))) continue;
       this.rowsGained += Number(is) - Number(was);
-      const score = is ? similarity.score(after, size, otherSize) : 0;
+      const score = is ? threshold.measure.score(after, size, otherSize) : 0;
       claims.push(claimOf(placement, node, index.nodes.ids[other], score, is ? after : 0));
     }
   }

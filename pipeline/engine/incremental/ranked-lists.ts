@@ -33,9 +33,9 @@ export class RankedLists {
   constructor(
     private readonly ranking: Ranking,
     private readonly topK: number,
-    leastStrength: number,
+    leastKey: number,
   ) {
-    this.completeFloor = leastStrength * (1 - 2 ** -20);
+    this.completeFloor = leastKey * (1 - 2 ** -20);
     this.capacity = topK + 2 + (topK >> 2);
   }
 

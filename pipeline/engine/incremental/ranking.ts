@@ -1,17 +1,17 @@
 /** The order of top-k lists, and the changes between them. Lists are best first, and never changed in place. */
 import type { ListChange, Neighbor, Ranked } from '../../../schemas/records.js';
 import { compareIds } from '../../similarity/ids/id-order.js';
-import type { Similarity } from '../../similarity/similarity.js';
+import type { Threshold } from '../../similarity/threshold.js';
 
 export class Ranking {
-  constructor(private readonly similarity: Similarity) {}
+  constructor(private readonly threshold: Threshold) {}
 
   strengthOf({ overlap, size, neighborSize }: Ranked): number {
-    return this.similarity.strength(overlap, size, neighborSize);
+    return this.threshold.measure.rankKey(overlap, size, neighborSize);
   }
 
   scored({ neighbor, overlap, size, neighborSize }: Ranked): Neighbor {
-    return { neighbor, score: this.similarity.score(overlap, size, neighborSize), overlap };
+    return { neighbor, score: this.threshold.measure.score(overlap, size, neighborSize), overlap };
   }
 
   /** The stronger first, and then the smaller id. */

@@ -1,7 +1,7 @@
 import type { Ranked } from '../../../schemas/records.js';
 import { compareIds } from '../../similarity/ids/id-order.js';
-import type { Similarity } from '../../similarity/similarity.js';
 import { grown } from '../../similarity/sets/grow.js';
+import type { Threshold } from '../../similarity/threshold.js';
 import type { LiveIndex } from './live-index.js';
 
 /** Picks the best of a probe's overlaps, through a heap with the worst on top. */
@@ -12,11 +12,11 @@ export class Selection {
 
   constructor(
     private readonly index: LiveIndex,
-    private readonly similarity: Similarity,
+    private readonly threshold: Threshold,
   ) {}
 
   /** The best neighbours of the slot that was just probed or placed, best first, down to the bar. */
-  best(slot: number, limit: number, bar = this.similarity.leastStrength): Ranked[] {
+  best(slot: number, limit: number, bar = this.threshold.leastKey): Ranked[] {
     const { index } = this;
     const { shared } = index.overlaps;
     this.fillHeap(index.sizes[slot], Math.min(limit, index.overlaps.count), bar);
@@ -35,7 +35,7 @@ export class Selection {
   }
 
   private fillHeap(size: number, limit: number, bar: number): void {
-    const { similarity } = this;
+    const { threshold } = this;
     const { sizes } = this.index;
     const { count, slots, shared } = this.index.overlaps;
     this.slots = grown(this.slots, limit);
@@ -43,8 +43,8 @@ export class Selection {
     for (let at = 0; at < count; at++) {
       const other = slots[at];
       const overlap = shared[2 * other + 1];
-      const strength = similarity.strength(overlap, size, sizes[other]);
-      if (strength < bar || !similarity.meets(overlap, size, sizes[other])) continue;
+      const strength = threshold.measure.rankKey(overlap, size, sizes[other]);
+      if (strength < bar || !threshold.isMet(overlap, size, sizes[other])) continue;
       if (this.count < limit) this.rise(other, strength);
       else if (this.isWorse(0, other, strength)) this.sink(other, strength);
       if (this.count === limit) bar = this.strengths[0];

@@ -1,6 +1,6 @@
 import { grown } from '../../similarity/sets/grow.js';
-import { AFTER, BEFORE, type KeyChange } from './incidence.js';
 import type { ListPool } from '../../similarity/sets/list-pool.js';
+import { AFTER, BEFORE, type KeyChange } from './incidence.js';
 
 /** How many keys each other node shares with a probe, before the probe's change and after it. */
 export class Tally {

@@ -1,7 +1,7 @@
-import type { Question } from '../../../schemas/plan.js';
 import type { ListClaim, Neighbor, Placement, Ranked, Resident } from '../../../schemas/records.js';
+import type { Query } from '../../similarity/query.js';
 import { ROW_WIDTH } from '../../similarity/sets/columns.js';
-import type { Similarity } from '../../similarity/similarity.js';
+import type { Threshold } from '../../similarity/threshold.js';
 import { freshJoin, suitsFreshJoin } from './fresh-join.js';
 import type { LiveIndex } from './live-index.js';
 import { Pace, SLICE_ROWS, type LiveJoin } from './live-join.js';
@@ -22,13 +22,13 @@ export class TopKJoin implements LiveJoin {
 
   constructor(
     private readonly index: LiveIndex,
-    private readonly similarity: Similarity,
-    private readonly question: Question & { readonly topK: number },
+    private readonly threshold: Threshold,
+    private readonly query: Query & { readonly topK: number },
   ) {
-    this.topK = question.topK;
-    this.ranking = new Ranking(similarity);
-    this.ranked = new RankedLists(this.ranking, this.topK, similarity.leastStrength);
-    this.selection = new Selection(index, similarity);
+    this.topK = query.topK;
+    this.ranking = new Ranking(threshold);
+    this.ranked = new RankedLists(this.ranking, this.topK, threshold.leastKey);
+    this.selection = new Selection(index, threshold);
   }
 
   *apply(placements: readonly Placement[]): Iterable<ListClaim[]> {
@@ -71,24 +71,24 @@ export class TopKJoin implements LiveJoin {
   /** Brings the lists up to date with the node that was just placed. */
   private rerank(node: string, slot: number): void {
     const { index, ranked } = this;
-    const { leastStrength } = this.similarity;
+    const { leastKey } = this.threshold;
     const size = index.sizes[slot];
     const floor = ranked.floors[slot];
     const guess =
       floor === STALE || floor === ranked.completeFloor
         ? 0
         : FLOOR_GUESS * floor * Math.min(1, index.sizeBefore / size);
-    const bar = size === 0 ? STALE : Math.max(guess, leastStrength);
+    const bar = size === 0 ? STALE : Math.max(guess, leastKey);
     index.shortlist(slot, bar, ranked.floors);
     const { count, slots } = index.overlaps;
     // Lists share the resident's own string, so it compares equal at a glance.
     const id = size === 0 ? node : index.nodes.ids[slot];
     for (let at = 0; at < count; at++) this.offer(id, size, slots[at]);
-    if (size > 0) ranked.keep(slot, this.selection.best(slot, ranked.capacity, bar), bar === leastStrength);
+    if (size > 0) ranked.keep(slot, this.selection.best(slot, ranked.capacity, bar), bar === leastKey);
   }
 
   private offer(node: string, size: number, other: number): void {
-    const { similarity, ranked } = this;
+    const { threshold, ranked } = this;
     const { sizes, sizeBefore, overlaps, nodes } = this.index;
     const otherSize = sizes[other];
     const before = overlaps.shared[2 * other];
@@ -96,11 +96,11 @@ export class TopKJoin implements LiveJoin {
     if (before === overlap && sizeBefore === size) return;
 
     const floor = ranked.floors[other];
-    const was = similarity.meets(before, sizeBefore, otherSize);
-    const strengthBefore = was ? similarity.strength(before, sizeBefore, otherSize) : -1;
-    const strength = similarity.strength(overlap, size, otherSize);
+    const was = threshold.isMet(before, sizeBefore, otherSize);
+    const strengthBefore = was ? threshold.measure.rankKey(before, sizeBefore, otherSize) : -1;
+    const strength = threshold.measure.rankKey(overlap, size, otherSize);
     let entry: Ranked | undefined;
-    if (strength >= floor && similarity.meets(overlap, size, otherSize)) {
+    if (strength >= floor && threshold.isMet(overlap, size, otherSize)) {
       entry = { neighbor: node, overlap, size: otherSize, neighborSize: size };
     } else if (strengthBefore < floor) return;
 
@@ -113,13 +113,13 @@ export class TopKJoin implements LiveJoin {
   /** Where many nodes tie, they list the same few, and their spares all run out at once. */
   private manyRanOut(): boolean {
     const { index } = this;
-    return this.ranked.countStale() > index.nodes.size / 4 && suitsFreshJoin(index, this.similarity);
+    return this.ranked.countStale() > index.nodes.size / 4 && suitsFreshJoin(index, this.threshold);
   }
 
   /** Makes every list anew. Its slices are empty: they are only pauses. */
   private *rankAll(pace: Pace): Iterable<never[]> {
     const { index, ranked, selection } = this;
-    if (!suitsFreshJoin(index, this.similarity)) {
+    if (!suitsFreshJoin(index, this.threshold)) {
       for (const [, slot] of index.nodes) {
         this.repair(slot);
         if (pace.due()) yield [];
@@ -127,7 +127,7 @@ export class TopKJoin implements LiveJoin {
       return;
     }
     const lists = index.nodes.ids.map((): Ranked[] => []);
-    for (const rows of freshJoin(index, { ...this.question, topK: ranked.capacity })) {
+    for (const rows of freshJoin(index, { ...this.query, topK: ranked.capacity })) {
       for (let at = 0; at < rows.length; at += ROW_WIDTH) {
         lists[rows[at]].push(selection.entryOf(rows[at], rows[at + 1], rows[at + 2]));
       }

@@ -1,9 +1,9 @@
 /** Processor time by strategy, in seconds over all threads. It is counted, never timed, so a plan is the same on every run. */
-import type { Survey } from '../../job.js';
 import { LARGE_BUCKET } from '../../engine/batch/bucket-join.js';
 import { LANE_SURVIVORS } from '../../engine/batch/wave.js';
-import type { Prediction } from './prediction.js';
+import type { Survey } from '../../job.js';
 import type { Sample } from '../sampling/sample.js';
+import type { Prediction } from './prediction.js';
 
 /** Nanoseconds for one of each. Only their ratios decide a plan. `npm run bench -- calibrate` derives them. */
 export const NANOSECONDS = {
@@ -103,7 +103,7 @@ export function filterSteps({ profile, design }: Prediction): Steps {
 export function lsfSteps(prediction: Prediction, iterations: number): Steps {
   const { profile, survivors, comparisons, meetings } = prediction;
   const { nodes, meanSize, rows } = profile;
-  const lists = profile.question.topK !== undefined;
+  const lists = profile.query.topK !== undefined;
   const passes = Math.max(1, Math.ceil(survivors / LANE_SURVIVORS));
   const filtered = iterations * passes * nodes;
   const { minHash = 0, word = 0, elimination = 0 } = filterSteps(prediction);

@@ -1,12 +1,11 @@
 /** What a run holds at its peak, and why it may not fit. */
 import { totalmem } from 'node:os';
-import { MAX_ITERATIONS } from '../../../schemas/plan.js';
-import { expectedBuckets, hasOneBucketEach } from '../../similarity/filters/filter.js';
 import { LANE_SURVIVORS } from '../../engine/batch/wave.js';
+import { expectedBuckets, hasOneBucketEach } from '../../similarity/filters/filter.js';
+import { MAX_ITERATIONS } from '../../similarity/plan.js';
 import { WORKSPACE_BYTES } from '../../wasm/workspace.js';
-
-import type { Profile } from './profile.js';
 import type { Choice } from '../search/cheapest.js';
+import type { Profile } from './profile.js';
 
 /** A run that needs more processor time than this is taken for a mistake. */
 const MOST_DAYS = 30;
@@ -36,15 +35,14 @@ export function exactMemory({ nodes, meanSize }: Profile): Memory {
 export function lsfMemory({ prediction, iterations }: Choice): Memory {
   const { profile, design, survivors } = prediction;
   const { kernel, sets } = exactMemory(profile);
-  const { nodes, rows, question } = profile;
+  const { nodes, rows, query } = profile;
   const lanes = 25 * Math.min(survivors, LANE_SURVIVORS);
   // In place of the index come the dimensions' hashes, which are as large, and a card for each node.
   const cards = 32 * nodes;
   // A set of pairs is between a third and two thirds full, and lists double as they grow.
   const found = hasOneBucketEach({ ...design, iterations }) ? 0 : 24 * rows * prediction.recall(iterations);
-  const lists =
-    12 * Math.max(nodes * Math.min(question.topK ?? 0, 16), (question.topK ?? 0) > 16 ? 4 * rows : 0);
-  return { kernel: kernel + lanes + cards, sets, result: question.topK === undefined ? found : lists };
+  const lists = 12 * Math.max(nodes * Math.min(query.topK ?? 0, 16), (query.topK ?? 0) > 16 ? 4 * rows : 0);
+  return { kernel: kernel + lanes + cards, sets, result: query.topK === undefined ? found : lists };
 }
 
 /** Why the filter is of no use on any runner, with what to change. */
@@ -66,13 +64,13 @@ export function futility({ prediction, iterations, seconds }: Choice): string | 
 /** Why an embedded run cannot hold the filter's work, with what to change. */
 export function misfit(choice: Choice, availableBytes: number, matching = false): string | undefined {
   const memory = lsfMemory(choice);
-  const { question, rows } = choice.prediction.profile;
+  const { query, rows } = choice.prediction.profile;
   if (memory.kernel > WORKSPACE_BYTES) return kernelMisfit(memory, 'lsf');
-  const room = question.topK === undefined ? Infinity : MOST_LIST_BYTES;
+  const room = query.topK === undefined ? Infinity : MOST_LIST_BYTES;
   if (totalBytes(memory) <= availableBytes && memory.result <= room) return undefined;
   const needs = `lsf needs ${gigabytes(totalBytes(memory))} for about ${Math.round(rows / 1e6)} million rows, and has ${gigabytes(Math.min(availableBytes, room))}`;
   if (matching) return `${needs}: use a higher --threshold, or join, which can stream its rows`;
-  const fewer = question.topK === undefined ? 'use --top-k or a higher --threshold' : 'use a smaller --top-k';
+  const fewer = query.topK === undefined ? 'use --top-k or a higher --threshold' : 'use a smaller --top-k';
   return `${needs}: ${fewer}, or --strategy exact, which streams its rows`;
 }
 

@@ -1,6 +1,6 @@
 /** What a filter will find and how much it will handle, by formula. */
-import type { FilterSetting } from '../../../schemas/plan.js';
 import { expectedBuckets } from '../../similarity/filters/filter.js';
+import type { FilterSetting } from '../../similarity/plan.js';
 import { vouches } from '../sampling/confidence.js';
 import type { Profile } from './profile.js';
 import { collisionChance, fewest, foldedSize, recallAfter, unionOf } from './recall.js';
@@ -55,12 +55,12 @@ export class Prediction {
 
   /** Over the sampled kinds of rows, on average over seeds. */
   recall(iterations: number): number {
-    const { classes, question } = this.profile;
+    const { classes, query } = this.profile;
     let missed = 0;
     for (let at = 0; at < classes.length; at++) {
       const { share, choices } = classes[at];
       const found = recallAfter(iterations, this.chances[at]);
-      missed += share * (choices > 1 ? emptyPlaces(found, choices, question.topK ?? 1) : 1 - found);
+      missed += share * (choices > 1 ? emptyPlaces(found, choices, query.topK ?? 1) : 1 - found);
     }
     return 1 - missed;
   }

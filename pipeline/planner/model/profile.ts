@@ -1,10 +1,10 @@
-/** A graph and a question, reduced to the few figures that recall and cost are predicted from. */
-import type { Question } from '../../../schemas/plan.js';
+/** A graph and a query, reduced to the few figures that recall and cost are predicted from. */
 import type { Graph } from '../../engine/batch/graph.js';
+import { measureOf, type Query } from '../../similarity/query.js';
 import { sizeOf } from '../../similarity/sets/columns.js';
 import { measure } from '../sampling/confidence.js';
-import type { PairSizes } from './recall.js';
 import type { Sample } from '../sampling/sample.js';
+import type { PairSizes } from './recall.js';
 
 /** Result rows that are alike to the filter. */
 export interface RowClass extends PairSizes {
@@ -15,7 +15,7 @@ export interface RowClass extends PairSizes {
 }
 
 export interface Profile {
-  readonly question: Question;
+  readonly query: Query;
   readonly nodes: number;
   readonly meanSize: number;
   /** Each size present, ascending, with its share of the nodes. */
@@ -36,7 +36,7 @@ export interface Profile {
 
 /** Classes are this many to a doubling of Jaccard similarity, or of the union. */
 const CLASSES_PER_DOUBLING = 4;
-/** A graph that is still to come is planned for neighbours at least this similar, if the question sets no threshold. */
+/** A graph that is still to come is planned for neighbours at least this similar, if the query sets no threshold. */
 const USEFUL_SIMILARITY = 0.1;
 
 interface Particulars {
@@ -49,7 +49,7 @@ interface Particulars {
 export function profileOf(
   graph: Graph,
   sample: Sample,
-  { question, moments, growing, bySize }: Pick<Profile, 'question' | 'moments'> & Particulars,
+  { query, moments, growing, bySize }: Pick<Profile, 'query' | 'moments'> & Particulars,
 ): Profile {
   const { nodeCount, largestSize, firstOfSize } = graph;
   const sizes = [];
@@ -62,14 +62,14 @@ export function profileOf(
   const listed = sample.degrees.reduce((sum, degree) => sum + degree, 0);
   const sizeRange =
     growing || nodeCount === 0 ? undefined : { smallest: sizes[0].size, largest: largestSize };
-  const worst = leastSimilar(question, meanSize, sizeRange);
+  const worst = leastSimilar(query, meanSize, sizeRange);
   return {
-    question,
+    query,
     nodes: nodeCount,
     meanSize,
     sizes,
     moments,
-    rows: (listed * nodeCount) / Math.max(sample.nodes.length, 1) / (question.topK === undefined ? 2 : 1),
+    rows: (listed * nodeCount) / Math.max(sample.nodes.length, 1) / (query.topK === undefined ? 2 : 1),
     classes,
     meanOverlap: classes.reduce((sum, { share, overlap }) => sum + share * overlap, 0) || worst.overlap,
     meanPairSize: classes.reduce((sum, { share, smaller, larger }) => sum + share * (smaller + larger), 0),
@@ -83,11 +83,11 @@ export function meanSizeOf({ sets, nodeCount }: Graph): number {
 }
 
 /** What is assumed of a graph not yet seen: the paper's skewed one, with each node in one least similar pair. */
-export function assumedProfile(question: Question): Profile {
+export function assumedProfile(query: Query): Profile {
   const [nodes, size] = [100_000, 20];
-  const worst = leastSimilar(question, size);
+  const worst = leastSimilar(query, size);
   return {
-    question,
+    query,
     nodes,
     meanSize: size,
     sizes: [{ size, share: 1 }],
@@ -104,19 +104,17 @@ export function assumedProfile(question: Question): Profile {
 /** The profile of a larger graph, of which this one is a uniform sample of the nodes. */
 export function projected(profile: Profile, nodes: number): Profile {
   const growth = nodes / Math.max(profile.nodes, 1);
-  return { ...profile, nodes, rows: profile.rows * growth ** (profile.question.topK === undefined ? 2 : 1) };
+  return { ...profile, nodes, rows: profile.rows * growth ** (profile.query.topK === undefined ? 2 : 1) };
 }
 
-/** Under cosine, Jaccard similarity is least where the sizes differ most: down to τ² for a set within another. */
 function leastSimilar(
-  question: Question,
+  query: Query,
   smaller: number,
   sizes?: { smallest: number; largest: number },
 ): PairSizes {
-  const threshold = Number(question.threshold ?? (sizes ? 0 : USEFUL_SIMILARITY));
-  const ratio = Math.min(1 / threshold ** 2, sizes ? sizes.largest / sizes.smallest : Infinity, 2 ** 40);
-  const shared = threshold * Math.sqrt(ratio);
-  const byThreshold = question.measure === 'cosine' ? shared / (1 + ratio - shared) : threshold;
+  const threshold = Number(query.threshold ?? (sizes ? 0 : USEFUL_SIMILARITY));
+  const sizeRatio = sizes ? sizes.largest / sizes.smallest : 2 ** 40;
+  const byThreshold = measureOf(query).leastJaccard(threshold, sizeRatio);
   const jaccard = Math.max(byThreshold, sizes ? 1 / (2 * sizes.largest - 1) : 0);
   return { smaller, larger: smaller, overlap: (2 * smaller * jaccard) / (1 + jaccard) };
 }

@@ -1,5 +1,5 @@
 /** The chance that the filter finds a pair. */
-import type { FilterShape } from '../../../schemas/plan.js';
+import type { FilterShape } from '../../similarity/plan.js';
 
 /** This many equations past the unknowns, each further one just halves the chance. */
 const SATURATED = 40;

@@ -1,6 +1,6 @@
 /** Multi-round matching: how the iterations are spread over the rounds, and what retiring nodes costs. */
-import type { Prediction } from './prediction.js';
 import type { Sample } from '../sampling/sample.js';
+import type { Prediction } from './prediction.js';
 
 /** A clique is small while each of its nodes has at most this many partners. */
 const FEW_PARTNERS = 4;

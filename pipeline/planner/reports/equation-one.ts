@@ -1,5 +1,7 @@
 /** The paper's own setting: k = N repetitions, and α from its equation (1), α^((2 − τ)·d̄) · k = 2. */
-import { MAX_BITS, type FilterShape } from '../../../schemas/plan.js';
+import { overlapFor } from '../../similarity/formula.js';
+import { MAX_BITS, type FilterShape } from '../../similarity/plan.js';
+import { measureOf } from '../../similarity/query.js';
 import type { Profile } from '../model/profile.js';
 
 /** α, and the dense filter that imitates it on sets of any size: α = ½ on d* = d̄·log₂(1/α) rows, rounded down. */
@@ -12,14 +14,14 @@ export function equationOne(profile: Profile): { readonly alpha: number; readonl
   };
 }
 
-/** A Jaccard threshold is converted as for sets of equal size. Without a threshold, the listed neighbours' mean stands in. */
-function cosineThreshold({ question, classes }: Profile): number {
-  if (question.threshold === undefined) {
+/** Another measure's threshold is converted as for sets of equal size. Without a threshold, the listed neighbours' mean stands in. */
+function cosineThreshold({ query, classes }: Profile): number {
+  if (query.threshold === undefined) {
     return classes.reduce(
       (sum, { share, overlap, smaller, larger }) => sum + (share * overlap) / Math.sqrt(smaller * larger),
       0,
     );
   }
-  const threshold = Number(question.threshold);
-  return question.measure === 'cosine' ? threshold : (2 * threshold) / (1 + threshold);
+  const measure = measureOf(query);
+  return overlapFor(measure, Number(query.threshold) ** measure.power, 1, 1);
 }

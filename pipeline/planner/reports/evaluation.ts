@@ -1,16 +1,16 @@
 /** Recall against the exact neighbours of a sample. It is drawn apart from the planner's, which chose the iterations. */
 
-import { MAX_ITERATIONS, questionOf, type FilterSetting, type Question } from '../../../schemas/plan.js';
-import type { Survey } from '../../job.js';
 import { expectedSurvivors } from '../../engine/batch/wave.js';
-import { sizeOf, type EdgeColumns, type SetTable } from '../../similarity/sets/columns.js';
+import type { Survey } from '../../job.js';
 import { idText } from '../../similarity/ids/id-list.js';
-import { scoreOf } from '../../similarity/similarity.js';
-import { interval, measure, type Measurement } from '../sampling/confidence.js';
-import { judge, type Judgement } from './judge.js';
+import { MAX_ITERATIONS, type FilterSetting } from '../../similarity/plan.js';
+import { measureOf, queryOf, type Query } from '../../similarity/query.js';
+import { sizeOf, type EdgeColumns, type SetTable } from '../../similarity/sets/columns.js';
 import { planFor, type PlanOptions } from '../planner.js';
+import { interval, measure, type Measurement } from '../sampling/confidence.js';
 import { drawSample, type Sample } from '../sampling/sample.js';
 import { Trial } from '../sampling/trial.js';
+import { judge, type Judgement } from './judge.js';
 
 /** For a 95% interval. */
 const DEVIATIONS = 1.96;
@@ -38,7 +38,7 @@ export interface CurvePoint extends Estimate {
 
 /** The estimate is for the result given, or else for the filter at its own iterations. */
 export interface Evaluation extends Estimate {
-  readonly question: Question;
+  readonly query: Query;
   readonly seed: number;
   readonly nodes: number;
   readonly edges: number;
@@ -61,32 +61,32 @@ export function evaluate(
   const { graph } = survey;
   const { sets, nodeCount } = graph;
   const { seed } = options;
-  const question = questionOf(options);
+  const query = queryOf(options);
   const request = {
-    question,
+    query,
     seed: ~seed,
     nodes: options.sampleNodes,
     mostPairs: MOST_PAIRS,
     mostTies: MOST_TIES,
   };
   const sample = drawSample(survey, request);
-  const scale = nodeCount / Math.max(sample.nodes.length, 1) / (question.topK === undefined ? 2 : 1);
+  const scale = nodeCount / Math.max(sample.nodes.length, 1) / (query.topK === undefined ? 2 : 1);
   const conclude = (judged: Sample, found: Int32Array) => ({
-    question,
+    query,
     seed,
     nodes: nodeCount,
     edges: sets.members.length,
     sampledNodes: sample.nodes.length,
     rows: Math.round(scale * sample.degrees.reduce((sum, degree) => sum + degree, 0)),
     ...estimateOf(measure(judged, found)),
-    histogram: histogramOf(sets, question, sample).map((count) =>
+    histogram: histogramOf(sets, query, sample).map((count) =>
       Math.round((count * scale) / sample.pairShare),
     ),
     mostMissed: mostMissed(sets, judged, found),
   });
 
   if (result !== undefined) {
-    const { found, ...tally } = judge(sets, question, sample, result);
+    const { found, ...tally } = judge(sets, query, sample, result);
     return { ...conclude({ ...sample, wanted: sample.degrees, pairShare: 1 }, found), result: tally };
   }
 
@@ -117,18 +117,13 @@ function curveIterations(iterations: number, beyond: boolean): number[] {
 
 function histogramOf(
   sets: SetTable,
-  question: Question,
+  query: Query,
   { nodes, starts, neighbors, overlaps, wanted }: Sample,
 ): number[] {
   const counts = Array.from({ length: HISTOGRAM_BINS }, () => 0);
   for (const [place, node] of nodes.entries()) {
     for (let pair = starts[place]; pair < starts[place] + wanted[place]; pair++) {
-      const score = scoreOf(
-        question.measure,
-        overlaps[pair],
-        sizeOf(sets, node),
-        sizeOf(sets, neighbors[pair]),
-      );
+      const score = measureOf(query).score(overlaps[pair], sizeOf(sets, node), sizeOf(sets, neighbors[pair]));
       counts[Math.min(Math.floor(score * HISTOGRAM_BINS), HISTOGRAM_BINS - 1)]++;
     }
   }

@@ -1,10 +1,8 @@
 /** What each strategy would find and cost, for this graph or a larger one like it. */
-import { MAX_ITERATIONS, type FilterSetting, type Plan, type Question } from '../../../schemas/plan.js';
 import type { Survey } from '../../job.js';
+import { MAX_ITERATIONS, type FilterSetting, type Plan } from '../../similarity/plan.js';
+import type { Query } from '../../similarity/query.js';
 import { secondsOf } from '../model/costs.js';
-import { jaccardMoments } from '../sampling/crowding.js';
-import { equationOne } from './equation-one.js';
-import { imbalance, loadsOf, type Cluster, type PartitionLoad, type Placed } from './load.js';
 import {
   exactMemory,
   futility,
@@ -14,6 +12,8 @@ import {
   misfit,
   totalBytes,
 } from '../model/memory.js';
+import { Prediction } from '../model/prediction.js';
+import { projected, type Profile } from '../model/profile.js';
 import {
   CLEARLY_CHEAPER,
   exactIsCheap,
@@ -22,10 +22,11 @@ import {
   strategyOf,
   type PlanOptions,
 } from '../planner.js';
-import { Prediction } from '../model/prediction.js';
-import { projected, type Profile } from '../model/profile.js';
+import { jaccardMoments } from '../sampling/crowding.js';
 import { cheapest, choiceOf, type Choice } from '../search/cheapest.js';
 import { Study, type Verdict } from '../search/study.js';
+import { equationOne } from './equation-one.js';
+import { imbalance, loadsOf, type Cluster, type PartitionLoad, type Placed } from './load.js';
 
 /** Only the exact strategy promises a recall of 1. Beside it, LSF is shown at this. */
 const NEAR_ONE = 0.999;
@@ -66,7 +67,7 @@ export interface Spread {
 }
 
 export interface Forecast extends Cluster {
-  readonly question: Question;
+  readonly query: Query;
   readonly seed: number;
   readonly projected: boolean;
   readonly edges: number;
@@ -85,7 +86,7 @@ export function forecast(given: ForecastOptions, survey: Survey, earlier?: Study
   const options = { ...given, recall: given.recall === 1 ? NEAR_ONE : given.recall };
   const study = earlier ?? new Study(survey, options);
   const { graph } = survey;
-  const { question } = study;
+  const { query } = study;
   const { seed, partitions, split, nodes = graph.nodeCount } = options;
 
   const isProjected = nodes !== graph.nodeCount;
@@ -100,7 +101,7 @@ export function forecast(given: ForecastOptions, survey: Survey, earlier?: Study
 
   const cluster = { partitions, nodes };
   const spreadOf = (survivors: number, filter?: FilterSetting) => {
-    const plan: Plan = { question, seed, filter, expectedRecall: 1 };
+    const plan: Plan = { query, seed, filter, expectedRecall: 1 };
     return summarise(loadsOf(graph, plan, cluster, survivors / Math.max(nodes, 1)), nodes);
   };
   const outlookOf = (verdict: Verdict): Outlook => {
@@ -132,7 +133,7 @@ export function forecast(given: ForecastOptions, survey: Survey, earlier?: Study
       lsf.cpuSeconds <= CLEARLY_CHEAPER * exact.cpuSeconds &&
       (lsf.refusal === undefined || exact.refusal !== undefined);
   return {
-    question,
+    query,
     seed,
     projected: isProjected,
     ...cluster,
@@ -188,11 +189,10 @@ function lsfOutlook(verdict: Verdict, split: number | undefined): Outlook {
   };
 }
 
-function exactOutlook({ exactSteps, sample, survey, question }: Study, profile: Profile): Outlook {
+function exactOutlook({ exactSteps, sample, survey, query }: Study, profile: Profile): Outlook {
   const { nodeCount } = survey.graph;
   const squaredGrowth = (profile.nodes / Math.max(nodeCount, 1)) ** 2;
-  const perNode =
-    sample.comparisons / Math.max(sample.nodes.length, 1) / (question.topK === undefined ? 2 : 1);
+  const perNode = sample.comparisons / Math.max(sample.nodes.length, 1) / (query.topK === undefined ? 2 : 1);
   const memory = exactMemory(profile);
   return {
     recall: 1,

@@ -1,10 +1,10 @@
 /** Scores result rows from any source against a sample's true neighbours. Only their ids are read. */
-import type { Question } from '../../../schemas/plan.js';
-import { sizeOf, type EdgeColumns, type SetTable } from '../../similarity/sets/columns.js';
 import { idText, type IdList } from '../../similarity/ids/id-list.js';
 import { IdTable } from '../../similarity/ids/id-table.js';
+import type { Query } from '../../similarity/query.js';
+import { sizeOf, type EdgeColumns, type SetTable } from '../../similarity/sets/columns.js';
 import { PairSet } from '../../similarity/sets/pair-set.js';
-import { Similarity } from '../../similarity/similarity.js';
+import { Threshold } from '../../similarity/threshold.js';
 import { overlapOf, type Sample } from '../sampling/sample.js';
 
 export interface Judgement {
@@ -21,12 +21,12 @@ export interface Judgement {
 /** A row is an edge from its node to its neighbour. Without top-k it counts in both directions. */
 export function judge(
   sets: SetTable,
-  question: Question,
+  query: Query,
   sample: Sample,
   result: readonly EdgeColumns[],
 ): Judgement {
   const { nodes, degrees } = sample;
-  const isHit = hitTest(sets, question, sample);
+  const isHit = hitTest(sets, query, sample);
   const places = new Int32Array(sets.nodeIds.count).fill(-1);
   for (const [place, node] of nodes.entries()) places[node] = place;
   const tally = { rows: 0, unknownRows: 0, checked: 0, wrong: 0, found: new Int32Array(nodes.length) };
@@ -51,23 +51,23 @@ export function judge(
         continue;
       }
       check(node, neighbor);
-      if (question.topK === undefined) check(neighbor, node);
+      if (query.topK === undefined) check(neighbor, node);
     }
   }
   return tally;
 }
 
 /** A neighbour is a hit if it meets the threshold and, in top-k mode, is as similar as the true k-th. */
-function hitTest(sets: SetTable, question: Question, { nodes, starts, neighbors, overlaps, wanted }: Sample) {
-  const similarity = new Similarity(question);
+function hitTest(sets: SetTable, query: Query, { nodes, starts, neighbors, overlaps, wanted }: Sample) {
+  const threshold = new Threshold(query);
   return (place: number, neighbor: number): boolean => {
     const [size, neighborSize] = [sizeOf(sets, nodes[place]), sizeOf(sets, neighbor)];
     const overlap = overlapOf(sets, nodes[place], neighbor);
-    if (!similarity.meets(overlap, size, neighborSize)) return false;
-    if (question.topK === undefined) return true;
+    if (!threshold.isMet(overlap, size, neighborSize)) return false;
+    if (query.topK === undefined) return true;
     const last = starts[place] + wanted[place] - 1;
-    const floor = similarity.strength(overlaps[last], size, sizeOf(sets, neighbors[last]));
-    return similarity.strength(overlap, size, neighborSize) >= floor;
+    const floor = threshold.measure.rankKey(overlaps[last], size, sizeOf(sets, neighbors[last]));
+    return threshold.measure.rankKey(overlap, size, neighborSize) >= floor;
   };
 }
 

@@ -1,10 +1,10 @@
 /** What each join partition of a running job gets, found by placing sampled nodes with the real filter and partitioner. */
-import type { Plan } from '../../../schemas/plan.js';
+import type { Graph } from '../../engine/batch/graph.js';
 import { Filter, iterationsOf } from '../../similarity/filters/filter.js';
 import { Grid } from '../../similarity/filters/grid.js';
 import { placerOf } from '../../similarity/filters/placement.js';
-import type { Graph } from '../../engine/batch/graph.js';
 import { idText } from '../../similarity/ids/id-list.js';
+import type { Plan } from '../../similarity/plan.js';
 import { drawNodes } from '../sampling/sample.js';
 
 /** The sample is as large as these allow. */

@@ -1,5 +1,5 @@
 /** Communication against work. More rows make smaller buckets, and take more iterations to reach the recall. */
-import { MAX_ITERATIONS } from '../../../schemas/plan.js';
+import { MAX_ITERATIONS } from '../../similarity/plan.js';
 import type { Profile } from '../model/profile.js';
 import { cheapest } from '../search/cheapest.js';
 import { shapesAllowed } from '../search/shapes.js';

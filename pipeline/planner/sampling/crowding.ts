@@ -3,8 +3,8 @@
  * gives the comparisons of any subsampled filter. It is counted by min-hashing some nodes, one slot after another.
  */
 import type { Graph } from '../../engine/batch/graph.js';
-import { sizeOf } from '../../similarity/sets/columns.js';
 import { mix } from '../../similarity/ids/hash.js';
+import { sizeOf } from '../../similarity/sets/columns.js';
 import { drawNodes, overlapOf } from './sample.js';
 
 /** Enough nodes to see a crowd of one stranger for each survivor, which grows as √N. */

@@ -1,10 +1,10 @@
 /** The true neighbours of some seeded nodes. The order in which threads deliver rows leaves no trace in it. */
-import type { Question } from '../../../schemas/plan.js';
-import type { Survey } from '../../job.js';
 import type { Graph } from '../../engine/batch/graph.js';
-import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
+import type { Survey } from '../../job.js';
 import { mix } from '../../similarity/ids/hash.js';
-import { Similarity } from '../../similarity/similarity.js';
+import type { Query } from '../../similarity/query.js';
+import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
+import { Threshold } from '../../similarity/threshold.js';
 import { ThinnedRows } from './thinned-rows.js';
 
 /** Top-k samples shrink until their lists hold no more than this. */
@@ -12,7 +12,7 @@ const MOST_LISTED = 2 ** 23;
 const LEAST_NODES = 16;
 
 export interface SampleRequest {
-  readonly question: Question;
+  readonly query: Query;
   readonly seed: number;
   readonly nodes: number;
   /** Threshold mode: pairs are thinned evenly to at most this many. */
@@ -40,8 +40,8 @@ export interface Sample {
 
 export function drawSample(survey: Survey, request: SampleRequest): Sample {
   const { graph } = survey;
-  const { question, seed, mostTies } = request;
-  const { topK } = question;
+  const { query, seed, mostTies } = request;
+  const { topK } = query;
   const listed = topK === undefined ? 1 : Math.min(topK + mostTies, graph.nodeCount);
   const nodes = drawNodes(graph, Math.min(request.nodes, Math.max(MOST_LISTED / listed, LEAST_NODES)), seed);
   const places = new Int32Array(graph.nodeCount);
@@ -49,11 +49,9 @@ export function drawSample(survey: Survey, request: SampleRequest): Sample {
 
   const kept = new ThinnedRows(topK === undefined ? request.mostPairs : Infinity, seed);
   const degrees = new Int32Array(nodes.length);
-  const belongs = resultTest(graph.sets, question, nodes.length);
+  const belongs = resultTest(graph.sets, query, nodes.length);
   let comparisons = 0;
-  for (const slice of survey
-    .index()
-    .probe(nodes, topK === undefined ? question : { ...question, topK: listed })) {
+  for (const slice of survey.index().probe(nodes, topK === undefined ? query : { ...query, topK: listed })) {
     const { cells } = slice;
     comparisons += slice.comparisons;
     for (let at = 0; at < cells.length; at += ROW_WIDTH) {
@@ -91,17 +89,17 @@ export function drawNodes({ nodeCount, nodeAt }: Graph, count: number, seed: num
 }
 
 /** Tells a probed row that counts from one that does not, where there can be any: past the ties, or a hair under the threshold. */
-function resultTest(sets: SetTable, question: Question, places: number) {
-  const similarity = new Similarity(question);
-  const { topK = Infinity } = question;
-  if (topK === Infinity && similarity.doublesSuffice(sets.dimensionIds.count)) return undefined;
+function resultTest(sets: SetTable, query: Query, places: number) {
+  const threshold = new Threshold(query);
+  const { topK = Infinity } = query;
+  if (topK === Infinity && threshold.doublesSuffice(sets.dimensionIds.count)) return undefined;
   const floors = new Float64Array(places);
   return (place: number, rank: number, cells: Int32Array, at: number): boolean => {
     const size = sizeOf(sets, cells[at]);
     const neighborSize = sizeOf(sets, cells[at + 1]);
-    const strength = similarity.strength(cells[at + 2], size, neighborSize);
+    const strength = threshold.measure.rankKey(cells[at + 2], size, neighborSize);
     if (rank + 1 === topK) floors[place] = strength;
-    return strength >= floors[place] && similarity.meets(cells[at + 2], size, neighborSize);
+    return strength >= floors[place] && threshold.isMet(cells[at + 2], size, neighborSize);
   };
 }
 

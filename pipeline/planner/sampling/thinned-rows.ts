@@ -1,5 +1,5 @@
-import { ROW_WIDTH } from '../../similarity/sets/columns.js';
 import { mix } from '../../similarity/ids/hash.js';
+import { ROW_WIDTH } from '../../similarity/sets/columns.js';
 
 /** Keeps the rows whose hash is under a bound, and halves the bound whenever they are too many. */
 export class ThinnedRows {

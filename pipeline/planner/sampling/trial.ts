@@ -1,10 +1,10 @@
 /** The real filter, with the run's own seed, tried on a sample's pairs: which of them the run will find, and when. */
-import type { FilterSetting } from '../../../schemas/plan.js';
-import { bindFilter, expectedBuckets, foldHash } from '../../similarity/filters/filter.js';
 import type { Graph } from '../../engine/batch/graph.js';
 import { LANE_SURVIVORS } from '../../engine/batch/wave.js';
-import { sizeOf } from '../../similarity/sets/columns.js';
+import { bindFilter, expectedBuckets, foldHash } from '../../similarity/filters/filter.js';
 import { hashBytes } from '../../similarity/ids/hash.js';
+import type { FilterSetting } from '../../similarity/plan.js';
+import { sizeOf } from '../../similarity/sets/columns.js';
 import { measure, type Measurement } from './confidence.js';
 import type { Sample } from './sample.js';
 

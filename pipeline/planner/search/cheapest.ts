@@ -1,5 +1,5 @@
 /** The cheapest filter that reaches the recall, by formula. */
-import type { FilterShape } from '../../../schemas/plan.js';
+import type { FilterShape } from '../../similarity/plan.js';
 import { lsfSteps, secondsOf } from '../model/costs.js';
 import { Prediction } from '../model/prediction.js';
 import type { Profile } from '../model/profile.js';

@@ -1,13 +1,13 @@
 /** The filters that the options leave to choose from. */
 import { OptionError } from '../../../schemas/errors.js';
-import type { SearchOptions } from '../../../schemas/options/search.js';
+import type { SearchOptions } from '../../options.js';
 import {
   MAX_BITS,
   MAX_ROWS,
   type FilterSetting,
   type FilterShape,
   type Form,
-} from '../../../schemas/plan.js';
+} from '../../similarity/plan.js';
 
 const ROWS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24];
 const EQUATIONS = [32, 24, 20, 16, 13, 10, 8, 6, 5, 4, 3, 2, 1];

@@ -1,15 +1,16 @@
 /** A graph under the planner's eye: a sample that grows while that pays, and the filter that it points to. */
-import type { SearchOptions } from '../../../schemas/options/search.js';
-import { MAX_ITERATIONS, questionOf, type FilterShape, type Question } from '../../../schemas/plan.js';
 import type { Survey } from '../../job.js';
-import { expectedRecall, recallToShow, vouches } from '../sampling/confidence.js';
+import type { SearchOptions } from '../../options.js';
+import { MAX_ITERATIONS, type FilterShape } from '../../similarity/plan.js';
+import { queryOf, type Query } from '../../similarity/query.js';
 import { exactSteps, filterSteps, secondsOf, type Steps } from '../model/costs.js';
-import { jaccardMoments } from '../sampling/crowding.js';
 import { profileOf, type Profile } from '../model/profile.js';
 import { fewest } from '../model/recall.js';
+import { expectedRecall, recallToShow, vouches } from '../sampling/confidence.js';
+import { jaccardMoments } from '../sampling/crowding.js';
 import { drawSample, type Sample } from '../sampling/sample.js';
-import { cheapest, choiceOf, type Choice } from './cheapest.js';
 import { Trial } from '../sampling/trial.js';
+import { cheapest, choiceOf, type Choice } from './cheapest.js';
 
 const PILOT_NODES = 256;
 /** What the sample may always cost, and what it never does. */
@@ -28,7 +29,7 @@ export interface Verdict extends Choice {
 }
 
 export class Study {
-  readonly question: Question;
+  readonly query: Query;
   sample: Sample;
   profile: Profile;
   private readonly moments: readonly number[];
@@ -40,14 +41,14 @@ export class Study {
     private readonly growing = false,
     nodes = PILOT_NODES,
   ) {
-    this.question = questionOf(options);
+    this.query = queryOf(options);
     this.moments = jaccardMoments(survey.graph, options.seed, options.fold);
     [this.sample, this.profile] = this.draw(nodes);
   }
 
   get exactSteps(): Steps {
     return {
-      ...exactSteps(this.survey, this.question.topK !== undefined, this.sample, this.profile.meanOverlap),
+      ...exactSteps(this.survey, this.query.topK !== undefined, this.sample, this.profile.meanOverlap),
       row: this.profile.rows,
     };
   }
@@ -84,18 +85,18 @@ export class Study {
   }
 
   private draw(nodes: number): [Sample, Profile] {
-    const { survey, question, moments, growing } = this;
+    const { survey, query, moments, growing } = this;
     const { seed, recall, rows, fold } = this.options;
     const bySize = rows === 'all' || fold !== undefined;
     const drawn = drawSample(survey, {
-      question,
+      query,
       seed,
       nodes,
       mostPairs: Math.min(MISSES_IN_PAIRS / Math.min(1 - recall, 0.05), 2 ** 21),
       mostTies: Math.min(64 + Math.floor(survey.graph.nodeCount / 4096), 1024),
     });
     const sample = growing ? { ...drawn, nodeShare: 0 } : drawn;
-    return [sample, profileOf(survey.graph, sample, { question, moments, growing, bySize })];
+    return [sample, profileOf(survey.graph, sample, { query, moments, growing, bySize })];
   }
 
   /** A larger sample narrows the margin on the iterations. This is where one more node costs what it saves. */
@@ -124,9 +125,9 @@ export class Study {
 
   /** Probing a node, and trying the filter on its pairs. Threshold mode keeps only so many pairs, however many nodes. */
   private secondsPerNode({ prediction, iterations }: Choice): number {
-    const { sample, profile, question } = this;
+    const { sample, profile, query } = this;
     const probing = (PROBE_COST * secondsOf(this.exactSteps)) / profile.nodes;
-    const pairs = question.topK === undefined ? 1 : sample.neighbors.length / sample.nodes.length;
+    const pairs = query.topK === undefined ? 1 : sample.neighbors.length / sample.nodes.length;
     const perPair =
       (iterations / 2) * secondsOf(filterSteps(prediction)) + secondsOf({ edge: 4 * profile.meanSize });
     return probing + Math.min(1 + pairs, (2 * sample.neighbors.length) / sample.nodes.length) * perPair;

@@ -1,14 +1,8 @@
 /** The host's side of the filters in assembly/: a set in, its buckets out. */
 import { InputError } from '../../../schemas/errors.js';
-import {
-  MAX_ROWS,
-  type FilterSetting,
-  type FilterShape,
-  type Form,
-  type Plan,
-} from '../../../schemas/plan.js';
 import { Workspace } from '../../wasm/workspace.js';
 import { hashText, mix } from '../ids/hash.js';
+import { MAX_ROWS, type FilterSetting, type FilterShape, type Form, type Plan } from '../plan.js';
 
 const FORM_CODES: Record<Form, number> = { dense: 0, systematic: 1, naive: 2 };
 

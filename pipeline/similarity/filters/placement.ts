@@ -1,6 +1,6 @@
 /** Which partitions hold which buckets. This is part of the stored format. */
-import type { Plan } from '../../../schemas/plan.js';
 import { hashText, mix } from '../ids/hash.js';
+import type { Plan } from '../plan.js';
 import { Grid } from './grid.js';
 
 const SPLIT_SEED = 2;

@@ -1,6 +1,6 @@
 /** What flows between the stages of a bounded run: typed arrays of numbered ids. */
-import type { Measure } from '../../../schemas/plan.js';
 import type { IdList } from '../ids/id-list.js';
+import type { Measure } from '../measure.js';
 
 /** Edge `i` joins `nodes[i]` to `dimensions[i]`. The batches of a run share their id lists, and are not reused. */
 export interface EdgeColumns {

@@ -1,5 +1,5 @@
-import type { EdgeColumns } from './columns.js';
 import { IdTable, type IdSpans } from '../ids/id-table.js';
+import type { EdgeColumns } from './columns.js';
 
 const BATCH_EDGES = 2 ** 16;
 const STAGED_EDGES = 256;

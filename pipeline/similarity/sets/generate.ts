@@ -2,8 +2,8 @@
  * The paper's graph with extreme skew. Each node takes half of its d dimensions from γ·d hot ones
  * and the other half from the rest of N. In a matching graph, node 2i + 1 copies part of node 2i.
  */
+import { parseThreshold } from '../../../schemas/decimal.js';
 import { InputError } from '../../../schemas/errors.js';
-import { parseThreshold } from '../../../schemas/threshold.js';
 import { mix } from '../ids/hash.js';
 
 export interface GraphShape {

@@ -1,8 +1,8 @@
 /** Gathers edges into sets. */
 import { InputError } from '../../../schemas/errors.js';
-import type { EdgeColumns, SetTable } from './columns.js';
 import type { IdList } from '../ids/id-list.js';
 import { sortByIds } from '../ids/id-order.js';
+import type { EdgeColumns, SetTable } from './columns.js';
 
 const MOST_EDGES = 2 ** 31 - 1;
 const INSERTION_SORT_BELOW = 48;

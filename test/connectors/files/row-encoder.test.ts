@@ -2,7 +2,8 @@ import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
 import { RowEncoder } from '../../../connectors/files/row-encoder.js';
 import { IdTable } from '../../../pipeline/similarity/ids/id-table.js';
-import { scoreOf } from '../../../pipeline/similarity/similarity.js';
+import { cosine } from '../../../pipeline/similarity/measures/cosine.js';
+import * as measures from '../../../pipeline/similarity/measures/index.js';
 import { scratchFolder } from '../../support/command.js';
 import { seeded } from '../../support/random.js';
 import { read, sorted } from './support.js';
@@ -39,7 +40,7 @@ function randomRows(ids, measure, count) {
     const [a, b] = [random.below(ids.length), random.below(ids.length)];
     const overlap = 1 + random.skewed(Math.min(sizes[a], sizes[b]));
     cells.set([a, b, overlap], 3 * row);
-    return { node: ids[a], neighbor: ids[b], score: scoreOf(measure, overlap, sizes[a], sizes[b]), overlap };
+    return { node: ids[a], neighbor: ids[b], score: measure.score(overlap, sizes[a], sizes[b]), overlap };
   });
   return { block: { sets: { nodeIds, offsets }, measure, count, cells }, pairs };
 }
@@ -50,7 +51,7 @@ const textOf = (encoder, block) =>
     ...Array.from(encoder.encodeBlock(block), (chunk) => Buffer.from(chunk)),
   ]).toString();
 
-describe.each(['cosine', 'jaccard'])('%s rows', (measure) => {
+describe.each(Object.entries(measures))('%s rows', (_, measure) => {
   const ids = [...ODD_IDS, ...Array.from({ length: 3000 }, (_, at) => `${'n'.repeat(at % 40)}${at}`)];
   const { block, pairs } = randomRows(ids, measure, 17_000);
 
@@ -77,7 +78,7 @@ describe.each(['cosine', 'jaccard'])('%s rows', (measure) => {
 });
 
 test.each(['csv', 'tsv', 'jsonl'])('a %s result reads back as a graph', async (format) => {
-  const { block, pairs } = randomRows(ODD_IDS.slice(0, -1), 'cosine', 200);
+  const { block, pairs } = randomRows(ODD_IDS.slice(0, -1), cosine, 200);
   const path = file('result', textOf(new RowEncoder({ format, rawIds: true }), block));
   const { edges } = await read(path, { nodeColumn: 1, dimensionColumn: 2 });
   expect(edges).toEqual(sorted(pairs.map(({ node, neighbor }) => [node, neighbor])));
@@ -95,7 +96,7 @@ test('formulas are guarded, with one warning, and numbers are not', () => {
 });
 
 test('rows stay whole once the ids take over 2 GiB', () => {
-  const { block, pairs } = randomRows(ODD_IDS, 'cosine', 200);
+  const { block, pairs } = randomRows(ODD_IDS, cosine, 200);
   // Room is made for every node, but only those in a row take memory.
   block.sets.nodeIds.count = 2 ** 27;
   const encoder = new RowEncoder({ format: 'jsonl' });

@@ -13,7 +13,7 @@ import { JobNames } from '../../../connectors/kafka/job/names.js';
 import { readResult } from '../../../connectors/kafka/job/result.js';
 import { possibleTopics } from '../../../connectors/kafka/job/topics.js';
 import { runWorker } from '../../../connectors/kafka/runner/worker.js';
-import { STAGE_NAMES } from '../../../schemas/options/kafka.js';
+import { STAGE_NAMES } from '../../../pipeline/stages/names.js';
 import { run, start } from '../../support/command.js';
 import { brokers } from './broker.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { shuffle, totalOf } from '../../../bench/support/in-process.js';
 import { join } from '../../../api/join.js';
+import { shuffle, totalOf } from '../../../bench/support/in-process.js';
 import { StepTask } from '../../../pipeline/dataflow/step-task.js';
 import { forecast } from '../../../pipeline/planner/reports/forecast.js';
 import { imbalance } from '../../../pipeline/planner/reports/load.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { planWithoutGraph } from '../../../pipeline/planner/planner.js';
 import { collisionCurve, recallAfter } from '../../../pipeline/planner/model/recall.js';
+import { planWithoutGraph } from '../../../pipeline/planner/planner.js';
 import { cheapest } from '../../../pipeline/planner/search/cheapest.js';
 import { optionsOf as optionsOfFilter, shapesAllowed } from '../../../pipeline/planner/search/shapes.js';
 import { Study } from '../../../pipeline/planner/search/study.js';
@@ -107,10 +107,10 @@ describe('a filter set by hand', () => {
 });
 
 describe('a plan', () => {
-  it.each([{ threshold: 0.1 }, { topK: 5 }])('does not depend on the threads for %o', (question) => {
+  it.each([{ threshold: 0.1 }, { topK: 5 }])('does not depend on the threads for %o', (query) => {
     const sets = tableOf(unevenEdges(12_000));
     const [one, ...others] = [1, 2, 3].map((threads) =>
-      planOn(sets, { ...question, strategy: 'lsf' }, { threads }),
+      planOn(sets, { ...query, strategy: 'lsf' }, { threads }),
     );
     expect(others).toEqual([one, one]);
   });

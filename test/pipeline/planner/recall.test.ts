@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { join } from '../../../api/join.js';
-import { interval, measure } from '../../../pipeline/planner/sampling/confidence.js';
 import { evaluate } from '../../../pipeline/planner/reports/evaluation.js';
+import { interval, measure } from '../../../pipeline/planner/sampling/confidence.js';
 import { withSurvey } from '../../../pipeline/planner/survey.js';
 import { bruteForce, canonical, setsOf } from '../../support/brute-force.js';
 import { hasSharedData, onSharedData, sharedFile } from '../../support/shared-data.js';
@@ -17,13 +17,13 @@ function recallOf(rows, truth) {
 }
 
 describe('the recall measured before a run', () => {
-  const questions = [
+  const queries = [
     { threshold: 0.3 },
     { threshold: 0.3, measure: 'jaccard' },
     { topK: 3 },
     { topK: 4, threshold: 0.3 },
   ];
-  const truths = new Map(questions.map((question) => [question, bruteForce(setsOf(edges), question)]));
+  const truths = new Map(queries.map((query) => [query, bruteForce(setsOf(edges), query)]));
   const filters = [
     { strategy: 'lsf' },
     { form: 'dense' },
@@ -32,14 +32,14 @@ describe('the recall measured before a run', () => {
     { rows: 2, fold: 40 },
   ];
 
-  it.each(questions.flatMap((question) => filters.map((filter) => [question, filter])))(
+  it.each(queries.flatMap((query) => filters.map((filter) => [query, filter])))(
     'is that of the run, when the sample is the whole graph: %o %o',
-    async (question, filter) => {
-      const run = join(edges, { ...question, ...filter, recall: 0.8, seed: 3 });
-      const recall = recallOf(await run.toArray(), truths.get(question));
+    async (query, filter) => {
+      const run = join(edges, { ...query, ...filter, recall: 0.8, seed: 3 });
+      const recall = recallOf(await run.toArray(), truths.get(query));
       expect(recall).toBeGreaterThanOrEqual(0.8);
       expect(recall).toBeLessThan(1);
-      expect(run.stats.expectedRecall).toBeCloseTo(recall, question.topK ? 2 : 9);
+      expect(run.stats.expectedRecall).toBeCloseTo(recall, query.topK ? 2 : 9);
     },
   );
 
@@ -84,10 +84,10 @@ describe('the recall measured before a run', () => {
       ],
     ],
   ])('finds all there is in %j', async (tiny) => {
-    for (const question of [{ threshold: 0.5 }, { threshold: 1 }, { topK: 2 ** 31 - 1 }]) {
+    for (const query of [{ threshold: 0.5 }, { threshold: 1 }, { topK: 2 ** 31 - 1 }]) {
       for (const form of ['systematic', 'dense', 'naive']) {
-        const rows = await join(tiny, { ...question, form }).toArray();
-        expect(canonical(rows)).toEqual(canonical(bruteForce(setsOf(tiny), question)));
+        const rows = await join(tiny, { ...query, form }).toArray();
+        expect(canonical(rows)).toEqual(canonical(bruteForce(setsOf(tiny), query)));
       }
     }
   });

@@ -1,9 +1,9 @@
+import { searchOptions } from '../../../pipeline/options.js';
 import { planFor } from '../../../pipeline/planner/planner.js';
 import { withSurvey } from '../../../pipeline/planner/survey.js';
 import { EdgeCollector } from '../../../pipeline/similarity/sets/edge-collector.js';
 import { generateEdges } from '../../../pipeline/similarity/sets/generate.js';
 import { buildSetTable } from '../../../pipeline/similarity/sets/set-table.js';
-import { searchOptions } from '../../../schemas/options/search.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { seeded } from '../../support/random.js';
 

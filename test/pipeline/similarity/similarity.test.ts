@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { scoreOf, Similarity } from '../../../pipeline/similarity/similarity.js';
-import { parseThreshold } from '../../../schemas/threshold.js';
+import { cosine } from '../../../pipeline/similarity/measures/cosine.js';
+import { Threshold } from '../../../pipeline/similarity/threshold.js';
+import { parseThreshold } from '../../../schemas/decimal.js';
 
 test.each([
   ['0.1', 1n, 10n],
@@ -20,7 +21,7 @@ test.each(['0', '0.000', '1.0000000000000000001', '-0.5', '', '0,5', '0x1', '1/2
 );
 
 test('a threshold is compared as typed, beyond the digits of a double', () => {
-  const meets = (measure, threshold, ...pair) => new Similarity({ measure, threshold }).meets(...pair);
+  const meets = (measure, threshold, ...pair) => new Threshold({ measure, threshold }).isMet(...pair);
   expect(meets('cosine', '0.5', 1, 2, 2)).toBe(true);
   expect(meets('cosine', '0.50000000000000000001', 1, 2, 2)).toBe(false);
   expect(meets('jaccard', '0.33333333333333333333', 1, 2, 2)).toBe(true);
@@ -29,7 +30,7 @@ test('a threshold is compared as typed, beyond the digits of a double', () => {
 });
 
 test('equal similarities print as equal scores, and rational ones as their decimal', () => {
-  expect(scoreOf('cosine', 3, 3, 6)).toBe(scoreOf('cosine', 1, 1, 2));
+  expect(cosine.score(3, 3, 6)).toBe(cosine.score(1, 1, 2));
   for (let overlap = 1; overlap <= 100; overlap++)
-    expect(scoreOf('cosine', overlap, 100, 100)).toBe(overlap / 100);
+    expect(cosine.score(overlap, 100, 100)).toBe(overlap / 100);
 });

@@ -1,7 +1,7 @@
 // A probe's best k so far: a heap with the worst on top. Once it is full, that entry is the floor.
 import { Doubles, Ints, unbound } from '../../../wasm/assembly/arrays';
 import { addRow } from './rows';
-import { beats, leastStrength, topK } from './strength';
+import { beats, leastKey, topK } from './strength';
 
 /** `topK` entries for each probe of the batch. */
 export let listStrengths = unbound<Doubles>();
@@ -54,7 +54,7 @@ export function flushList(node: i32): void {
 
 function readFloor(): void {
   const full = length > 0 && length === topK;
-  floor = full ? heapStrengths[0] : leastStrength;
+  floor = full ? heapStrengths[0] : leastKey;
   floorNode = full ? heapNodes[0] : i32.MAX_VALUE;
 }
 

@@ -2,7 +2,7 @@
 import { Ints, Longs } from '../../../wasm/assembly/arrays';
 import { members, nodeAt, offsets, sizeAt } from './graph';
 import { overlapOf } from './overlap';
-import { leastStrength } from './strength';
+import { leastKey } from './strength';
 
 @unmanaged
 export class Card {
@@ -41,7 +41,7 @@ export function binOf(dimension: i32, bits: i32): i32 {
 export function writeCards(next: i32, end: i32): i32 {
   for (; next < end; next++) {
     const card = cardAt(next);
-    card.floorBits = reinterpret<u64>(leastStrength);
+    card.floorBits = reinterpret<u64>(leastKey);
     card.floorNode = i32.MAX_VALUE;
     card.node = nodeAt[next];
     card.size = sizeAt(next);

@@ -31,7 +31,7 @@ export { batch, masks, maskWords } from './probe';
 export { candidates, postings, postingStarts, rareOverlaps, shortlistOverlaps, taken, takenBy } from './rare';
 export { comparisons, rowCount, rows, rowsInSlice } from './rows';
 export { bucketNeeds } from './sketches';
-export { cosine, leastStrength, topK } from './strength';
+export { cosine, leastKey, topK } from './strength';
 export * from './survivors';
 export { tileBitmaps } from './tiles';
 export { pairBits, recent, recentBits } from './visits';

@@ -1,9 +1,9 @@
-// Strength as pipeline/similarity/similarity.ts defines it, and the bounds that follow from a least strength.
+// Strength as pipeline/similarity/threshold.ts defines it, and the bounds that follow from a least strength.
 
 export let cosine: bool;
 /** The threshold's strength, or 0. */
-export let leastStrength: f64;
-/** 0 when the question is all pairs. */
+export let leastKey: f64;
+/** 0 when the query is all pairs. */
 export let topK: i32;
 
 export function strengthOf(overlap: i32, sizeA: i32, sizeB: i32): f64 {

@@ -4,9 +4,9 @@
  */
 import { receiveMessageOnPort } from 'node:worker_threads';
 import { kernelModule, type Bindings } from '../../../wasm/module.js';
-import { workShift, type Loop, type Slice } from './work-queue.js';
-import type { Standby, WorkerThread } from './prestarted-workers.js';
 import type { Workspace } from '../../../wasm/workspace.js';
+import type { Standby, WorkerThread } from './prestarted-workers.js';
+import { workShift, type Loop, type Slice } from './work-queue.js';
 
 export interface Assignment {
   readonly module: WebAssembly.Module;

@@ -1,7 +1,7 @@
 /** A worker thread of the crew. It serves one workspace all its life. */
 import { workerData, type MessagePort } from 'node:worker_threads';
-import type { Assignment } from './thread-pool.js';
 import { applyBindings, instantiate, type Exports } from '../../../wasm/module.js';
+import type { Assignment } from './thread-pool.js';
 import { workShift, type Slice } from './work-queue.js';
 
 const port = workerData as MessagePort;

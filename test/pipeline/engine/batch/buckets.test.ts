@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Filter } from '../../../../pipeline/similarity/filters/filter.js';
 import { bruteForce, canonical } from '../../../support/brute-force.js';
-import { joinWithPlan, randomGraph, randomQuestion, range } from '../../../support/graphs.js';
+import { joinWithPlan, randomGraph, randomQuery, range } from '../../../support/graphs.js';
 import { seeded } from '../../../support/random.js';
 
 const FILTERS = [
@@ -25,7 +25,7 @@ async function expectSharedBuckets(sets, plan, threads) {
   const meet = (a, b) => buckets.get(a).some((bucket) => lookup.get(b).has(bucket));
 
   const { rows, stats } = await joinWithPlan(sets, plan, threads);
-  const expected = bruteForce(sets, plan.question, meet);
+  const expected = bruteForce(sets, plan.query, meet);
   expect(canonical(rows).join('\n'), JSON.stringify(plan)).toBe(canonical(expected).join('\n'));
   expect(stats.survivors).toBe([...buckets.values()].reduce((sum, list) => sum + list.length, 0));
   const sizes = new Map();
@@ -44,16 +44,15 @@ describe('the bucket join equals brute force over the pairs that share a bucket'
         dimensions: 150,
         largest: 8 << seed,
       });
-      found += (await expectSharedBuckets(sets, { question: randomQuestion(random), filter, seed }, 2))
-        .length;
+      found += (await expectSharedBuckets(sets, { query: randomQuery(random), filter, seed }, 2)).length;
     }
     expect(found).toBeGreaterThan(0);
   });
 
-  test.each([{ threshold: '0.4' }, { topK: 3 }])('in buckets of several tiles: %o', async (question) => {
+  test.each([{ threshold: '0.4' }, { topK: 3 }])('in buckets of several tiles: %o', async (query) => {
     const sets = randomGraph(seeded(7), { nodes: 1100, dimensions: 40, largest: 16 });
     const filter = { form: 'systematic', equations: 1, bits: 1, rows: 1, iterations: 1, fold: 1 };
-    const plan = { question: { measure: 'cosine', ...question }, filter, seed: 1 };
+    const plan = { query: { measure: 'cosine', ...query }, filter, seed: 1 };
     expect((await expectSharedBuckets(sets, plan, 2)).length).toBeGreaterThan(1000);
   });
 });
@@ -62,7 +61,7 @@ test('rows and figures do not depend on the threads, over many waves', async () 
   const sets = randomGraph(seeded(8), { nodes: 1200, dimensions: 20_000, largest: 40 });
   const filter = { form: 'dense', equations: 8, bits: 24, rows: 3, iterations: 600 };
   for (const asked of [{ threshold: '0.5' }, { topK: 2 }]) {
-    const plan = { question: { measure: 'cosine', ...asked }, filter };
+    const plan = { query: { measure: 'cosine', ...asked }, filter };
     const [one, three] = [await joinWithPlan(sets, plan, 1), await joinWithPlan(sets, plan, 3)];
     expect(three.stats.threads).toBe(3);
     expect(canonical(three.rows).join()).toBe(canonical(one.rows).join());
@@ -78,7 +77,7 @@ test.each([{ threshold: '1' }, { topK: 2 }])(
   async (asked) => {
     const filter = { form: 'systematic', equations: 1, bits: 30, rows: 12, iterations: 1 };
     const { rows, stats } = await joinWithPlan(new Map([['a', new Set('xyz')]]), {
-      question: { measure: 'cosine', ...asked },
+      query: { measure: 'cosine', ...asked },
       filter,
     });
     expect(stats.comparisons).toBeGreaterThan(0);
@@ -89,7 +88,7 @@ test.each([{ threshold: '1' }, { topK: 2 }])(
 test('a filter whose survivors cannot fit is refused, with what to change', async () => {
   const sets = new Map(range(3).map((node) => [node, new Set(['x'])]));
   const filter = { form: 'dense', equations: 1, bits: 45, rows: 'all', iterations: 1 };
-  await expect(
-    joinWithPlan(sets, { question: { measure: 'cosine', threshold: '1' }, filter }),
-  ).rejects.toThrow(/fewer survivors/);
+  await expect(joinWithPlan(sets, { query: { measure: 'cosine', threshold: '1' }, filter })).rejects.toThrow(
+    /fewer survivors/,
+  );
 });

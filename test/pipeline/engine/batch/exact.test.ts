@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { bruteForce, canonical } from '../../../support/brute-force.js';
-import { joinWithPlan, randomGraph, randomQuestion, range } from '../../../support/graphs.js';
+import { joinWithPlan, randomGraph, randomQuery, range } from '../../../support/graphs.js';
 import { seeded } from '../../../support/random.js';
 
-async function expectBruteForce(sets, question, threads) {
-  const { rows } = await joinWithPlan(sets, { question }, threads);
-  expect(canonical(rows).join('\n'), JSON.stringify(question)).toBe(
-    canonical(bruteForce(sets, question)).join('\n'),
+async function expectBruteForce(sets, query, threads) {
+  const { rows } = await joinWithPlan(sets, { query }, threads);
+  expect(canonical(rows).join('\n'), JSON.stringify(query)).toBe(
+    canonical(bruteForce(sets, query)).join('\n'),
   );
   return rows;
 }
@@ -21,20 +21,17 @@ describe('the exact kernel equals brute force', () => {
     for (let seed = 0; seed < cases; seed++) {
       const random = seeded(seed);
       const sets = randomGraph(random, { ...shape, nodes: shape.nodes - random.below(shape.nodes / 3) });
-      await expectBruteForce(sets, randomQuestion(random), 1 + (seed % 3));
+      await expectBruteForce(sets, randomQuery(random), 1 + (seed % 3));
     }
   });
 
-  test.each([{ threshold: '0.85' }, { topK: 3 }])(
-    'on overlaps past the wide counter: %o',
-    async (question) => {
-      const random = seeded(1);
-      const sets = new Map(
-        range(60).map((node) => [node, new Set(range(1400).filter(() => random.next() < 0.85))]),
-      );
-      expect(await expectBruteForce(sets, { measure: 'cosine', ...question }, 2)).not.toEqual([]);
-    },
-  );
+  test.each([{ threshold: '0.85' }, { topK: 3 }])('on overlaps past the wide counter: %o', async (query) => {
+    const random = seeded(1);
+    const sets = new Map(
+      range(60).map((node) => [node, new Set(range(1400).filter(() => random.next() < 0.85))]),
+    );
+    expect(await expectBruteForce(sets, { measure: 'cosine', ...query }, 2)).not.toEqual([]);
+  });
 
   test.each([{ threshold: '0.6' }, { topK: 4 }])(
     'for sampled nodes of a graph of several blocks: %o',
@@ -43,8 +40,8 @@ describe('the exact kernel equals brute force', () => {
       const draw = () =>
         new Set([...range(7).map(() => `hot${random.below(260)}`), `rare${random.below(9000)}`]);
       const sets = new Map(range(36_000).map((node) => [node, draw()]));
-      const question = { measure: 'cosine', ...asked };
-      const { rows, stats } = await joinWithPlan(sets, { question }, 2);
+      const query = { measure: 'cosine', ...asked };
+      const { rows, stats } = await joinWithPlan(sets, { query }, 2);
       expect(stats.threads).toBe(2);
       const sample = range(25).map(() => random.pick(rows).node);
       for (const node of sample) {
@@ -58,7 +55,7 @@ describe('the exact kernel equals brute force', () => {
               [node, mine],
               [other, set],
             ]),
-            question,
+            query,
           ).filter((row) => involves(row.node, row.neighbor)),
         );
         expected.sort(
@@ -73,9 +70,9 @@ describe('the exact kernel equals brute force', () => {
 
 test("a node's list comes in one run, best first", async () => {
   const sets = randomGraph(seeded(3), { nodes: 200, dimensions: 100, largest: 20 });
-  const question = { measure: 'cosine', topK: 7 };
-  const { rows } = await joinWithPlan(sets, { question });
-  const expected = bruteForce(sets, question);
+  const query = { measure: 'cosine', topK: 7 };
+  const { rows } = await joinWithPlan(sets, { query });
+  const expected = bruteForce(sets, query);
   for (const node of sets.keys()) {
     const list = expected.filter((row) => row.node === node).map((row) => row.neighbor);
     const start = rows.findIndex((row) => row.node === node);

@@ -5,9 +5,9 @@ import { embedded, named, planOf } from '../../../support/streams.js';
 
 it.each([{ threshold: '0.3' }, { threshold: '0.25', topK: 2 }, { threshold: '0.2', measure: 'jaccard' }])(
   'skipping hot postings loses no pair while sizes cross the bound: %j',
-  (question) => {
+  (query) => {
     const random = seeded(7);
-    const job = embedded(planOf(question));
+    const job = embedded(planOf(query));
     const sets = new Map();
     const nodes = named('n', 150);
     const fresh = (node, size) => ({
@@ -44,7 +44,7 @@ it.each([{ threshold: '0.3' }, { threshold: '0.25', topK: 2 }, { threshold: '0.2
         );
         if (step === 15 && phase % 2 === 0) send(phase % 4 ? { op: 'delete', node: small } : fresh(small, 9));
       }
-      expect(canonical(job.rows())).toEqual(canonical(bruteForce(sets, question)));
+      expect(canonical(job.rows())).toEqual(canonical(bruteForce(sets, query)));
       send(fresh(small, 9));
     }
     expect(skipping / steps).toBeGreaterThan(0.1);

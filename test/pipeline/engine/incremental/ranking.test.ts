@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Ranking } from '../../../../pipeline/engine/incremental/ranking.js';
-import { Similarity } from '../../../../pipeline/similarity/similarity.js';
+import { Threshold } from '../../../../pipeline/similarity/threshold.js';
 
 describe.each(['cosine', 'jaccard'])('lists under %s', (measure) => {
-  const ranking = new Ranking(new Similarity({ measure }));
+  const ranking = new Ranking(new Threshold({ measure }));
   const size = fc.integer({ min: 2, max: 4 });
   const entry = fc.record({
     neighbor: fc.nat(30).map(String),

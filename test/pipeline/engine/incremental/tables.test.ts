@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { LargeMap } from '../../../../pipeline/dataflow/large-map.js';
-import { ListPool } from '../../../../pipeline/similarity/sets/list-pool.js';
 import { BucketNumbering, IdNumbering } from '../../../../pipeline/engine/incremental/numbering.js';
+import { ListPool } from '../../../../pipeline/similarity/sets/list-pool.js';
 import { seeded } from '../../../support/random.js';
 
 describe('LargeMap', () => {

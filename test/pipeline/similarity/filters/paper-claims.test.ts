@@ -1,7 +1,7 @@
 /** The paper's lemmas, measured on the real filter. Iterations are independent, so each is one trial. */
 import { describe, expect, test } from 'vitest';
-import { Filter } from '../../../../pipeline/similarity/filters/filter.js';
 import { collisionCurve } from '../../../../pipeline/planner/model/recall.js';
+import { Filter } from '../../../../pipeline/similarity/filters/filter.js';
 import { range } from '../../../support/graphs.js';
 
 /** Two sets of `size` that share `overlap` dimensions. */

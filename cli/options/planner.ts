@@ -1,7 +1,8 @@
 /** The options of `plan`, `evaluate` and `match`, and those that only an LSF plan has. */
 import * as z from 'zod/mini';
-import { joinCommandOptions, joinOptions } from './join.js';
-import { filePath, flag, numberThat, wholeNumber } from './validation.js';
+import { joinOptions } from '../../api/options.js';
+import { filePath, flag, numberThat, wholeNumber } from '../../schemas/options/validation.js';
+import { joinCommandOptions } from './join.js';
 
 export const MAX_PARTITIONS = 1024;
 

@@ -1,7 +1,8 @@
-/** The options of a watch, for the library and for the command. */
+/** The options of `watch`. */
 import * as z from 'zod/mini';
-import { outputOptions } from './files.js';
-import { joinOptions, reportingOptions } from './join.js';
+import { joinOptions } from '../../api/options.js';
+import { outputOptions } from '../../schemas/options/files.js';
+import { reportingOptions } from './join.js';
 
 export const watchCommandOptions = z.strictObject({
   ...joinOptions.shape,

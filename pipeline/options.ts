@@ -1,8 +1,9 @@
 /** What to find and how: the options that every command and library call shares. */
 import * as z from 'zod/mini';
-import { MAX_BITS, MAX_ITERATIONS, MAX_ROWS } from '../plan.js';
-import { parseThreshold } from '../threshold.js';
-import { numberThat, oneOf, wholeNumber } from './validation.js';
+import { parseThreshold } from '../schemas/decimal.js';
+import { numberThat, oneOf, wholeNumber } from '../schemas/options/validation.js';
+import { MAX_BITS, MAX_ITERATIONS, MAX_ROWS } from './similarity/plan.js';
+import { MEASURE_NAMES } from './similarity/query.js';
 
 const THRESHOLD_RANGE = { error: 'must be a decimal number above 0 and at most 1' };
 
@@ -14,12 +15,12 @@ const threshold = z.pipe(
 
 const isPowerOfTwo = (value: number) => value === 2 ** Math.round(Math.log2(value));
 
-export const questionOptions = {
+export const queryOptions = {
   /** The least similarity to report, inclusive. 0.1 unless `topK` is given. */
   threshold: z.optional(threshold),
   /** Report each node's best k neighbours instead of all pairs. */
   topK: z.optional(wholeNumber(1, 2 ** 31 - 1)),
-  measure: z._default(oneOf(['cosine', 'jaccard']), 'cosine'),
+  measure: z._default(oneOf(MEASURE_NAMES), 'cosine'),
 };
 
 export const strategyOptions = {
@@ -61,5 +62,5 @@ export const threadOptions = {
   threads: z.optional(wholeNumber(1, 256)),
 };
 
-export const searchOptions = z.strictObject({ ...questionOptions, ...strategyOptions, ...filterOptions });
+export const searchOptions = z.strictObject({ ...queryOptions, ...strategyOptions, ...filterOptions });
 export type SearchOptions = z.output<typeof searchOptions>;

@@ -1,16 +1,16 @@
 /** The synthetic graphs. The generator holds the defaults. */
 import * as z from 'zod/mini';
-import { InputError, OptionError } from '../errors.js';
-import { outputOptions } from './files.js';
-import { questionOptions, strategyOptions } from './search.js';
-import { numberThat, oneOf, parseOptions, wholeNumber } from './validation.js';
+import { queryOptions, strategyOptions } from '../../pipeline/options.js';
+import { InputError, OptionError } from '../../schemas/errors.js';
+import { outputOptions } from '../../schemas/options/files.js';
+import { numberThat, oneOf, parseOptions, wholeNumber } from '../../schemas/options/validation.js';
 
 const generateOptions = z.strictObject({
   kind: oneOf(['skewed', 'matching']),
   nodes: wholeNumber(1, 2 ** 30),
   degree: z.optional(wholeNumber(1, 100_000)),
   gamma: z.optional(numberThat('from 1 to 1000', (value) => value >= 1 && value <= 1000)),
-  similarity: questionOptions.threshold,
+  similarity: queryOptions.threshold,
   seed: strategyOptions.seed,
   output: outputOptions.output,
 });

@@ -1,14 +1,5 @@
 /** A plan is options with every choice made. With the graph it fixes the result, so a Kafka job stores it. */
-
-export type Measure = 'cosine' | 'jaccard';
-
-/** At least one of `threshold` and `topK` is set. */
-export interface Question {
-  readonly measure: Measure;
-  /** A decimal in (0, 1], as it was typed. */
-  readonly threshold?: string;
-  readonly topK?: number;
-}
+import type { Query } from './query.js';
 
 /** A repetition's number stays a safe integer. */
 export const MAX_BITS = 52;
@@ -38,18 +29,11 @@ export interface FilterSetting extends FilterShape {
 }
 
 export interface Plan {
-  readonly question: Question;
+  readonly query: Query;
   readonly seed: number;
   /** Absent under the exact strategy. */
   readonly filter?: FilterSetting;
   /** Multi-round matching: the iterations of each round, which add up to the filter's. */
   readonly rounds?: readonly number[];
   readonly expectedRecall: number;
-}
-
-const DEFAULT_THRESHOLD = '0.1';
-
-export function questionOf({ measure, threshold, topK }: Question): Question {
-  if (topK === undefined) return { measure, threshold: threshold ?? DEFAULT_THRESHOLD };
-  return threshold === undefined ? { measure, topK } : { measure, threshold, topK };
 }

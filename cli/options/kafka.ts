@@ -1,41 +1,21 @@
 /** The options of the `kafka` commands. */
 import * as z from 'zod/mini';
-import { inputOptions, outputOptions } from './files.js';
-import { filterOptions, questionOptions, strategyOptions } from './search.js';
+import { filterOptions, queryOptions, strategyOptions } from '../../pipeline/options.js';
+import { STAGE_NAMES } from '../../pipeline/stages/names.js';
+import { jobOptions } from '../../schemas/options/cluster.js';
+import { inputOptions, outputOptions } from '../../schemas/options/files.js';
+import { registryOptions } from '../../schemas/options/security.js';
+import { sourceOptions } from '../../schemas/options/source.js';
+import {
+  filePath,
+  flag,
+  list,
+  nonEmptyText,
+  numberThat,
+  oneOf,
+  wholeNumber,
+} from '../../schemas/options/validation.js';
 import { MAX_PARTITIONS, rounds, split } from './planner.js';
-import { registryOptions, securityOptions } from './security.js';
-import { sourceOptions } from './source.js';
-import { filePath, flag, nonEmptyText, numberThat, oneOf, wholeNumber } from './validation.js';
-
-const list = (error: string) =>
-  z.pipe(
-    z.union([z.string(), z.array(z.string())], { error }),
-    z.transform((given) => [given].flat().flatMap((text) => text.split(',').map((item) => item.trim()))),
-  );
-
-const BROKERS = 'must be host:port, or several with commas between';
-const isAddress = (text: string) => {
-  const port = Number(/^[\w.-]+:(\d+)$/.exec(text)?.[1]);
-  return port >= 1 && port <= 65535;
-};
-
-// Without a dot, no job's topics or groups can spell another's.
-const JOB = { error: 'must be 1 to 100 letters, digits, - or _' };
-
-/** How to reach the cluster. */
-const clientOptions = {
-  brokers: z._default(
-    list(BROKERS).check(z.refine((brokers) => brokers.every(isAddress), { error: BROKERS })),
-    ['127.0.0.1:9092'],
-  ),
-  ...securityOptions,
-};
-
-/** What every command takes. */
-const jobOptions = {
-  ...clientOptions,
-  job: z._default(z.string(JOB).check(z.regex(/^[\w-]{1,100}$/, JOB)), 'default'),
-};
 
 const quiet = z._default(flag(), false);
 const timeout = z.optional(
@@ -44,7 +24,7 @@ const timeout = z.optional(
 
 export const initOptions = z.strictObject({
   ...jobOptions,
-  ...questionOptions,
+  ...queryOptions,
   ...strategyOptions,
   ...filterOptions,
   /** A graph like the job's, to plan from. The input options say how to read it. */
@@ -61,7 +41,6 @@ export const initOptions = z.strictObject({
   quiet,
 });
 
-export const STAGE_NAMES = ['ingest', 'filter', 'partition', 'join', 'emit'] as const;
 const STAGES = `must be one or more of ${STAGE_NAMES.join(', ')}`;
 
 export const runOptions = z.strictObject({
@@ -99,7 +78,5 @@ export const matchOptions = z.strictObject({
 });
 export const deleteOptions = z.strictObject({ ...jobOptions, yes: z._default(flag(), false), quiet });
 
-export type ClientOptions = z.output<z.ZodMiniObject<typeof clientOptions>>;
-export type JobOptions = z.output<z.ZodMiniObject<typeof jobOptions>>;
 export type InitOptions = z.output<typeof initOptions>;
 export type RunOptions = z.output<typeof runOptions>;

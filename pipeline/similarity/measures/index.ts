@@ -1,0 +1,3 @@
+/** Every measure, under the name that `--measure` takes and jobs store. */
+export { cosine } from './cosine.js';
+export { jaccard } from './jaccard.js';

@@ -1,0 +1,1 @@
+export const STAGE_NAMES = ['ingest', 'filter', 'partition', 'join', 'emit'] as const;

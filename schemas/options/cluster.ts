@@ -1,0 +1,31 @@
+/** Which cluster, and which job on it. */
+import * as z from 'zod/mini';
+import { securityOptions } from './security.js';
+import { list } from './validation.js';
+
+const BROKERS = 'must be host:port, or several with commas between';
+const isAddress = (text: string) => {
+  const port = Number(/^[\w.-]+:(\d+)$/.exec(text)?.[1]);
+  return port >= 1 && port <= 65535;
+};
+
+// Without a dot, no job's topics or groups can spell another's.
+const JOB = { error: 'must be 1 to 100 letters, digits, - or _' };
+
+/** How to reach the cluster. */
+const clientOptions = {
+  brokers: z._default(
+    list(BROKERS).check(z.refine((brokers) => brokers.every(isAddress), { error: BROKERS })),
+    ['127.0.0.1:9092'],
+  ),
+  ...securityOptions,
+};
+
+/** What every command takes. */
+export const jobOptions = {
+  ...clientOptions,
+  job: z._default(z.string(JOB).check(z.regex(/^[\w-]{1,100}$/, JOB)), 'default'),
+};
+
+export type ClientOptions = z.output<z.ZodMiniObject<typeof clientOptions>>;
+export type JobOptions = z.output<z.ZodMiniObject<typeof jobOptions>>;

@@ -4,11 +4,15 @@ export { watch, type Watcher } from './api/watch.js';
 export { InputError } from './schemas/errors.js';
 
 export type { GraphSource } from './api/graph-source.js';
-export type { JoinStats } from './pipeline/bounded-join.js';
+export type { JoinStats } from './pipeline/stats.js';
 export type { Edge } from './pipeline/similarity/sets/edge-batches.js';
 export type { JoinOptions } from './api/options.js';
 export type { Change, Neighbor, Pair, ResultChange } from './schemas/records.js';
 
+export { similarityJoin } from './api/similarity-join.js';
 export { EmbeddedRunner } from './pipeline/dataflow/embedded-runner.js';
 export { Pipeline, type Stream } from './pipeline/dataflow/pipeline.js';
-export type { Channel, Flow, Stage } from './pipeline/dataflow/stage.js';
+export type { Flow } from './pipeline/dataflow/batch.js';
+export type { Channel } from './pipeline/dataflow/channel.js';
+export type { Codec } from './pipeline/dataflow/codec.js';
+export type { Stage, StatefulStage } from './pipeline/dataflow/user-stage.js';

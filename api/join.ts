@@ -1,11 +1,10 @@
 /** The library's join. */
 import { availableParallelism } from 'node:os';
-import { boundedJoin, type JoinStats } from '../pipeline/bounded-join.js';
-import type { Job } from '../pipeline/job.js';
+import { boundedJoin, type JoinRequest } from '../pipeline/bounded-join.js';
 import { planFor, strategyOf, type Circumstances, type PlanOptions } from '../pipeline/planner/planner.js';
-import { idText } from '../pipeline/similarity/ids/id-list.js';
 import { queryOf } from '../pipeline/similarity/query.js';
-import { ROW_WIDTH, sizeOf, type EdgeColumns, type RowBlock } from '../pipeline/similarity/sets/columns.js';
+import { pairAt, type EdgeColumns, type RowBlock } from '../pipeline/similarity/sets/columns.js';
+import type { JoinStats } from '../pipeline/stats.js';
 import { parseOptions } from '../schemas/options/validation.js';
 import type { Pair } from '../schemas/records.js';
 import { openGraph, type GraphSource } from './graph-source.js';
@@ -23,15 +22,15 @@ export interface JoinRun extends AsyncIterable<Pair> {
 /** Finds all similar pairs of a graph, or each node's top k. Throws an InputError for bad options. */
 export function join(source: GraphSource, options: JoinOptions = {}): JoinRun {
   const settings = parseOptions(joinOptions, options);
-  return new Run(jobOf(settings), openGraph(source, settings));
+  return new Run(requestOf(settings), openGraph(source, settings));
 }
 
-export function jobOf(settings: JoinSettings & PlanOptions, circumstances?: Circumstances): Job {
+export function requestOf(settings: JoinSettings & PlanOptions, circumstances?: Circumstances): JoinRequest {
   // Options that contradict each other are refused before the graph is read.
   strategyOf(settings);
   return {
     query: queryOf(settings),
-    plan: (survey) => planFor(settings, survey, circumstances),
+    plan: (indexed) => planFor(settings, indexed, circumstances),
     threads: settings.threads ?? availableParallelism(),
   };
 }
@@ -41,7 +40,7 @@ class Run implements JoinRun {
   private started = false;
 
   constructor(
-    private readonly job: Job,
+    private readonly request: JoinRequest,
     private readonly edges: AsyncIterable<EdgeColumns>,
   ) {}
 
@@ -68,18 +67,6 @@ class Run implements JoinRun {
   private async *blocks(countOnly: boolean): AsyncGenerator<RowBlock> {
     if (this.started) throw new Error('a join can be read only once: call join again');
     this.started = true;
-    this.stats = yield* boundedJoin({ ...this.job, countOnly }, this.edges);
+    this.stats = yield* boundedJoin({ ...this.request, countOnly }, this.edges);
   }
-}
-
-function pairAt({ sets, measure, cells }: RowBlock, row: number): Pair {
-  const node = cells[ROW_WIDTH * row];
-  const neighbor = cells[ROW_WIDTH * row + 1];
-  const overlap = cells[ROW_WIDTH * row + 2];
-  return {
-    node: idText(sets.nodeIds, node),
-    neighbor: idText(sets.nodeIds, neighbor),
-    score: measure.score(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
-    overlap,
-  };
 }

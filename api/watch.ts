@@ -1,10 +1,12 @@
 /** The library's watch. */
-import { setImmediate } from 'node:timers/promises';
+import { TimeSlice } from '../pipeline/dataflow/time-slice.js';
+import { planAhead } from '../pipeline/planner/plan-ahead.js';
 import { planWithoutGraph, strategyOf } from '../pipeline/planner/planner.js';
-import { gatherSets, planAhead } from '../pipeline/planner/survey.js';
 import { compareIds } from '../pipeline/similarity/ids/id-order.js';
 import type { EdgeColumns } from '../pipeline/similarity/sets/columns.js';
-import { changesOf, UnboundedJoin } from '../pipeline/unbounded-join.js';
+import { gatherSets } from '../pipeline/similarity/sets/set-table.js';
+import { graphBatch } from '../pipeline/stages/flows.js';
+import { UnboundedJoin } from '../pipeline/unbounded-join.js';
 import { parseChange } from '../schemas/changes.js';
 import { InputError } from '../schemas/errors.js';
 import { idFault } from '../schemas/ids.js';
@@ -12,9 +14,6 @@ import { parseOptions } from '../schemas/options/validation.js';
 import type { Change, Neighbor, Pair, ResultChange } from '../schemas/records.js';
 import { openGraph, type GraphSource } from './graph-source.js';
 import { joinOptions, type JoinOptions, type JoinSettings } from './options.js';
-
-/** While the starting graph is joined, timers and I/O get a turn this often. */
-const BREATH_MILLISECONDS = 20;
 
 /** A result that follows its graph. It lives in memory, and there is nothing to close. */
 export interface Watcher {
@@ -33,12 +32,7 @@ export interface Watcher {
 export async function watch(source: GraphSource = [], options: JoinOptions = {}): Promise<Watcher> {
   const settings = parseOptions(joinOptions, options);
   const { live, start } = await openWatch(openGraph(source, settings), settings);
-  const slices = start[Symbol.iterator]();
-  for (let lastBreath = performance.now(); slices.next().done !== true;) {
-    if (performance.now() - lastBreath < BREATH_MILLISECONDS) continue;
-    await setImmediate();
-    lastBreath = performance.now();
-  }
+  await new TimeSlice().finish(start);
   return watcherOf(live);
 }
 
@@ -46,12 +40,12 @@ export async function watch(source: GraphSource = [], options: JoinOptions = {})
 export async function openWatch(
   edges: AsyncIterable<EdgeColumns>,
   settings: JoinSettings,
-): Promise<{ live: UnboundedJoin; start: Iterable<readonly ResultChange[]> }> {
+): Promise<{ live: UnboundedJoin; start: ReturnType<UnboundedJoin['apply']> }> {
   const filtered = strategyOf(settings) === 'lsf';
   const sets = await gatherSets(edges);
   // A filter is sized for the graph as it is, and the graph may become anything. So `auto` stays exact.
   const live = new UnboundedJoin(filtered ? planAhead(settings, sets) : planWithoutGraph(settings));
-  return { live, start: live.apply(changesOf(sets)) };
+  return { live, start: live.apply(graphBatch(sets, { isLast: false })) };
 }
 
 function watcherOf(live: UnboundedJoin): Watcher {

@@ -9,6 +9,7 @@ import { lsfPays } from './cases/lsf.js';
 import { matching } from './cases/matching.js';
 import { paper } from './cases/paper.js';
 import { pathway } from './cases/pathway.js';
+import { release } from './cases/release.js';
 import { startup } from './cases/startup.js';
 import { tenMillion } from './cases/ten-million.js';
 import { threads } from './cases/threads.js';
@@ -37,6 +38,7 @@ export const QUICK = [
 ];
 
 export const LONG = [
+  entry('release', 'The quick benchmarks against the release', release),
   entry('all-peers', 'Every batch peer on a small graph', contests.allPeers),
   entry('pathway', 'Updates against Pathway', pathway),
   entry('kafka', 'Updates on Kafka', kafka),

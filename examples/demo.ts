@@ -9,9 +9,9 @@ import { fileURLToPath } from 'node:url';
 import type { Connection } from '../connectors/kafka/client/connection.js';
 import { fetchFrom } from '../connectors/kafka/client/fetch.js';
 import type { TopicPartition } from '../connectors/kafka/client/records.js';
-import { rowsOf } from '../connectors/kafka/formats/results.js';
 import { openJob } from '../connectors/kafka/job/job.js';
 import { Loader } from '../connectors/kafka/job/loader.js';
+import { rowsOf } from '../connectors/kafka/job/result-framing.js';
 import { useKafka } from '../deploy/broker/local-kafka.js';
 import { messageOf } from '../schemas/errors.js';
 

@@ -1,98 +1,73 @@
-/** A join over a graph with an end: the topology on the bounded runner, with the figures of the run. */
-import { runBounded } from './dataflow/bounded-runner.js';
-import { EDGES_PER_THREAD } from './engine/batch/graph.js';
-import { Standby } from './engine/batch/threads/prestarted-workers.js';
-import type { Job, Survey } from './job.js';
-import type { FilterSetting, Plan } from './similarity/plan.js';
+/** A join over a graph with an end: the topology on the embedded runner, with the graph as its one and last batch. */
+import { edits } from './channels.js';
+import type { ColumnBatch } from './dataflow/batch.js';
+import { EmbeddedRunner } from './dataflow/embedded-runner.js';
+import type { Monitor } from './dataflow/stage.js';
+import { TimeSlice } from './dataflow/time-slice.js';
+import type { BatchOptions } from './engine/batch/batch-join.js';
+import type { IndexedGraph } from './engine/batch/indexed-graph.js';
+import { EDGES_PER_THREAD } from './engine/batch/kernel-graph.js';
+import { PrestartedWorkers } from './engine/batch/threads/prestarted-workers.js';
+import type { Plan } from './similarity/plan.js';
+import type { Query } from './similarity/query.js';
 import type { EdgeColumns, RowBlock } from './similarity/sets/columns.js';
+import { gatherSets } from './similarity/sets/set-table.js';
+import { graphBatch, type Result } from './stages/flows.js';
+import { Totals, type JoinStats } from './stats.js';
 import { topology } from './topology.js';
 
-export interface RoundStats {
-  readonly iterations: number;
-  readonly activeNodes: number;
-  readonly survivors: number;
-  readonly pairs: number;
+export interface JoinRequest extends BatchOptions {
+  readonly query: Query;
+  /** Asked once, when the graph is known. */
+  plan(indexed: IndexedGraph): Plan;
 }
 
-export interface JoinStats {
-  readonly strategy: 'exact' | 'lsf';
-  readonly nodes: number;
-  /** Distinct edges. */
-  readonly edges: number;
-  /** Result rows. */
-  readonly pairs: number;
-  /** Σ|Sᵢ| over all iterations and rounds. The exact strategy holds each node once. */
-  readonly survivors: number;
-  /** Pairs of nodes looked at, by any means. */
-  readonly comparisons: number;
-  readonly expectedRecall: number;
-  readonly seed: number;
-  readonly filter?: FilterSetting;
-  readonly rounds?: readonly RoundStats[];
-  readonly threads: number;
-  /** From the sets in memory to the last result, planning and indexing included. */
-  readonly joinSeconds: number;
-  readonly totalSeconds: number;
-}
-
-export type Progress = (phase: string, done: number) => void;
-
-/** Yields the result, and returns the figures. */
+/** Yields the result, and returns the stats. */
 export async function* boundedJoin(
-  job: Job,
+  request: JoinRequest,
   edges: AsyncIterable<EdgeColumns> | Iterable<EdgeColumns>,
-  progress: Progress = () => undefined,
+  progress?: Monitor['progress'],
 ): AsyncGenerator<RowBlock, JoinStats> {
   const started = performance.now();
-  const totals = new Map<string, number>();
-  const total = (name: string) => totals.get(name) ?? 0;
-  let ingested = started;
-  let threads = 1;
-  let plan: Plan | undefined;
-
-  function count(name: string, amount: number): void {
-    totals.set(name, total(name) + amount);
-    // Ingest counts the edges as it hands over the sets.
-    if (name === 'edges') ingested = performance.now();
-  }
-  function planOnce(survey?: Survey): Plan {
-    threads = survey?.graph.workspace.threads ?? threads;
-    return (plan ??= job.plan(survey));
-  }
-  const standby = new Standby();
+  const prestarted = new PrestartedWorkers();
   async function* startingThreads() {
     for await (const batch of edges) {
-      if (batch.nodes.length > EDGES_PER_THREAD) standby.grow((job.threads ?? 1) - 1);
+      if (batch.nodes.length > EDGES_PER_THREAD) prestarted.grow((request.threads ?? 1) - 1);
       yield batch;
     }
   }
-
   try {
-    yield* runBounded(topology({ ...job, plan: planOnce, standby }), startingThreads(), { count, progress });
+    const sets = await gatherSets(startingThreads());
+    const ingested = performance.now();
+    const counters = new Totals();
+    let [plan, threads, pairs]: [Plan, number, number] = [
+      { query: request.query, seed: 0, expectedRecall: 1 },
+      1,
+      0,
+    ];
+    const planOnce = (indexed: IndexedGraph) => {
+      threads = indexed.graph.workspace.threads;
+      return (plan = request.plan(indexed));
+    };
+    const pipeline = topology({ plan, listsAsRows: true, batch: { ...request, prestarted, plan: planOnce } });
+    const timeSlice = new TimeSlice();
+    for (const outputs of new EmbeddedRunner(pipeline, { counters, progress }).sendBatch(
+      edits,
+      graphBatch(sets, { isLast: true }),
+    )) {
+      for (const { records } of outputs) {
+        pairs += records.length;
+        yield (records as ColumnBatch<Result, RowBlock>).columns;
+      }
+      if (timeSlice.isOver) await timeSlice.wait();
+    }
+    const finished = performance.now();
+    return {
+      ...counters.statsOf(plan, { nodes: sets.nodeIds.count, edges: sets.members.length, pairs }, threads),
+      joinSeconds: (finished - ingested) / 1000,
+      totalSeconds: (finished - started) / 1000,
+    };
   } finally {
-    standby.dismiss();
+    prestarted.dismiss();
   }
-
-  const finished = performance.now();
-  const { filter, rounds, expectedRecall, seed } = planOnce();
-  return {
-    strategy: filter === undefined ? 'exact' : 'lsf',
-    nodes: total('nodes'),
-    edges: total('edges'),
-    pairs: total('pairs'),
-    survivors: total('survivors'),
-    comparisons: total('comparisons'),
-    expectedRecall,
-    seed,
-    filter,
-    rounds: rounds?.map((iterations, index) => ({
-      iterations,
-      activeNodes: total(`active.${index + 1}`),
-      survivors: total(`survivors.${index + 1}`),
-      pairs: total(`pairs.${index + 1}`),
-    })),
-    threads,
-    joinSeconds: (finished - ingested) / 1000,
-    totalSeconds: (finished - started) / 1000,
-  };
 }

@@ -3,40 +3,50 @@
  *
  *   edits ─▶ ingest ─▶ adjacency ─▶ filter ▸ partition ─▶ buckets ─▶ join ─▶ matches ─▶ emit ─▶ pairs | neighbors
  *              ▲                                                                         │
- *              └───────────────────────────── removed ◀──────────────────────────────────┘
+ *              └──────────────────────── removed (matching only) ◀───────────────────────┘
  */
-import type { Change } from '../schemas/records.js';
+import type { Change, Retirement } from '../schemas/records.js';
 import { adjacency, buckets, edits, matches, neighbors, pairs, removed } from './channels.js';
-import type { Line } from './dataflow/bounded-runner.js';
-import { Pipeline } from './dataflow/pipeline.js';
-import type { Job } from './job.js';
-import type { EdgeColumns } from './similarity/sets/columns.js';
+import type { JoinConfig } from './config.js';
+import type { Channel } from './dataflow/channel.js';
+import { Pipeline, type Stream } from './dataflow/pipeline.js';
+import type { SetTable } from './similarity/sets/columns.js';
 import { emit } from './stages/emit.js';
 import { filter } from './stages/filter.js';
-import type { Changes, Results } from './stages/flows.js';
+import type { Changes, Result, Results } from './stages/flows.js';
 import { ingest } from './stages/ingest.js';
 import { join } from './stages/join.js';
 import { partition } from './stages/partition.js';
 
-const isRetirement = (record: Results['record']) => record.op === 'retire';
-const isList = (record: Results['record']) => record.op === 'list';
-const isPairChange = (record: Results['record']) => record.op === 'upsert' || record.op === 'retract';
+/** The five stages, as a composite for a stream that has just read `edits`. */
+export const fiveStages =
+  (config: JoinConfig) =>
+  (edited: Stream<Changes>): Stream<Results> => {
+    const matching = config.plan.rounds !== undefined;
+    const results = (matching ? edited.merge(removed) : edited)
+      .apply(ingest(config))
+      .shuffle(adjacency)
+      .apply(filter(config))
+      .apply(partition(config))
+      .shuffle(buckets)
+      .apply(join(config))
+      .shuffle(matches)
+      .apply(emit(config));
+    return matching ? results.write<Retirement>(removed, (record) => record.op === 'retire') : results;
+  };
 
-export function topology(job: Job): Line<Changes, Results> {
+/** From `edits` to the result's channel, with nothing before or after. */
+export function topology(config: JoinConfig): Pipeline {
   const pipeline = new Pipeline();
-  const source = pipeline.read<Change, EdgeColumns>(edits).merge(removed);
-  const result = source
-    .apply(ingest(job))
-    .shuffle(adjacency)
-    .apply(filter(job))
-    .apply(partition(job))
-    .shuffle(buckets)
-    .apply(join(job))
-    .shuffle(matches)
-    .apply(emit(job))
-    .write(removed, isRetirement);
+  writeResults(pipeline.read<Change, SetTable>(edits).apply(fiveStages(config)), config);
+  return pipeline;
+}
 
-  if (job.query.topK !== undefined && !job.listsAsRows) result.write(neighbors, isList);
-  else result.write(pairs, isPairChange);
-  return { pipeline, source, result };
+export function outputOf({ plan, listsAsRows }: JoinConfig): Channel<Result> {
+  return (plan.query.topK === undefined || listsAsRows ? pairs : neighbors) as Channel<Result>;
+}
+
+export function writeResults(results: Stream<Results>, config: JoinConfig, output = outputOf(config)): void {
+  if (config.plan.rounds === undefined) results.write(output as Channel<Results['record']>);
+  else results.write(output, (record) => record.op !== 'retire');
 }

@@ -10,3 +10,5 @@ export const MAX_LINE_BYTES = 64 * 2 ** 20;
 
 /** A Kafka record's key and value, once decompressed. The broker has its own limit on the compressed size. */
 export const MAX_RECORD_BYTES = MAX_LINE_BYTES;
+
+export const MAX_PARTITIONS = 1024;

@@ -35,7 +35,7 @@ export interface SetChange {
 }
 
 /** A node as one join partition holds it: its set, and those of its buckets that live there. */
-export interface Resident {
+export interface LocalNode {
   readonly dimensions: readonly string[];
   /** Whole numbers below 2^52. */
   readonly buckets: readonly number[];
@@ -43,7 +43,7 @@ export interface Resident {
 }
 
 /** partition → join. Without buckets, it tells the partition that the node has left. */
-export interface Placement extends Resident {
+export interface Placement extends LocalNode {
   readonly partition: number;
   readonly node: string;
 }
@@ -71,16 +71,16 @@ export interface ListChange {
 }
 
 /** join → emit: what one partition now says of a pair (overlap 0 withdraws it), or how a node's best k there changed. */
-export type Claim = PairClaim | ListClaim;
+export type PartialResult = PartialPair | PartialList;
 
-export interface PairClaim extends Neighbor {
+export interface PartialPair extends Neighbor {
   readonly kind: 'pair';
   readonly partition: number;
   readonly node: string;
   readonly round: number;
 }
 
-export interface ListClaim extends ListChange {
+export interface PartialList extends ListChange {
   readonly kind: 'list';
   readonly partition: number;
   readonly node: string;
@@ -112,5 +112,5 @@ export interface NodeState {
   readonly retiredIn: number;
 }
 
-/** What emit keeps under a key: a pair's standing claims, newest last, or one partition's whole list for a node. */
-export type Claims = readonly Claim[];
+/** What emit keeps under a key: the partitions' reports of a pair, newest last, or one partition's whole list for a node. */
+export type PartialResults = readonly PartialResult[];

@@ -6,7 +6,7 @@ import asc from 'assemblyscript/asc';
 import { build } from 'esbuild';
 
 // Loading their many files would take as long as starting Node.
-const INLINED = ['zod', 'commander'];
+const INLINED = ['zod', 'commander', 'flatqueue'];
 
 async function compile(source, outFile, flags) {
   const { error, stderr } = await asc.main([
@@ -39,7 +39,7 @@ async function bundle() {
   };
   await build({
     ...common,
-    entryPoints: ['index.ts'],
+    entryPoints: ['index.ts', 'kafka.ts'],
     format: 'esm',
     splitting: true,
     chunkNames: 'chunks/[hash]',

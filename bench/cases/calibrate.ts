@@ -1,12 +1,13 @@
 /** Derives the planner's table of costs: times runs on one thread, and fits a price to each kind of step. */
+import { withIndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
 import { searchOptions } from '../../pipeline/options.js';
 import { lsfSteps, NANOSECONDS, secondsOf, type Steps } from '../../pipeline/planner/model/costs.js';
 import { cheapest } from '../../pipeline/planner/search/cheapest.js';
 import { shapesAllowed, type ByHand } from '../../pipeline/planner/search/shapes.js';
 import { Study } from '../../pipeline/planner/search/study.js';
-import { gatherSets, withSurvey } from '../../pipeline/planner/survey.js';
 import type { FilterSetting } from '../../pipeline/similarity/plan.js';
 import { queryOf } from '../../pipeline/similarity/query.js';
+import { gatherSets } from '../../pipeline/similarity/sets/set-table.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import { progress, type Case } from '../support/context.js';
 import { generated, publicGraph, type GraphSource } from '../support/graphs.js';
@@ -45,8 +46,8 @@ export const calibrate: Case = async (context) => {
     const { name, path } = await source(context);
     const edges = await edgesIn(path);
     const options = parseOptions(searchOptions, asked);
-    const planned = withSurvey(await gatherSets(edges), 1, (survey) =>
-      runsOf(new Study(survey, options, false, 2000), filters),
+    const planned = withIndexedGraph(await gatherSets(edges), 1, (indexed) =>
+      runsOf(new Study(indexed, options, false, 2000), filters),
     );
     for (const { filter, steps } of planned) {
       const label = `${name} ${JSON.stringify(asked)} ${filter ? Object.values(filter).join(' ') : 'exact'}`;

@@ -1,10 +1,11 @@
 /** What each of the paper's refinements gains: sketches, folding, and the combined approach. */
 import { mock } from 'node:test';
 import { BucketJoin } from '../../pipeline/engine/batch/bucket-join.js';
+import { withIndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
 import { searchOptions } from '../../pipeline/options.js';
 import { planFor } from '../../pipeline/planner/planner.js';
 import { imbalance } from '../../pipeline/planner/reports/load.js';
-import { gatherSets, withSurvey } from '../../pipeline/planner/survey.js';
+import { gatherSets } from '../../pipeline/similarity/sets/set-table.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import type { Case, Context } from '../support/context.js';
 import { generated, publicGraph, type GraphSource } from '../support/graphs.js';
@@ -23,7 +24,7 @@ async function planned(context: Context, source: GraphSource, asked: object) {
   const edges = await edgesIn(path);
   const sets = await gatherSets(edges);
   const options = parseOptions(searchOptions, { strategy: 'lsf', ...asked });
-  return { name, edges, sets, plan: withSurvey(sets, 1, (survey) => planFor(options, survey)) };
+  return { name, edges, sets, plan: withIndexedGraph(sets, 1, (indexed) => planFor(options, indexed)) };
 }
 
 async function sketches(context: Context): Promise<string[]> {

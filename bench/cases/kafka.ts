@@ -1,15 +1,16 @@
 /** Top 10 on cit-HepPh, with the broker, the workers and this client on one machine. */
-import { type ChildProcess, spawn } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { createJob } from '../../connectors/kafka/job/create.js';
-import { deleteJob } from '../../connectors/kafka/job/delete.js';
-import { drain } from '../../connectors/kafka/job/drain.js';
-import { type Job, withConnection } from '../../connectors/kafka/job/job.js';
+import { holdingsOf, type Job } from '../../connectors/kafka/job/job.js';
 import { Loader } from '../../connectors/kafka/job/loader.js';
 import { readResult } from '../../connectors/kafka/job/result.js';
-import { statusOf } from '../../connectors/kafka/job/status.js';
+import { withConnection } from '../../connectors/kafka/runner/deployment/connect.js';
+import { deleteJob } from '../../connectors/kafka/runner/deployment/delete.js';
+import { drain } from '../../connectors/kafka/runner/deployment/drain.js';
+import { statusOf } from '../../connectors/kafka/runner/deployment/status.js';
 import { useKafka } from '../../deploy/broker/local-kafka.js';
 import type { Plan } from '../../pipeline/similarity/plan.js';
 import type { Change, Pair } from '../../schemas/records.js';
@@ -65,7 +66,7 @@ function withWorkers<Result>(
       process.off('exit', stop);
       stop();
       await Promise.all(exits);
-      await deleteJob(connection, names);
+      await deleteJob(connection, names, await holdingsOf(connection, names));
     }
   });
 }

@@ -1,7 +1,7 @@
 /** What rounds save, on a graph whose similar pairs are a matching. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { JoinStats } from '../../pipeline/bounded-join.js';
+import type { JoinStats } from '../../pipeline/stats.js';
 import type { Case } from '../support/context.js';
 import { generated } from '../support/graphs.js';
 import { run } from '../support/process.js';

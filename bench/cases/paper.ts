@@ -1,5 +1,5 @@
 /** The paper's table of experiments, on the whole of its three public graphs. */
-import { gatherSets } from '../../pipeline/planner/survey.js';
+import { gatherSets } from '../../pipeline/similarity/sets/set-table.js';
 import { progress, type Case } from '../support/context.js';
 import { publicGraph } from '../support/graphs.js';
 import { edgesIn, shuffle, totalOf } from '../support/in-process.js';

@@ -1,12 +1,14 @@
 /** The baseline's worker: the same runner, topics and transactions, with stages that only hand each change on. */
 import { pino } from 'pino';
-import { Job, openJob } from '../../connectors/kafka/job/job.js';
+import { changesCodec } from '../../connectors/kafka/job/inputs.js';
+import { CHANGES, openJob } from '../../connectors/kafka/job/job.js';
+import { Deployment } from '../../connectors/kafka/runner/deployment/deployment.js';
 import { runWorker } from '../../connectors/kafka/runner/worker.js';
 import { adjacency, buckets, edits, matches, neighbors, partitionOfNode } from '../../pipeline/channels.js';
+import type { Flow } from '../../pipeline/dataflow/batch.js';
 import { Pipeline } from '../../pipeline/dataflow/pipeline.js';
-import type { Flow, Stage } from '../../pipeline/dataflow/stage.js';
-import { STAGE_NAMES } from '../../pipeline/stages/names.js';
-import type { Change, Claim, NeighborList, Placement, SetChange } from '../../schemas/records.js';
+import type { Stage } from '../../pipeline/dataflow/user-stage.js';
+import type { Change, NeighborList, PartialResult, Placement, SetChange } from '../../schemas/records.js';
 
 function hop<In extends { node: string }, Out>(
   name: string,
@@ -19,14 +21,20 @@ function hop<In extends { node: string }, Out>(
         records.map((record) => convert(record.node, partitionOfNode(record, partitions))),
       ],
     }),
-    scan: () => ({ process: (batch) => [batch] }),
   };
 }
 
 const ROW = { neighbor: '', score: 1, overlap: 1 };
 const pipeline = new Pipeline();
 pipeline
-  .read<Change, unknown>(edits)
+  .read<Change, unknown>({
+    name: CHANGES,
+    partitionOf: () => 0,
+    codec: changesCodec(undefined),
+    coalesces: true,
+  })
+  .apply<Flow<Change>, never>({ name: 'route', open: () => ({ process: (changes) => [changes] }) })
+  .shuffle(edits)
   .apply(hop<Change, SetChange>('ingest', (node) => ({ node, dimensions: [], previous: [], round: 0 })))
   .shuffle(adjacency)
   .apply(
@@ -40,7 +48,7 @@ pipeline
   )
   .shuffle(buckets)
   .apply(
-    hop<Placement, Claim>('join', (node, partition) => ({
+    hop<Placement, PartialResult>('join', (node, partition) => ({
       kind: 'list',
       partition,
       node,
@@ -49,16 +57,15 @@ pipeline
     })),
   )
   .shuffle(matches)
-  .apply(hop<Claim, NeighborList>('emit', (node) => ({ op: 'list', node, neighbors: [ROW] })))
-  .write(neighbors, (list): list is NeighborList => list.neighbors.length > 0);
+  .apply(hop<PartialResult, NeighborList>('emit', (node) => ({ op: 'list', node, neighbors: [ROW] })))
+  .write(neighbors);
 
 const [brokers, name] = process.argv.slice(2);
-const { names, definition, connection } = await openJob({ brokers: brokers.split(','), job: name });
+const { names, layout, connection } = await openJob({ brokers: brokers.split(','), job: name });
 connection.close();
 const stop = new AbortController();
 process.once('SIGTERM', () => stop.abort());
-await runWorker(new Job(names, definition, connection, pipeline.steps), {
-  stages: STAGE_NAMES,
+await runWorker(new Deployment(names, pipeline, layout, connection), {
   sessionSeconds: 10,
   log: pino({ level: 'warn' }, process.stderr),
   signal: stop.signal,

@@ -3,9 +3,9 @@ import { setTimeout } from 'node:timers/promises';
 import { fetchFrom } from '../../connectors/kafka/client/fetch.js';
 import { offsetAt } from '../../connectors/kafka/client/offsets.js';
 import { Producer } from '../../connectors/kafka/client/producer.js';
-import { rowsOf } from '../../connectors/kafka/formats/results.js';
-import { drain } from '../../connectors/kafka/job/drain.js';
 import type { Job } from '../../connectors/kafka/job/job.js';
+import { rowsOf } from '../../connectors/kafka/job/result-framing.js';
+import { drain } from '../../connectors/kafka/runner/deployment/drain.js';
 import type { Change, Pair } from '../../schemas/records.js';
 
 /** Sends change i at `start + i / rate`, however the job is doing. Returns the seconds from the last one until it has drained. */

@@ -28,8 +28,8 @@ export async function timePlan(
     {
       query: plan.query,
       countOnly: true,
-      plan(survey) {
-        survey?.index();
+      plan(indexed) {
+        indexed.index();
         start = process.cpuUsage();
         return plan;
       },
@@ -44,9 +44,9 @@ export async function timePlan(
 
 /** Sends every set through the filter and partition stages of a running job. Comparisons are pairs that share a bucket. */
 export function shuffle(sets: SetTable, plan: Plan, partitions: number): PartitionLoad[] {
-  const { pipeline } = topology({ query: plan.query, plan: () => plan });
+  const pipeline = topology({ plan });
   const [step] = pipeline.steps.filter(({ stages }) => stages.some(({ name }) => name === 'filter'));
-  const task = new StepTask(step, { partition: 0, partitions, count() {}, save() {} });
+  const task = new StepTask(step, { partition: 0, partitions });
   const loads = Array.from({ length: partitions }, () => ({
     nodes: 0,
     survivors: 0,

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type * as Library from '../../index.js';
-import type { JoinStats } from '../../pipeline/bounded-join.js';
+import type { JoinStats } from '../../pipeline/stats.js';
 import { THREADS, type Context } from './context.js';
 import { run, type Usage } from './process.js';
 

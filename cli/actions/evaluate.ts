@@ -1,15 +1,15 @@
 /** Prints an evaluation, and writes its report. */
 import { availableParallelism } from 'node:os';
 import { withOutput } from '../../connectors/files/output.js';
-import { describeReading, readGraph } from '../../connectors/files/read-graph.js';
+import { describeReport, readGraph } from '../../connectors/files/read-graph.js';
 import { chartsOf } from '../../connectors/report/charts.js';
 import { filterFlags, share, textTable } from '../../connectors/report/figures.js';
 import { reportPage } from '../../connectors/report/page.js';
 import { counted, grouped } from '../../connectors/wording.js';
+import { withIndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
 import { strategyOf } from '../../pipeline/planner/planner.js';
 import { evaluate, type Estimate, type Evaluation } from '../../pipeline/planner/reports/evaluation.js';
 import { optionByHand } from '../../pipeline/planner/search/shapes.js';
-import { withSurvey } from '../../pipeline/planner/survey.js';
 import { withQuestion } from '../../pipeline/similarity/query.js';
 import type { EdgeColumns } from '../../pipeline/similarity/sets/columns.js';
 import { InputError, OptionError } from '../../schemas/errors.js';
@@ -37,9 +37,9 @@ export async function evaluateFiles(files: readonly string[], flags: unknown): P
 
   async function run() {
     const rows = result === undefined ? undefined : await readResult(result, messages);
-    return withSurvey(await readSets(files, settings, messages), threads, (survey) => {
-      const evaluation = evaluate(settings, survey, rows);
-      return { evaluation, charts: report === undefined ? [] : chartsOf(evaluation, settings, survey) };
+    return withIndexedGraph(await readSets(files, settings, messages), threads, (indexed) => {
+      const evaluation = evaluate(settings, indexed, rows);
+      return { evaluation, charts: report === undefined ? [] : chartsOf(evaluation, settings, indexed) };
     });
   }
   const runWithReport = () =>
@@ -64,7 +64,7 @@ async function readResult(path: string, messages: Messages): Promise<EdgeColumns
   const { batches, readings } = readGraph([path], {});
   const rows: EdgeColumns[] = [];
   for await (const batch of batches) rows.push(batch);
-  messages.note(describeReading({ ...readings[0], node: undefined, ignoredColumns: [] }));
+  messages.note(describeReport({ ...readings[0], node: undefined, ignoredColumns: [] }));
   return rows;
 }
 

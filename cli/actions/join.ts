@@ -1,11 +1,11 @@
-/** Runs a bounded job from files to an output, with progress, figures and a summary. */
-import { jobOf } from '../../api/join.js';
+/** Runs a join from files to an output, with progress, figures and a summary. */
+import { requestOf } from '../../api/join.js';
 import { withOutput, type Sink } from '../../connectors/files/output.js';
-import { describeReading, readGraph } from '../../connectors/files/read-graph.js';
+import { describeReport, readGraph } from '../../connectors/files/read-graph.js';
 import { RowEncoder } from '../../connectors/files/row-encoder.js';
-import { boundedJoin, type JoinStats } from '../../pipeline/bounded-join.js';
-import type { Job } from '../../pipeline/job.js';
+import { boundedJoin, type JoinRequest } from '../../pipeline/bounded-join.js';
 import type { RowBlock } from '../../pipeline/similarity/sets/columns.js';
+import type { JoinStats } from '../../pipeline/stats.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import { joinCommandOptions, type JoinCommandSettings } from '../options/join.js';
 import { Messages } from '../output/messages.js';
@@ -15,25 +15,28 @@ import { summaryOf } from '../output/summary.js';
 export async function joinFiles(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(joinCommandOptions, flags);
   const messages = new Messages(settings);
-  const job = jobOf(settings, { warn: (warning) => messages.warn(warning), countOnly: settings.count });
-  await runJob(job, files, settings, messages);
+  const request = requestOf(settings, {
+    warn: (warning) => messages.warn(warning),
+    countOnly: settings.count,
+  });
+  await runJoin(request, files, settings, messages);
 }
 
-export async function runJob(
-  job: Job,
+export async function runJoin(
+  request: JoinRequest,
   files: readonly string[],
   settings: JoinCommandSettings,
   messages: Messages,
 ): Promise<void> {
   const { batches, readings } = readGraph(files, settings, (done) => messages.progress('reading', done));
-  const blocks = boundedJoin({ ...job, countOnly: settings.count }, batches, (phase, done) =>
+  const blocks = boundedJoin({ ...request, countOnly: settings.count }, batches, (phase, done) =>
     messages.progress(phase, done),
   );
   try {
     const stats = await withStats(settings, files, () =>
       withOutput(settings, files, (sink) => writeRows(blocks, sink, settings, messages)),
     );
-    messages.note(...readings.map(describeReading), ...summaryOf(job.query, stats));
+    messages.note(...readings.map(describeReport), ...summaryOf(request.query, stats));
   } finally {
     messages.endProgress();
   }

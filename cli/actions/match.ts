@@ -1,12 +1,15 @@
-import { jobOf } from '../../api/join.js';
+import { requestOf } from '../../api/join.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import { matchCommandOptions } from '../options/planner.js';
 import { Messages } from '../output/messages.js';
-import { runJob } from './join.js';
+import { runJoin } from './join.js';
 
 export async function matchFiles(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(matchCommandOptions, flags);
   const messages = new Messages(settings);
-  const job = jobOf(settings, { warn: (warning) => messages.warn(warning), countOnly: settings.count });
-  await runJob(job, files, settings, messages);
+  const request = requestOf(settings, {
+    warn: (warning) => messages.warn(warning),
+    countOnly: settings.count,
+  });
+  await runJoin(request, files, settings, messages);
 }

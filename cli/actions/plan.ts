@@ -3,9 +3,9 @@ import { availableParallelism } from 'node:os';
 import { withOutput } from '../../connectors/files/output.js';
 import { bytes, duration, filterFlags, roughly, share, textTable } from '../../connectors/report/figures.js';
 import { counted, grouped } from '../../connectors/wording.js';
+import { withIndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
 import { strategyOf } from '../../pipeline/planner/planner.js';
 import { forecast, type Forecast, type Outlook } from '../../pipeline/planner/reports/forecast.js';
-import { withSurvey } from '../../pipeline/planner/survey.js';
 import { withQuestion } from '../../pipeline/similarity/query.js';
 import { OptionError } from '../../schemas/errors.js';
 import { parseOptions } from '../../schemas/options/validation.js';
@@ -24,8 +24,8 @@ export async function planFiles(files: readonly string[], flags: unknown): Promi
     if (settings.nodes < count)
       throw new OptionError('nodes', `must be at least the graph's own ${grouped(count)}`);
   }
-  const figures = withSurvey(sets, settings.threads ?? availableParallelism(), (survey) =>
-    forecast(settings, survey),
+  const figures = withIndexedGraph(sets, settings.threads ?? availableParallelism(), (indexed) =>
+    forecast(settings, indexed),
   );
   const { filter } = figures.lsf;
   const json = { ...figures, lsf: { ...figures.lsf, flags: filter && filterFlags(filter, figures.seed) } };

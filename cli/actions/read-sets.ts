@@ -1,6 +1,6 @@
-import { describeReading, readGraph } from '../../connectors/files/read-graph.js';
-import { gatherSets } from '../../pipeline/planner/survey.js';
+import { describeReport, readGraph } from '../../connectors/files/read-graph.js';
 import type { SetTable } from '../../pipeline/similarity/sets/columns.js';
+import { gatherSets } from '../../pipeline/similarity/sets/set-table.js';
 import type { InputOptions } from '../../schemas/options/files.js';
 import type { Messages } from '../output/messages.js';
 
@@ -12,6 +12,6 @@ export async function readSets(
 ): Promise<SetTable> {
   const { batches, readings } = readGraph(files, options, (done) => messages.progress('reading', done));
   const sets = await gatherSets(batches).finally(() => messages.endProgress());
-  messages.note(...readings.map(describeReading));
+  messages.note(...readings.map(describeReport));
   return sets;
 }

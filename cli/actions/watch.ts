@@ -2,11 +2,11 @@
 import { openWatch } from '../../api/watch.js';
 import { withOutput, type Sink } from '../../connectors/files/output.js';
 import { readChanges } from '../../connectors/files/read-changes.js';
-import { describeReading, readGraph } from '../../connectors/files/read-graph.js';
+import { describeReport, readGraph } from '../../connectors/files/read-graph.js';
 import { writeResultChanges } from '../../connectors/files/write-result-changes.js';
 import { counted } from '../../connectors/wording.js';
-import type { JoinStats } from '../../pipeline/bounded-join.js';
 import { queryOf } from '../../pipeline/similarity/query.js';
+import type { JoinStats } from '../../pipeline/stats.js';
 import { InputError } from '../../schemas/errors.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import { watchCommandOptions, type WatchCommandSettings } from '../options/watch.js';
@@ -50,7 +50,7 @@ async function follow(
   const { batches, readings } = readGraph(files, settings, (done) => messages.progress('reading', done));
   const { live, start } = await openWatch(batches, settings);
   messages.endProgress();
-  messages.note(...readings.map(describeReading));
+  messages.note(...readings.map(describeReport));
 
   const totals = { changes: 0, badLines: 0, resultChanges: 0, joinSeconds: 0 };
   async function write(slices: typeof start): Promise<void> {
@@ -68,5 +68,5 @@ async function follow(
     totals.changes += changes.length;
     await write(live.apply(changes));
   }
-  return { ...live.figures(), ...totals };
+  return { ...live.stats(), ...totals };
 }

@@ -2,7 +2,8 @@
 import * as z from 'zod/mini';
 import { filterOptions, queryOptions, strategyOptions } from '../../pipeline/options.js';
 import { STAGE_NAMES } from '../../pipeline/stages/names.js';
-import { jobOptions } from '../../schemas/options/cluster.js';
+import { MAX_PARTITIONS } from '../../schemas/limits.js';
+import { jobOptions, layoutOptions, workerOptions } from '../../schemas/options/cluster.js';
 import { inputOptions, outputOptions } from '../../schemas/options/files.js';
 import { registryOptions } from '../../schemas/options/security.js';
 import { sourceOptions } from '../../schemas/options/source.js';
@@ -12,10 +13,9 @@ import {
   list,
   nonEmptyText,
   numberThat,
-  oneOf,
   wholeNumber,
 } from '../../schemas/options/validation.js';
-import { MAX_PARTITIONS, rounds, split } from './planner.js';
+import { rounds, split } from './planner.js';
 
 const quiet = z._default(flag(), false);
 const timeout = z.optional(
@@ -32,10 +32,9 @@ export const initOptions = z.strictObject({
   ...inputOptions,
   rounds: z.optional(rounds),
   split: z.optional(split),
-  partitions: z._default(wholeNumber(1, MAX_PARTITIONS), 3),
+  ...layoutOptions,
   /** Of the changes topic. With one, all changes have one order, however clients key them. */
   inputPartitions: z._default(wholeNumber(1, MAX_PARTITIONS), 1),
-  replicationFactor: z.optional(wholeNumber(1, 32)),
   ...sourceOptions,
   ...registryOptions,
   quiet,
@@ -46,9 +45,7 @@ const STAGES = `must be one or more of ${STAGE_NAMES.join(', ')}`;
 export const runOptions = z.strictObject({
   ...jobOptions,
   stage: z._default(z.pipe(list(STAGES), z.array(z.enum(STAGE_NAMES, { error: STAGES }))), [...STAGE_NAMES]),
-  /** Seconds of silence after which a worker's tasks go to the others. */
-  sessionTimeout: z._default(wholeNumber(1, 1800), 10),
-  logLevel: z._default(oneOf(['debug', 'info', 'warn', 'error', 'silent']), 'info'),
+  ...workerOptions,
   probeHost: z._default(nonEmptyText(), '127.0.0.1'),
   /** 0 is any free port, so that several workers can share a machine. */
   probePort: z._default(wholeNumber(0, 65535), 0),

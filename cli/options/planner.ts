@@ -1,10 +1,9 @@
 /** The options of `plan`, `evaluate` and `match`, and those that only an LSF plan has. */
 import * as z from 'zod/mini';
 import { joinOptions } from '../../api/options.js';
+import { MAX_PARTITIONS } from '../../schemas/limits.js';
 import { filePath, flag, numberThat, wholeNumber } from '../../schemas/options/validation.js';
 import { joinCommandOptions } from './join.js';
-
-export const MAX_PARTITIONS = 1024;
 
 /** Each round removes the nodes that it has paired. */
 export const rounds = wholeNumber(1, 16);

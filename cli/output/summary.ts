@@ -1,8 +1,8 @@
 /** The lines that end a run. */
 import { filterFlags } from '../../connectors/report/figures.js';
 import { counted } from '../../connectors/wording.js';
-import type { JoinStats } from '../../pipeline/bounded-join.js';
 import type { Query } from '../../pipeline/similarity/query.js';
+import type { JoinStats } from '../../pipeline/stats.js';
 
 export function describeQuery({ measure, threshold, topK }: Query): string {
   const least = threshold === undefined ? measure : `${measure} ≥ ${threshold}`;

@@ -6,12 +6,12 @@ import type { InputOptions } from '../../schemas/options/files.js';
 import { nameOf, openSource, sizeOfInput, type ByteSource } from './byte-source.js';
 import { openTextReader } from './detect/format.js';
 import { Sampler } from './detect/sample.js';
-import { readBothDirections, type Graph, type GraphFile, type TextReader } from './formats/context.js';
-import { faultAt, newReading, type Reading } from './reading.js';
+import { readBothDirections, type GraphBuilder, type GraphFile, type TextReader } from './formats/context.js';
+import { faultAt, newReport, type ReadReport } from './reading.js';
 import { decodeText } from './text/decode.js';
 import { countLines } from './text/lines.js';
 
-export { describeReading, type Reading } from './reading.js';
+export { describeReport, type ReadReport } from './reading.js';
 
 /**
  * Reads files, or `-` for stdin, as one graph. `readings` is complete once the batches have ended.
@@ -21,8 +21,8 @@ export function readGraph(
   paths: readonly string[],
   options: InputOptions,
   onProgress?: (done: number) => void,
-): { batches: AsyncIterable<EdgeColumns>; readings: Reading[] } {
-  const readings: Reading[] = [];
+): { batches: AsyncIterable<EdgeColumns>; readings: ReadReport[] } {
+  const readings: ReadReport[] = [];
 
   async function* batches() {
     if (paths.indexOf('-') !== paths.lastIndexOf('-'))
@@ -30,10 +30,10 @@ export function readGraph(
     // A name that is wrong fails now, not after the files before it.
     const sizes = paths.map((path) => sizeOfInput(path) ?? NaN);
     const total = sizes.reduce((sum, size) => sum + size, 0);
-    const graph: Graph = { options, edges: new EdgeCollector(), setLines: 0, atEnd: [] };
+    const graph: GraphBuilder = { options, edges: new EdgeCollector(), setLines: 0, atEnd: [] };
     let done = 0;
     for (const [at, path] of paths.entries()) {
-      const reading = newReading(nameOf(path));
+      const reading = newReport(nameOf(path));
       readings.push(reading);
       for await (const bytesDone of readFile({ graph, reading }, path, sizes[at])) {
         if (total > 0) onProgress?.(Math.min((done + bytesDone) / total, 1));
@@ -62,7 +62,7 @@ function missingValueNotes({ nodeIds, dimensionIds }: EdgeCollector): string[] {
 const SUSPICIOUS_SINGLETONS = 10;
 
 /** The trace that most misreadings leave: a row's key or time taken for the node, or a whole list for one dimension. */
-function singletonNotes({ edges: { nodeIds, edgeCount }, firstNamed }: Graph): string[] {
+function singletonNotes({ edges: { nodeIds, edgeCount }, firstNamed }: GraphBuilder): string[] {
   // In a result, one neighbour each is what a matching or a top 1 looks like.
   if (firstNamed?.dimension === 'neighbor') return [];
   if (edgeCount < SUSPICIOUS_SINGLETONS || edgeCount !== nodeIds.count) return [];

@@ -3,7 +3,7 @@ import { InputError } from '../../schemas/errors.js';
 import { SEPARATORS } from '../../schemas/options/files.js';
 import { counted, listed } from '../wording.js';
 
-export interface Reading {
+export interface ReadReport {
   readonly name: string;
   format: string;
   /** Such as gzip and the encoding. */
@@ -25,7 +25,7 @@ export interface Reading {
 
 type Skipped = 'title line' | 'comment' | 'blank row' | 'repeated header' | 'bad row';
 
-export function newReading(name: string): Reading {
+export function newReport(name: string): ReadReport {
   const skipped = { 'title line': 0, comment: 0, 'blank row': 0, 'repeated header': 0, 'bad row': 0 };
   return {
     name,
@@ -40,7 +40,7 @@ export function newReading(name: string): Reading {
 }
 
 /** `place` is such as "line 3". */
-export function faultAt({ name }: Reading, place: string, cause: string): InputError {
+export function faultAt({ name }: ReadReport, place: string, cause: string): InputError {
   return new InputError(`${name}, ${place}: ${cause}`);
 }
 
@@ -49,7 +49,7 @@ export function separatorName(separator: string): string {
 }
 
 /** The summary's line on one file. */
-export function describeReading(reading: Reading): string {
+export function describeReport(reading: ReadReport): string {
   const { separator, header, node, dimension, ignoredColumns, firstBadRow } = reading;
   const form = [reading.format, ...reading.wrapping];
   if (separator !== undefined) form.push(`${separatorName(separator)}-separated`);

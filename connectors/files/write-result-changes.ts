@@ -1,3 +1,5 @@
+import type { Batch, Flow } from '../../pipeline/dataflow/batch.js';
+import type { RowBlock } from '../../pipeline/similarity/sets/columns.js';
 import type { ResultChange } from '../../schemas/records.js';
 import type { Sink } from './output.js';
 
@@ -7,7 +9,7 @@ const NEEDS_ESCAPE = /["\\]|[^ -\uffff]/;
 
 /** Writes JSON Lines, taking a slice only when the sink has room. Returns how many, once all are written. */
 export async function writeResultChanges(
-  slices: Iterable<readonly ResultChange[]>,
+  slices: Iterable<Batch<Flow<ResultChange, RowBlock>>>,
   sink: Sink,
 ): Promise<number> {
   let count = 0;
@@ -24,7 +26,7 @@ export async function writeResultChanges(
 }
 
 /** What `JSON.stringify` gives for each, in less time. */
-function linesOf(changes: readonly ResultChange[]): string {
+function linesOf(changes: Iterable<ResultChange>): string {
   let text = '';
   for (const change of changes) {
     const pair = `"node":"${escaped(change.node)}","neighbor":"${escaped(change.neighbor)}"`;

@@ -1,5 +1,5 @@
 /** The report's charts, as data. */
-import type { Survey } from '../../pipeline/job.js';
+import type { IndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
 import type { CurvePoint, Evaluation } from '../../pipeline/planner/reports/evaluation.js';
 import {
   forecast,
@@ -31,7 +31,7 @@ export interface Chart {
 
 const [BLUE, ORANGE, GREEN, GREY] = ['#1f6fb2', '#d9730d', '#2a8a57', '#8a8f98'];
 
-export function chartsOf(evaluation: Evaluation, options: ForecastOptions, survey: Survey): Chart[] {
+export function chartsOf(evaluation: Evaluation, options: ForecastOptions, indexed: IndexedGraph): Chart[] {
   const { histogram, curve, query } = evaluation;
   const similarities: Chart = {
     title: 'Similarity of the true result',
@@ -41,8 +41,8 @@ export function chartsOf(evaluation: Evaluation, options: ForecastOptions, surve
     series: [{ label: 'rows', style: 'bars', color: BLUE, values: histogram }],
   };
   if (curve === undefined) return [similarities];
-  const study = new Study(survey, options);
-  const figures = forecast({ ...options, strategy: 'lsf' }, survey, study);
+  const study = new Study(indexed, options);
+  const figures = forecast({ ...options, strategy: 'lsf' }, indexed, study);
   return [
     similarities,
     ...curveCharts(curve),

@@ -1,6 +1,7 @@
 /** The instruments. docs/operations.md lists them. */
-import { type Counter, metrics } from '@opentelemetry/api';
-import type { Counts, TaskGauges, TaskName } from './telemetry.js';
+import { metrics, type Counter } from '@opentelemetry/api';
+import type { Counts } from '../../pipeline/dataflow/stage.js';
+import type { TaskGauges, TaskName } from './telemetry.js';
 
 /** By the names that the stages count under. */
 const COUNTERS = {

@@ -6,7 +6,7 @@ import type { Logger } from 'pino';
 import { messageOf } from '../../schemas/errors.js';
 import { Metrics } from './metrics.js';
 import { startBatchSpan } from './spans.js';
-import type { Batch, Telemetry } from './telemetry.js';
+import type { BatchFacts, Telemetry } from './telemetry.js';
 
 /** Carries down the stages when the oldest change behind a record was sent, in milliseconds since 1970. */
 const SENT_AT = 'lsf-join.sent-at';
@@ -56,7 +56,7 @@ export function startOpenTelemetry(job: string, log: Logger): Telemetry {
 }
 
 /** Infinity where no record says, as after a worker that runs without telemetry. */
-function oldestChange({ records, first }: Batch): number {
+function oldestChange({ records, first }: BatchFacts): number {
   let oldest = Infinity;
   for (const { timestamp, headers } of records) {
     const sentAt = first ? timestamp : Number(String(headers[SENT_AT]));

@@ -3,16 +3,16 @@ import {
   isSpanContextValid,
   propagation,
   ROOT_CONTEXT,
-  type SpanContext,
   SpanKind,
   SpanStatusCode,
-  type TextMapGetter,
   trace,
   TraceFlags,
+  type SpanContext,
+  type TextMapGetter,
 } from '@opentelemetry/api';
 import { messageOf } from '../../schemas/errors.js';
 import { metricName } from './metrics.js';
-import type { Batch, BatchSpan, Headers } from './telemetry.js';
+import type { BatchFacts, BatchSpan, Headers } from './telemetry.js';
 
 const headerGetter: TextMapGetter<Headers> = {
   keys: (headers) => Object.keys(headers),
@@ -23,7 +23,7 @@ const headerGetter: TextMapGetter<Headers> = {
  * A span has one parent, and a batch has many causes. The first sampled one is the parent, so its trace goes
  * on unbroken; the span links to the other sampled ones, so they can be followed too.
  */
-export function startBatchSpan(job: string, batch: Batch): BatchSpan {
+export function startBatchSpan(job: string, batch: BatchFacts): BatchSpan {
   const causes = causesOf(batch);
   const sampled = causes.filter(({ traceFlags }) => traceFlags & TraceFlags.SAMPLED);
   const parent = sampled.at(0) ?? causes.at(0);
@@ -67,7 +67,7 @@ export function startBatchSpan(job: string, batch: Batch): BatchSpan {
   };
 }
 
-function causesOf({ records }: Batch): SpanContext[] {
+function causesOf({ records }: BatchFacts): SpanContext[] {
   const causes = new Map<string, SpanContext>();
   for (const { headers } of records) {
     const context = trace.getSpanContext(propagation.extract(ROOT_CONTEXT, headers, headerGetter));

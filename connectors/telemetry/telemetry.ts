@@ -1,9 +1,7 @@
-/** What a worker tells of its work. OpenTelemetry loads only if an OTEL_* variable asks for it. */
-import type { Logger } from 'pino';
+/** What a worker tells of its work. */
+import type { Counts } from '../../pipeline/dataflow/stage.js';
 
 export type Headers = Readonly<Record<string, Buffer | string>>;
-
-export type Counts = Readonly<Partial<Record<string, number>>>;
 
 export interface TaskName {
   readonly step: string;
@@ -11,7 +9,7 @@ export interface TaskName {
 }
 
 /** The records of one transaction. */
-export interface Batch extends TaskName {
+export interface BatchFacts extends TaskName {
   readonly topic: string;
   readonly group: string;
   readonly records: readonly {
@@ -42,24 +40,9 @@ export interface TaskGauges extends TaskName {
 }
 
 export interface Telemetry {
-  startBatch(batch: Batch): BatchSpan;
+  startBatch(batch: BatchFacts): BatchSpan;
   /** `read` is called whenever metrics are collected. */
   observe(read: () => Iterable<TaskGauges>): void;
   /** Sends what is still buffered. */
   close(): Promise<void>;
-}
-
-const nothing = () => {};
-const NO_SPAN: BatchSpan = { committed: nothing, failed: nothing };
-export const NO_TELEMETRY: Telemetry = {
-  startBatch: () => NO_SPAN,
-  observe: nothing,
-  close: () => Promise.resolve(),
-};
-
-export async function startTelemetry(job: string, log: Logger): Promise<Telemetry> {
-  const wanted = Object.entries(process.env).some(([name, value]) => name.startsWith('OTEL_') && value);
-  if (!wanted || process.env.OTEL_SDK_DISABLED?.trim().toLowerCase() === 'true') return NO_TELEMETRY;
-  const { startOpenTelemetry } = await import('./open-telemetry.js');
-  return startOpenTelemetry(job, log);
 }

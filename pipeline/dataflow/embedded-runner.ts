@@ -1,101 +1,146 @@
-/** The embedded runner for a stream without an end: every task in this thread, every channel in memory. */
-import type { Pipeline, Step } from './pipeline.js';
-import type { Channel, Counters, Task } from './stage.js';
-import { StepTask, type Parcel } from './step-task.js';
+/** The embedded runner: every task in this thread, every channel in memory, and no state but the tasks' own. */
+import { ColumnBatch, type Batch } from './batch.js';
+import type { Channel } from './channel.js';
+import type { Pipeline } from './pipeline.js';
+import type { ColumnarTask, Counters, Monitor } from './stage.js';
+import { partitioned, StepTask, type OutputBatch } from './step-task.js';
 
 /** However small the batch, this many records may wait for a step. */
 const LEAST_BACKLOG = 2048;
 
 /** A step's tasks, and the records that wait for each. */
-interface Station {
+interface RunningStep {
+  readonly position: number;
+  readonly stages: readonly string[];
   readonly tasks: readonly StepTask[];
   readonly queues: unknown[][];
   waiting: number;
 }
 
+type Slices = Iterable<OutputBatch<Batch>[]>;
+
 export interface RunnerOptions {
   readonly partitions?: number;
   readonly counters?: Counters;
+  /** @internal */
+  readonly progress?: Monitor['progress'];
 }
 
 export class EmbeddedRunner {
   private readonly partitions: number;
   /** Upstream first. */
-  private readonly stations: Station[] = [];
+  private readonly steps: RunningStep[];
   /** By channel name. */
-  private readonly readers = new Map<string, Station>();
+  private readonly readers = new Map<string, RunningStep>();
+  private backlog = LEAST_BACKLOG;
   private busy = false;
 
-  constructor(pipeline: Pipeline, { partitions = 1, counters }: RunnerOptions = {}) {
+  constructor(pipeline: Pipeline, { partitions = 1, counters, progress }: RunnerOptions = {}) {
     this.partitions = partitions;
     const count = (name: string, amount: number) => counters?.count(name, amount);
-    for (const step of partitions === 1 ? pipeline.steps.map(unpartitioned) : pipeline.steps) {
-      // Nothing is saved: the tasks' own memory is all the state there is.
-      const open = (partition: number) => new StepTask(step, { partition, partitions, count, save() {} });
-      const tasks = Array.from({ length: partitions }, (_, partition) => open(partition));
-      const station = { tasks, queues: tasks.map(() => []), waiting: 0 };
-      this.stations.push(station);
-      for (const { name } of step.inputs) this.readers.set(name, station);
-    }
+    this.steps = pipeline.steps.map((step, position) => {
+      const tasks = Array.from(
+        { length: partitions },
+        (_, partition) => new StepTask(step, { partition, partitions, count, progress }),
+      );
+      const stages = step.stages.map(({ name }) => name);
+      const running = { position, stages, tasks, queues: tasks.map(() => []), waiting: 0 };
+      for (const { name } of step.inputs) this.readers.set(name, running);
+      return running;
+    });
+  }
+
+  /** @internal How many keys all stores hold. */
+  get size(): number {
+    return this.steps.flatMap(({ tasks }) => tasks).reduce((sum, { size }) => sum + size, 0);
   }
 
   /** @internal A stage's tasks, by partition. */
-  tasksOf(stage: string): Task<unknown, unknown, unknown>[] {
-    return this.stations.flatMap(({ tasks }) => tasks.flatMap((task) => task.tasks.get(stage) ?? []));
+  tasksOf(stage: string): ColumnarTask[] {
+    const step = this.steps.find(({ stages }) => stages.includes(stage));
+    return step?.tasks.map(({ tasks }) => tasks[step.stages.indexOf(stage)]) ?? [];
   }
 
   /**
    * Runs a batch through every step, and yields what reaches the channels that no step reads: once for each
    * slice of work, so nothing runs ahead of the caller. Read it to its end, or the runner is of no more use.
    */
-  *send<Record>(channel: Channel<Record>, records: readonly Record[]): Iterable<Parcel[]> {
-    const station = this.readers.get(channel.name);
-    if (station === undefined) throw new Error(`no step reads the channel ${channel.name}`);
+  send<Record>(channel: Channel<Record>, records: readonly Record[]): Iterable<OutputBatch[]> {
+    return asRecords(this.sendBatch(channel, records));
+  }
+
+  /** Fires the timers that are due, and yields as `send` does. The runner has no clock of its own. */
+  fireTimers(now = Date.now()): Iterable<OutputBatch[]> {
+    return asRecords(this.run(0, this.dueTimers(now)));
+  }
+
+  /** @internal `send`, with columns allowed in and out. */
+  *sendBatch<Record>(
+    channel: Channel<Record>,
+    records: readonly Record[] | ColumnBatch<Record, unknown>,
+  ): Slices {
+    if (!this.readers.has(channel.name)) throw new Error(`no step reads the channel ${channel.name}`);
+    const { partitions } = this;
+    const input =
+      partitions === 1
+        ? [{ channel: channel.name, partition: 0, records }]
+        : partitioned(records, { channel: channel as Channel<unknown> }, partitions);
+    yield* this.run(records.length, this.route([input], this.steps.length));
+  }
+
+  private *run(length: number, start: Slices): Slices {
     if (this.busy) throw new Error('the batch before this one was left unfinished');
     this.busy = true;
-    for (const record of records) station.queues[channel.partitionOf(record, this.partitions)].push(record);
-    station.waiting += records.length;
-
     // Room for a copy of the batch in each partition: a step sees it whole unless the one before multiplies it.
-    const backlog = Math.max(LEAST_BACKLOG, records.length * this.partitions);
-    const next = () => this.stations.findIndex(({ waiting }) => waiting > 0);
-    for (let position = next(); position >= 0; position = next()) yield* this.work(position, backlog);
+    this.backlog = Math.max(LEAST_BACKLOG, length * this.partitions);
+    yield* start;
+    for (let step; (step = this.steps.find(({ waiting }) => waiting > 0));) yield* this.work(step);
     this.busy = false;
   }
 
-  /** Empties one step's queues. It pauses to let a later step catch up, never an earlier one, which may be paused. */
-  private *work(position: number, backlog: number): Iterable<Parcel[]> {
-    const { stations } = this;
-    const station = stations[position];
-    for (let partition = 0; partition < this.partitions; partition++) {
-      const batch = station.queues[partition];
-      if (batch.length === 0) continue;
-      station.queues[partition] = [];
-      station.waiting -= batch.length;
-      for (const parcels of station.tasks[partition].process(batch)) {
-        yield parcels.filter((parcel) => !this.enqueue(parcel));
-        for (let later = position + 1; later < stations.length; later++) {
-          if (stations[later].waiting > backlog) yield* this.work(later, backlog);
-        }
-      }
+  private *dueTimers(now: number): Slices {
+    for (const { tasks, position } of this.steps) {
+      for (const task of tasks)
+        while (task.nextTimer <= now) yield* this.route(task.fireTimers(now), position);
     }
   }
 
-  /** Whether a step reads the parcel. */
-  private enqueue({ channel, partition, records }: Parcel): boolean {
-    const station = this.readers.get(channel);
-    if (station === undefined) return false;
-    for (const record of records) station.queues[partition].push(record);
-    station.waiting += records.length;
-    return true;
+  /** Empties one step's queues. */
+  private *work(step: RunningStep): Slices {
+    for (let partition = 0; partition < this.partitions; partition++) {
+      const batch = step.queues[partition];
+      if (batch.length === 0) continue;
+      step.queues[partition] = [];
+      step.waiting -= batch.length;
+      yield* this.route(step.tasks[partition].process(batch), step.position);
+    }
+  }
+
+  /** Takes a step's output to its readers. It pauses to let a later step catch up, never an earlier one, which may be paused. */
+  private *route(slices: Slices, position: number): Slices {
+    const { steps } = this;
+    for (const slice of slices) {
+      const results: OutputBatch<Batch>[] = [];
+      for (const output of slice) {
+        const { partition, records } = output;
+        const reader = this.readers.get(output.channel);
+        if (reader === undefined) results.push(output);
+        else if (records instanceof ColumnBatch) {
+          yield* this.work(reader);
+          yield* this.route(reader.tasks[partition].process(records), reader.position);
+        } else {
+          for (const record of records) reader.queues[partition].push(record);
+          reader.waiting += records.length;
+        }
+      }
+      if (position < steps.length) yield results;
+      for (let later = position + 1; later < steps.length; later++) {
+        if (steps[later].waiting > this.backlog) yield* this.work(steps[later]);
+      }
+    }
   }
 }
 
-/** With one partition there is no need to hash a key to find it. */
-function unpartitioned(step: Step): Step {
-  const outputs = step.outputs.map((output) => ({
-    ...output,
-    channel: { name: output.channel.name, partitionOf: () => 0 },
-  }));
-  return { ...step, outputs };
+function* asRecords(slices: Slices): Iterable<OutputBatch[]> {
+  for (const slice of slices) yield slice.map((output) => ({ ...output, records: [...output.records] }));
 }

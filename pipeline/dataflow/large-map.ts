@@ -1,6 +1,5 @@
 /** A Map holds 2^24 entries, deleted ones included until it rehashes. Half of that is safe under any churn. */
 const SHARD_ENTRIES = 2 ** 23;
-const ENTRIES_IN_BREATH = 2 ** 14;
 
 /** A Map from text without that limit. Up to the first shard's size it costs one more call. */
 export class LargeMap<Value> {
@@ -30,17 +29,8 @@ export class LargeMap<Value> {
     else home.set(key, value);
   }
 
-  delete(key: string): void {
-    for (const shard of this.shards) if (shard.delete(key)) return;
-  }
-
-  /** Sets many entries, and yields now and then so that a runner can breathe. */
-  *load(entries: Iterable<readonly [string, Value]>): Iterable<void> {
-    let count = 0;
-    for (const [key, value] of entries) {
-      this.set(key, value);
-      if (++count % ENTRIES_IN_BREATH === 0) yield;
-    }
+  delete(key: string): boolean {
+    return this.shards.some((shard) => shard.delete(key));
   }
 
   [Symbol.iterator](): IterableIterator<[string, Value]> {

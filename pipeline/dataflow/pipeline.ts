@@ -1,31 +1,32 @@
 /** The builder. Types are checked while wiring; what it leaves is a plain graph that any runner can execute. */
-import type { Channel, Flow, Stage } from './stage.js';
-
-export type AnyStage = Stage<Flow, Flow, unknown>;
+import type { Flow } from './batch.js';
+import type { Channel } from './channel.js';
+import type { ColumnarStage } from './stage.js';
+import { adapted, type UserStage } from './user-stage.js';
 
 export interface Output {
   readonly channel: Channel<unknown>;
-  accepts(record: unknown): boolean;
+  readonly accepts?: (record: unknown) => boolean;
 }
 
 /** The stages between two shuffles, which run back to back in one task. It bears its first stage's name. */
 export interface Step {
   readonly name: string;
   readonly inputs: readonly Channel<unknown>[];
-  readonly stages: readonly AnyStage[];
+  readonly stages: readonly ColumnarStage[];
   readonly outputs: readonly Output[];
 }
 
 interface OpenStep {
   readonly inputs: Channel<unknown>[];
-  readonly stages: AnyStage[];
+  readonly stages: ColumnarStage[];
   readonly outputs: Output[];
 }
 
 export class Pipeline {
   private readonly open: OpenStep[] = [];
 
-  /** Starts a step that reads a channel. `Columns` is what a bounded run feeds it instead. */
+  /** Starts a step that reads a channel. */
   read<Record, Columns = readonly Record[]>(channel: Channel<Record>): Stream<Flow<Record, Columns>> {
     const step: OpenStep = { inputs: [channel as Channel<unknown>], stages: [], outputs: [] };
     this.open.push(step);
@@ -61,26 +62,36 @@ export class Stream<F extends Flow> {
     return new Stream(this.pipeline, this.step);
   }
 
-  apply<Out extends Flow, State>(stage: Stage<F, Out, State>): Stream<Out> {
+  /** Adds a stage, or a composite: a function that adds several. */
+  apply<Out extends Flow>(composite: (stream: this) => Stream<Out>): Stream<Out>;
+  /** @internal */
+  apply<Out extends Flow>(stage: ColumnarStage<F, Out>): Stream<Out>;
+  apply<Out extends Flow, State>(stage: UserStage<F, Out, State>): Stream<Out>;
+  apply(
+    stage: ((stream: this) => Stream<Flow>) | ColumnarStage | UserStage<Flow, Flow, unknown>,
+  ): Stream<Flow> {
+    if (!('open' in stage)) return stage(this);
     this.assertNewest();
     if (this.step.outputs.length > 0) throw new Error(`apply ${stage.name} before writing the stream`);
-    this.step.stages.push(stage);
+    this.step.stages.push('columnar' in stage ? stage : adapted(stage));
     return new Stream(this.pipeline, this.step);
   }
 
   /** Repartitions through a channel. */
   shuffle(channel: Channel<F['record']>): Stream<F> {
-    this.write(channel, (record): record is F['record'] => record !== undefined);
-    return this.pipeline.read(channel) as Stream<F>;
+    this.write(channel);
+    return this.pipeline.read(channel) as Stream<Flow> as Stream<F>;
   }
 
-  /** Sends the records that `accepts` picks to a channel. */
+  /** Sends the records to a channel: all of them, or those that `accepts` picks. */
+  write(channel: Channel<F['record']>): this;
   write<Record extends F['record']>(
     channel: Channel<Record>,
     accepts: (record: F['record']) => record is Record,
-  ): this {
+  ): this;
+  write(channel: Channel<unknown>, accepts?: Output['accepts']): this {
     this.assertNewest();
-    this.step.outputs.push({ channel: channel as Channel<unknown>, accepts });
+    this.step.outputs.push({ channel, accepts });
     return this;
   }
 

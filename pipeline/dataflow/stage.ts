@@ -1,60 +1,49 @@
 /**
- * A stage is synchronous and yields its output in bounded slices, so a runner decides when to go on:
- * that is all there is to back-pressure and heartbeats.
+ * A stage as the runners see it. It is synchronous and yields its output in bounded slices, so a runner decides
+ * when to go on: that is all there is to back-pressure and heartbeats.
  */
+import type { Batch, Flow } from './batch.js';
+import type { Restorable, Save, Store, StoreOptions } from './store.js';
+import type { Timers } from './timers.js';
 
-/** What a stream carries: records while it is unbounded, and batches of columns when it has an end. */
-export interface Flow<Record = unknown, Columns = unknown> {
-  readonly record: Record;
-  readonly columns: Columns;
-}
+export type Counts = Partial<Record<string, number>>;
 
 export interface Counters {
   count(name: string, amount: number): void;
 }
 
-export interface TaskContext<State> extends Counters {
-  readonly partition: number;
-  readonly partitions: number;
-  /** Records the state under a key, or its removal. The task never changes a saved value afterwards. */
-  save(key: string, state: State | undefined): void;
-}
-
-/** One partition of a stage, over an unbounded stream. */
-export interface Task<In, Out, State = never> {
-  /** Once this is exhausted, the task's output and saved state account for the whole batch. */
-  process(records: readonly In[]): Iterable<readonly Out[]>;
-  /** Takes back all that was saved, once, before the first batch. Yields now and then so the runner can breathe. */
-  restore?(saved: Iterable<readonly [key: string, state: State]>): Iterable<void>;
-  /** How many keys the task holds. */
-  size?(): number;
-}
-
-export interface ScanContext extends Counters {
+export interface Monitor extends Counters {
   /** Reports the share of a long phase that is done, from 0 to 1. */
   progress(phase: string, done: number): void;
 }
 
-/**
- * A stage over a bounded stream. A batch is read to its end before the next is asked for, so its
- * buffers may be reused. Yielding undefined lets the runner breathe.
- */
-export interface Scan<In, Out> {
-  process(batch: In): Iterable<Out | undefined>;
-  /** Called after the last batch. */
-  finish?(): Iterable<Out | undefined>;
+export interface TaskContext extends Counters {
+  readonly partition: number;
+  readonly partitions: number;
+  /** Call it in `open`. The store is filled before the first batch. */
+  store<Value>(options?: StoreOptions<Value>): Store<Value>;
+  /** For a task that has `onTimer`. */
+  readonly timers: Timers;
 }
 
-export interface Stage<In extends Flow, Out extends Flow, State = never> {
+export interface ColumnarContext extends TaskContext, Monitor {
+  /** A store whose memory is the task's own. Undefined on a runner that logs nothing. */
+  register<Value>(state: Restorable<Value>, options: StoreOptions<Value>): Save<Value> | undefined;
+}
+
+/** One partition of a stage. */
+export interface ColumnarTask<In extends Flow = Flow, Out extends Flow = Flow> {
+  /** Once this is exhausted, the task's output and state account for the whole batch. */
+  process(batch: Batch<In>): Iterable<Batch<Out>>;
+  onTimer?(key: string, time: number): Iterable<Batch<Out>>;
+}
+
+/** It takes a batch in either form. A user's stage takes only records: see user-stage.ts. */
+export interface ColumnarStage<In extends Flow = Flow, Out extends Flow = Flow> {
+  readonly columnar: true;
   /** Stable: a runner names consumer groups and changelogs after it. */
   readonly name: string;
-  open: (context: TaskContext<State>) => Task<In['record'], Out['record'], State>;
-  /** Needed only to run on bounded input. */
-  scan?: (context: ScanContext) => Scan<In['columns'], Out['columns']>;
-}
-
-/** A named, partitioned queue: an array in memory, a topic on Kafka. Order holds within a partition. */
-export interface Channel<Record> {
-  readonly name: string;
-  partitionOf: (record: Record, partitions: number) => number;
+  /** The settings that its state depends on. A durable runner refuses to go on with others. */
+  readonly version?: string;
+  open(context: ColumnarContext): ColumnarTask<In, Out>;
 }

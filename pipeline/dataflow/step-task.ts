@@ -1,79 +1,134 @@
-/** One partition of a step. Every runner of unbounded streams drives the stages through this. */
-import type { Step } from './pipeline.js';
-import type { Counters, Task } from './stage.js';
+/** One partition of a step: its stages' tasks, with their stores and timers. Every runner drives the stages through this. */
+import type { Batch } from './batch.js';
+import { JSON_CODEC, type Codec } from './codec.js';
+import type { Output, Step } from './pipeline.js';
+import type { ColumnarStage, ColumnarTask, Monitor } from './stage.js';
+import { MapStore, type Restorable, type Save, type StoreOptions } from './store.js';
+import { TimerStore } from './timers.js';
 
 /** Records bound for one partition of one channel. */
-export interface Parcel {
+export interface OutputBatch<Records = unknown[]> {
   readonly channel: string;
   readonly partition: number;
-  readonly records: unknown[];
+  readonly records: Records;
 }
 
-export interface StepHost extends Counters {
+export interface StepHost extends Partial<Monitor> {
   readonly partition: number;
   readonly partitions: number;
-  save(stage: string, key: string, state: unknown): void;
+  /** A durable runner gives each store a log. */
+  logOf?(store: string, codec: Codec<unknown>): Save<unknown>;
 }
 
+/** Bounds the work of one firing, and ends it even if each timer sets another that is due. */
+const TIMERS_AT_ONCE = 2 ** 14;
+
 export class StepTask {
-  /** By stage name, in the step's order. */
-  readonly tasks = new Map<string, Task<unknown, unknown, unknown>>();
-  private readonly chain: Task<unknown, unknown, unknown>[];
+  /** In the step's order. */
+  readonly tasks: readonly ColumnarTask[];
+  /** By name: the stage's, followed by the store's own if it has one. */
+  readonly stores = new Map<string, Restorable<unknown>>();
+  private readonly timers: TimerStore[] = [];
+  private isOpen = false;
 
   constructor(
     private readonly step: Step,
     private readonly host: StepHost,
   ) {
-    for (const stage of step.stages) {
-      const task = stage.open({
-        partition: host.partition,
-        partitions: host.partitions,
-        count: (name, amount) => host.count(name, amount),
-        save: (key, state) => host.save(stage.name, key, state),
-      });
-      this.tasks.set(stage.name, task);
-    }
-    this.chain = [...this.tasks.values()];
+    this.tasks = step.stages.map((stage) => this.open(stage));
+    this.isOpen = true;
   }
 
-  /** The stages that save state, and so must be restored. */
-  get statefulStages(): string[] {
-    return [...this.tasks].filter(([, task]) => task.restore !== undefined).map(([name]) => name);
-  }
-
-  restore(stage: string, saved: Iterable<readonly [string, unknown]>): Iterable<void> {
-    return this.tasks.get(stage)?.restore?.(saved) ?? [];
-  }
-
-  /** How many keys the stages hold. */
+  /** How many keys the stores hold. */
   get size(): number {
-    return this.chain.reduce((sum, task) => sum + (task.size?.() ?? 0), 0);
+    let size = 0;
+    for (const store of this.stores.values()) size += store.size;
+    return size;
+  }
+
+  /** When the next timer is due, or Infinity. */
+  get nextTimer(): number {
+    return this.timers.reduce((earliest, { next }) => Math.min(earliest, next), Infinity);
   }
 
   /** Yields once for each slice of work, also when that slice has no output. */
-  *process(records: readonly unknown[], from = 0): Iterable<Parcel[]> {
-    if (from === this.chain.length || records.length === 0) {
-      yield this.address(records);
-      return;
-    }
-    for (const slice of this.chain[from].process(records)) yield* this.process(slice, from + 1);
+  *process(batch: Batch, from = 0): Iterable<OutputBatch<Batch>[]> {
+    if (from === this.tasks.length || batch.length === 0) yield this.address(batch);
+    else for (const slice of this.tasks[from].process(batch)) yield* this.process(slice, from + 1);
   }
 
-  private address(records: readonly unknown[]): Parcel[] {
-    const parcels: Parcel[] = [];
-    for (const output of this.step.outputs) {
-      const byPartition: (Parcel | undefined)[] = [];
-      for (const record of records) {
-        if (!output.accepts(record)) continue;
-        const partition = output.channel.partitionOf(record, this.host.partitions);
-        let parcel = byPartition[partition];
-        if (parcel === undefined) {
-          parcel = byPartition[partition] = { channel: output.channel.name, partition, records: [] };
-          parcels.push(parcel);
-        }
-        parcel.records.push(record);
+  /** Fires timers that are due, earliest first within a stage. */
+  *fireTimers(now: number): Iterable<OutputBatch<Batch>[]> {
+    for (const [at, timers] of this.timers.entries()) {
+      for (let fired = 0, time; fired < TIMERS_AT_ONCE && (time = timers.next) <= now; fired++) {
+        for (const slice of this.tasks[at].onTimer?.(timers.takeNext(), time) ?? [])
+          yield* this.process(slice, at + 1);
       }
     }
-    return parcels;
   }
+
+  private open(stage: ColumnarStage): ColumnarTask {
+    const { host } = this;
+    const register = <Value>(state: Restorable<Value>, options: StoreOptions<Value>) => {
+      const name = options.name === undefined ? stage.name : `${stage.name}.${options.name}`;
+      if (this.isOpen) throw new Error(`the stage ${stage.name} must ask for its stores in open`);
+      if (this.stores.has(name)) throw new Error(`two stores are named ${name}`);
+      this.stores.set(name, state);
+      return host.logOf?.(name, options.codec ?? JSON_CODEC);
+    };
+    const timers = new TimerStore();
+    const task: ColumnarTask = stage.open({
+      partition: host.partition,
+      partitions: host.partitions,
+      count: (name, amount) => host.count?.(name, amount),
+      progress: (phase, done) => host.progress?.(phase, done),
+      register,
+      store<Value>(options: StoreOptions<Value> = {}) {
+        const store = new MapStore<Value>();
+        store.save = register(store, options);
+        return store;
+      },
+      timers: {
+        set: (key, time) => {
+          if (!this.isOpen || !task.onTimer)
+            throw new Error(`the stage ${stage.name} can set timers only after open, and needs onTimer`);
+          timers.set(key, time);
+        },
+        delete: (key) => timers.delete(key),
+      },
+    });
+    if (task.onTimer) timers.save = register(timers, { name: 'timers' });
+    this.timers.push(timers);
+    return task;
+  }
+
+  private address(batch: Batch): OutputBatch<Batch>[] {
+    const addressed: OutputBatch<Batch>[] = [];
+    for (const output of batch.length > 0 ? this.step.outputs : []) {
+      // With one partition there is no need to hash a key to find it.
+      if (this.host.partitions > 1 || output.accepts)
+        addressed.push(...partitioned(batch, output, this.host.partitions));
+      else addressed.push({ channel: output.channel.name, partition: 0, records: batch });
+    }
+    return addressed;
+  }
+}
+
+export function partitioned(batch: Batch, { channel, accepts }: Output, partitions: number): OutputBatch[] {
+  const batches: OutputBatch[] = [];
+  const byPartition: (unknown[] | undefined)[] = [];
+  for (const record of batch) {
+    if (accepts && !accepts(record)) continue;
+    const partition = partitions === 1 ? 0 : channel.partitionOf(record, partitions);
+    let records = byPartition[partition];
+    if (records === undefined) {
+      if (!Number.isInteger(partition) || partition < 0 || partition >= partitions)
+        throw new Error(
+          `the channel ${channel.name} chose partition ${partition}, and has only 0 to ${partitions - 1}`,
+        );
+      batches.push({ channel: channel.name, partition, records: (records = byPartition[partition] = []) });
+    }
+    records.push(record);
+  }
+  return batches;
 }

@@ -1,6 +1,6 @@
 /** Turns options into a plan. It depends on the options, the seed and the graph, and never on threads or timing. */
 import { InputError, OptionError } from '../../schemas/errors.js';
-import type { Survey } from '../job.js';
+import type { IndexedGraph } from '../engine/batch/indexed-graph.js';
 import type { SearchOptions } from '../options.js';
 import type { FilterShape, Plan } from '../similarity/plan.js';
 import { queryOf } from '../similarity/query.js';
@@ -79,23 +79,23 @@ export function planWithoutGraph(options: PlanOptions): Plan {
 
 export function planFor(
   options: PlanOptions,
-  survey: Survey | undefined,
+  indexed: IndexedGraph | undefined,
   circumstances: Circumstances = {},
 ): Plan {
   const { warn, countOnly, growing } = circumstances;
-  if (survey === undefined || (growing && survey.graph.nodeCount === 0)) return planWithoutGraph(options);
+  if (indexed === undefined || (growing && indexed.graph.nodeCount === 0)) return planWithoutGraph(options);
   const strategy = strategyOf(options);
-  const settled = strategy === 'exact' || (strategy === 'auto' && exactIsCheap(options, survey));
+  const settled = strategy === 'exact' || (strategy === 'auto' && exactIsCheap(options, indexed));
   const plan = settled
     ? exactPlan(options)
-    : planFromStudy(options, new Study(survey, options, growing), circumstances);
-  if (warn && !countOnly) warnOfManyRows(options, survey, warn);
+    : planFromStudy(options, new Study(indexed, options, growing), circumstances);
+  if (warn && !countOnly) warnOfManyRows(options, indexed, warn);
   return plan;
 }
 
 /** With the iterations set by hand the graph has no say in the shape, so that every runner gets the same filter. */
-export function shapesFor(options: PlanOptions, survey: Survey): FilterShape[] {
-  const meanSize = meanSizeOf(survey.graph);
+export function shapesFor(options: PlanOptions, indexed: IndexedGraph): FilterShape[] {
+  const meanSize = meanSizeOf(indexed.graph);
   if (options.iterations === undefined) return shapesAllowed(options, meanSize);
   return [choiceWithoutGraph(options, meanSize).prediction.design];
 }
@@ -112,7 +112,7 @@ function planFromStudy(options: PlanOptions, study: Study, circumstances: Circum
     return exactPlan(options);
   };
 
-  const chosen = study.choose(shapesFor(options, study.survey), isTurnedDown);
+  const chosen = study.choose(shapesFor(options, study.indexed), isTurnedDown);
   const saysLittle = growing && recallToShow(options.recall, study.profile.observations) > 1;
   if (saysLittle && !needsMeanSize(options) && options.rows !== 'all') return planWithoutGraph(options);
   const retiresNodes = (options.rounds ?? 1) > 1;
@@ -142,9 +142,9 @@ function choiceWithoutGraph(options: PlanOptions, meanSize: number): Choice {
 }
 
 /** For a graph with `growth` times the nodes of this one. */
-export function exactIsCheap(options: PlanOptions, survey: Survey, growth = 1): boolean {
-  const passes = secondsOf({ edge: CHEAP_PASSES * growth * survey.graph.members.length });
-  const search = growth ** 2 * secondsOf(exactSteps(survey, options.topK !== undefined));
+export function exactIsCheap(options: PlanOptions, indexed: IndexedGraph, growth = 1): boolean {
+  const passes = secondsOf({ edge: CHEAP_PASSES * growth * indexed.graph.members.length });
+  const search = growth ** 2 * secondsOf(exactSteps(indexed, options.topK !== undefined));
   return search < Math.max(CHEAP_SECONDS, passes);
 }
 
@@ -162,12 +162,12 @@ function lsfPlan(options: PlanOptions, { prediction, iterations, expectedRecall 
   };
 }
 
-function warnOfManyRows(options: PlanOptions, survey: Survey, warn: (warning: string) => void): void {
-  const { nodeCount } = survey.graph;
+function warnOfManyRows(options: PlanOptions, indexed: IndexedGraph, warn: (warning: string) => void): void {
+  const { nodeCount } = indexed.graph;
   const query = queryOf(options);
   const { topK } = query;
   if (nodeCount * Math.min(topK ?? nodeCount / 2, nodeCount) < MANY_ROWS) return;
-  const { degrees } = drawSample(survey, {
+  const { degrees } = drawSample(indexed, {
     query,
     seed: options.seed,
     nodes: 64,

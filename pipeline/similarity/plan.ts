@@ -6,7 +6,8 @@ export const MAX_BITS = 52;
 export const MAX_ROWS = 64;
 export const MAX_ITERATIONS = 2 ** 20;
 
-export type Form = 'dense' | 'systematic' | 'naive';
+export const FORMS = ['dense', 'systematic', 'naive'] as const;
+export type Form = (typeof FORMS)[number];
 
 /** What one iteration of the filter looks like. */
 export interface FilterShape {

@@ -1,38 +1,38 @@
-/** Turns the partitions' claims into one result: a pair lives while any claims it, and top-k lists are merged. */
-import type { Claims } from '../../schemas/records.js';
-import type { Scan, ScanContext, Stage } from '../dataflow/stage.js';
-import type { Job } from '../job.js';
-import { keepRows, ROW_WIDTH, type RowBlock } from '../similarity/sets/columns.js';
-import { PairSet } from '../similarity/sets/pair-set.js';
-import { countInRound } from './counting.js';
-import { EmitListsTask } from './emit-lists-task.js';
-import { EmitPairsTask } from './emit-pairs-task.js';
-import type { MatchColumns, Matches, Results } from './flows.js';
+/** Turns the join partitions' partial results into one: a pair lives while any reports it, and top-k lists are merged. */
+import type { PartialList, PartialPair } from '../../schemas/records.js';
+import { emitStateCodec } from '../codecs/states.js';
+import type { JoinConfig } from '../config.js';
+import { flatMapBatch, recordsOf, slicesOf } from '../dataflow/batch.js';
+import type { ColumnarStage } from '../dataflow/stage.js';
+import { SLICE_ROWS } from '../engine/incremental/live-join.js';
+import { measureOf } from '../similarity/query.js';
+import { ListMerger } from './emit/merge-lists.js';
+import { mergePairs } from './emit/merge-pairs.js';
+import { rowChanges } from './emit/row-changes.js';
+import type { Matches, Results } from './flows.js';
 
-export function emit(job: Job): Stage<Matches, Results, Claims> {
+export function emit({ plan, listsAsRows = false }: JoinConfig): ColumnarStage<Matches, Results> {
   return {
+    columnar: true,
     name: 'emit',
-    open: (context) =>
-      job.query.topK === undefined
-        ? new EmitPairsTask(job.plan(), context)
-        : new EmitListsTask(job.plan(), context, job.listsAsRows ?? false),
-    scan: scanMatches,
-  };
-}
-
-function scanMatches(context: ScanContext): Scan<MatchColumns, RowBlock> {
-  const seen = new PairSet();
-  return {
-    process({ sets, measure, count, cells, mayRepeat, matching }) {
-      if (mayRepeat) {
-        cells = keepRows(cells, (node, neighbor) => seen.add(node, neighbor));
-        count = cells.length / ROW_WIDTH;
+    open(context) {
+      const store = context.store({ codec: emitStateCodec });
+      const alone = context.partitions === 1;
+      const rowsOf = rowChanges(measureOf(plan.query), context);
+      if (plan.query.topK !== undefined && !(alone && listsAsRows)) {
+        const merger = new ListMerger(plan, store, listsAsRows ? rowsOf : undefined, context);
+        return { process: (partials) => merger.merge(recordsOf(partials) as readonly PartialList[]) };
       }
-      for (let at = 0; matching && at < cells.length; at += ROW_WIDTH) {
-        matching.paired[cells[at]] = matching.paired[cells[at + 1]] = 1;
-      }
-      countInRound(context, 'pairs', matching?.round ?? 0, count);
-      return count > 0 ? [{ sets, measure, count, cells }] : [];
+      // On the grid, or with one partition, a row has one source, so there is nothing to remember.
+      const isFinal = alone || plan.filter === undefined;
+      return {
+        *process(partials) {
+          const settled = isFinal
+            ? partials
+            : mergePairs(recordsOf(partials) as readonly PartialPair[], store);
+          for (const slice of slicesOf<Matches>(settled, SLICE_ROWS)) yield flatMapBatch(slice, rowsOf);
+        },
+      };
     },
   };
 }

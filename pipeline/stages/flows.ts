@@ -1,19 +1,17 @@
-/** What passes from each stage to the next: records in a running job, columns in a bounded run. */
+/** What passes from each stage to the next: records, and the columns that hold a whole graph's or result's at once. */
 import type {
   Change,
-  Claim,
   NeighborList,
+  PartialResult,
   Placement,
   ResultChange,
   Retirement,
   RoundCall,
   SetChange,
 } from '../../schemas/records.js';
-import type { Flow } from '../dataflow/stage.js';
-import type { Wave } from '../engine/batch/wave.js';
-import type { Survey } from '../job.js';
-import type { Plan } from '../similarity/plan.js';
-import type { EdgeColumns, RowBlock, SetTable } from '../similarity/sets/columns.js';
+import { ColumnBatch, type Flow } from '../dataflow/batch.js';
+import { idText } from '../similarity/ids/id-list.js';
+import { dimensionsOf, type RowBlock, type SetTable } from '../similarity/sets/columns.js';
 
 /** A changed node with its buckets, now and before. Under the exact strategy its one bucket is its group. */
 export interface Survivor extends SetChange {
@@ -21,28 +19,19 @@ export interface Survivor extends SetChange {
   readonly previousBuckets: readonly number[];
 }
 
-/** Matching: the round under way, and for each node whether it has been paired. Emit marks, and filter reads. */
-export interface Matching {
-  readonly round: number;
-  readonly paired: Uint8Array;
-}
+export type Result = ResultChange | NeighborList;
 
-/** A wave of survivors. Without one, the whole graph is the grid's only cell. */
-export interface SurvivorColumns extends Survey {
-  readonly plan: Plan;
-  readonly wave?: Wave;
-  readonly matching?: Matching;
-}
-
-export interface MatchColumns extends RowBlock {
-  /** Whether a pair may come more than once. */
-  readonly mayRepeat: boolean;
-  readonly matching?: Matching;
-}
-
-export type Changes = Flow<Change | Retirement | RoundCall, EdgeColumns>;
+export type Changes = Flow<Change | Retirement | RoundCall, SetTable>;
 export type Sets = Flow<SetChange, SetTable>;
-export type Survivors = Flow<Survivor, SurvivorColumns>;
-export type Buckets = Flow<Placement, SurvivorColumns>;
-export type Matches = Flow<Claim, MatchColumns>;
-export type Results = Flow<ResultChange | NeighborList | Retirement, RowBlock>;
+export type Survivors = Flow<Survivor, SetTable>;
+export type Buckets = Flow<Placement, SetTable>;
+export type Matches = Flow<PartialResult, RowBlock>;
+export type Results = Flow<Result | Retirement, RowBlock>;
+
+/** A graph as one batch, which sets each node. */
+export function graphBatch(sets: SetTable, { isLast }: { isLast: boolean }): ColumnBatch<Change, SetTable> {
+  const changeAt = (node: number): Change[] => [
+    { op: 'set', node: idText(sets.nodeIds, node), dimensions: dimensionsOf(sets, node) },
+  ];
+  return new ColumnBatch(sets, sets.nodeIds.count, changeAt, isLast);
+}

@@ -1,86 +1,149 @@
-/** Joins within buckets, verifying every pair on the true sets. Top-k is settled here, so no more pairs leave than can matter. */
-import type { Resident } from '../../schemas/records.js';
-import type { Scan, ScanContext, Stage } from '../dataflow/stage.js';
-import { BucketJoin } from '../engine/batch/bucket-join.js';
-import type { Slice } from '../engine/batch/threads/work-queue.js';
-import type { Job } from '../job.js';
-import { hasOneBucketEach } from '../similarity/filters/filter.js';
+import type { LocalNode, Neighbor, PartialPair, PartialResult, Placement } from '../../schemas/records.js';
+import { joinStateCodec } from '../codecs/states.js';
+import type { JoinConfig } from '../config.js';
+import { ColumnBatch, recordsOf, type Batch } from '../dataflow/batch.js';
+import { LargeMap } from '../dataflow/large-map.js';
+import type { ColumnarContext, ColumnarStage, ColumnarTask } from '../dataflow/stage.js';
+import type { Restorable, Save } from '../dataflow/store.js';
+import { batchJoin } from '../engine/batch/batch-join.js';
+import { LiveIndex, type Meetings } from '../engine/incremental/live-index.js';
+import type { LiveJoin } from '../engine/incremental/live-join.js';
+import { BucketMeetings, GridMeetings } from '../engine/incremental/meetings.js';
+import { PairJoin } from '../engine/incremental/pair-join.js';
+import { TopKJoin } from '../engine/incremental/top-k-join.js';
+import { Grid } from '../similarity/filters/grid.js';
 import type { Plan } from '../similarity/plan.js';
-import { keepRows, ROW_WIDTH, sizeOf, type SetTable } from '../similarity/sets/columns.js';
+import { withQuestion } from '../similarity/query.js';
+import { pairAt, type RowBlock } from '../similarity/sets/columns.js';
 import { Threshold } from '../similarity/threshold.js';
-import type { Buckets, MatchColumns, Matches, SurvivorColumns } from './flows.js';
-import { JoinTask } from './join-task.js';
+import type { Buckets, Matches } from './flows.js';
 
-export function join(job: Job): Stage<Buckets, Matches, Resident> {
+export function join(config: JoinConfig): ColumnarStage<Buckets, Matches> {
   return {
+    columnar: true,
     name: 'join',
-    open: (context) => new JoinTask(job.plan(), context),
-    scan: (context) => new JoinScan(job, context),
+    version: JSON.stringify(withQuestion(config.plan)),
+    open: (context) => new JoinTask(config, context),
   };
 }
 
-class JoinScan implements Scan<SurvivorColumns, MatchColumns> {
-  private readonly threshold: Threshold;
-  private buckets: BucketJoin | undefined;
-  private latest: SurvivorColumns | undefined;
+/** One partition of the join stage. It saves its nodes alone: indexes and lists follow from them. */
+export class JoinTask implements ColumnarTask<Buckets, Matches>, Restorable<LocalNode> {
+  private index: LiveIndex;
+  private join: LiveJoin;
+  private round = 0;
+  private readonly plan: Plan;
+  private readonly save: Save<LocalNode> | undefined;
 
   constructor(
-    private readonly job: Job,
-    private readonly context: ScanContext,
+    private readonly config: JoinConfig,
+    private readonly context: ColumnarContext,
   ) {
-    this.threshold = new Threshold(job.query);
+    this.plan = config.plan;
+    [this.index, this.join] = this.openKernel();
+    this.save = context.register(this, { codec: joinStateCodec });
   }
 
-  *process(columns: SurvivorColumns): Iterable<MatchColumns | undefined> {
-    const { graph, plan, wave, matching } = (this.latest = columns);
-    const rowsAreFinal = !mayRepeat(plan) && !matching && this.threshold.doublesSuffice(graph.largestSize);
-    const countOnly = this.job.countOnly === true && rowsAreFinal;
-    if (wave === undefined) {
-      let probed = 0;
-      for (const slice of columns.index().join(plan.query, countOnly)) {
-        this.context.progress('joining', (probed += slice.itemsDone) / graph.nodeCount);
-        yield this.accept(columns, slice);
-      }
+  *process(batch: Batch<Buckets>): Iterable<Batch<Matches>> {
+    if (batch instanceof ColumnBatch && batch.isLast) {
+      const request = { ...this.context, plan: () => this.plan, ...this.config.batch };
+      for (const block of batchJoin(batch.columns, request)) yield block ? rowBatch(block) : [];
       return;
     }
-    if (this.buckets === undefined) {
-      this.buckets = new BucketJoin(graph, plan);
-      yield* this.buckets.prepare();
+    const records = recordsOf(batch);
+    let start = 0;
+    while (start < records.length) {
+      const { round } = records[start];
+      let end = start + 1;
+      while (end < records.length && records[end].round === round) end++;
+      if (round > this.round) this.enterRound(round);
+      // The residents of an earlier round are gone, so a straggler from it has nobody to meet.
+      if (round === this.round) yield* this.place(latestOf(records.slice(start, end)));
+      start = end;
     }
-    for (const slice of this.buckets.join(wave, countOnly)) yield this.accept(columns, slice);
   }
 
-  *finish(): Iterable<MatchColumns | undefined> {
-    if (this.latest === undefined) return;
-    for (const cells of this.buckets?.lists?.rows() ?? []) {
-      yield this.accept(this.latest, { count: cells.length / ROW_WIDTH, cells, comparisons: 0 });
+  restore(saved: Iterable<readonly [string, LocalNode]>): Iterable<void> {
+    return this.join.restore(this.notingRound(saved));
+  }
+
+  get size(): number {
+    return this.index.nodes.size;
+  }
+
+  /** How many entries the kernel's tables hold. */
+  get footprint(): number {
+    return this.index.footprint;
+  }
+
+  get rowsGained(): number {
+    return this.join.rowsGained;
+  }
+
+  residents(): string[] {
+    return Array.from(this.index.nodes, ([node]) => node);
+  }
+
+  /** A node's neighbours in this partition, best first. Ask between batches. */
+  neighborsOf(node: string): Neighbor[] {
+    const slot = this.index.nodes.find(node);
+    return slot === undefined ? [] : this.join.neighborsOf(slot);
+  }
+
+  private *place(placements: readonly Placement[]): Iterable<PartialResult[]> {
+    for (const { node, dimensions, buckets, round } of placements) {
+      this.save?.(node, buckets.length === 0 ? undefined : { dimensions, buckets, round });
+    }
+    let counted = this.index.comparisons;
+    for (const claims of this.join.apply(placements)) {
+      this.context.count('comparisons', this.index.comparisons - counted);
+      counted = this.index.comparisons;
+      yield claims;
     }
   }
 
-  private accept(
-    { graph, plan, matching }: SurvivorColumns,
-    { count, cells, comparisons }: Omit<Slice, 'itemsDone' | 'cells'> & { cells: Int32Array },
-  ): MatchColumns | undefined {
-    const { threshold } = this;
-    const { sets } = graph;
-    this.context.count('comparisons', comparisons);
-    if (!threshold.doublesSuffice(graph.largestSize)) {
-      cells = keepExact(cells, sets, threshold);
-      count = cells.length / ROW_WIDTH;
+  /** Forgets the residents without a word: the pairs that they found stay. */
+  private enterRound(round: number): void {
+    for (const [node] of this.index.nodes) this.save?.(node, undefined);
+    [this.index, this.join] = this.openKernel();
+    this.round = round;
+  }
+
+  private *notingRound(
+    saved: Iterable<readonly [string, LocalNode]>,
+  ): Iterable<readonly [string, LocalNode]> {
+    for (const entry of saved) {
+      this.round = entry[1].round;
+      yield entry;
     }
-    if (count === 0) return undefined;
-    return { sets, measure: threshold.measure, count, cells, mayRepeat: mayRepeat(plan), matching };
+  }
+
+  private openKernel(): [LiveIndex, LiveJoin] {
+    const { query } = this.plan;
+    const threshold = new Threshold(query);
+    const index = new LiveIndex(threshold, this.meetings());
+    const { topK } = query;
+    if (topK === undefined) return [index, new PairJoin(index, threshold, query)];
+    return [index, new TopKJoin(index, threshold, { ...query, topK })];
+  }
+
+  private meetings(): Meetings {
+    const { partition, partitions } = this.context;
+    if (this.plan.filter !== undefined) return new BucketMeetings();
+    return partitions === 1 ? undefined : new GridMeetings(new Grid(partitions), partition);
   }
 }
 
-/** A pair comes once for each bucket that it shares, but a top-k list holds it once. */
-function mayRepeat({ filter, query }: Plan): boolean {
-  return filter !== undefined && query.topK === undefined && !hasOneBucketEach(filter);
+/** A placement holds all there is to know of its node, so only the last one counts. */
+function latestOf(placements: readonly Placement[]): readonly Placement[] {
+  if (placements.length === 1) return placements;
+  const latest = new LargeMap<Placement>();
+  for (const placement of placements) latest.set(placement.node, placement);
+  return Array.from(latest, ([, placement]) => placement);
 }
 
-/** The kernel compares doubles, which can let through a pair a hair under a threshold of many digits. */
-function keepExact(cells: Int32Array, sets: SetTable, threshold: Threshold): Int32Array {
-  return keepRows(cells, (node, neighbor, overlap) =>
-    threshold.isMet(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
-  );
+function rowBatch(block: RowBlock): Batch<Matches> {
+  return new ColumnBatch(block, block.count, (row): PartialPair[] => [
+    { kind: 'pair', partition: 0, round: 0, ...pairAt(block, row) },
+  ]);
 }

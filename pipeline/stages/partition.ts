@@ -1,25 +1,20 @@
 /** Sends a node once to each partition that holds any of its buckets, and tells those that it has left. */
 import type { Placement } from '../../schemas/records.js';
-import type { Stage } from '../dataflow/stage.js';
-import type { Job } from '../job.js';
+import type { JoinConfig } from '../config.js';
+import { flatMapBatch } from '../dataflow/batch.js';
+import type { ColumnarStage } from '../dataflow/stage.js';
 import { placerOf } from '../similarity/filters/placement.js';
 import type { Plan } from '../similarity/plan.js';
 import type { Buckets, Survivor, Survivors } from './flows.js';
 
-export function partition(job: Job): Stage<Survivors, Buckets> {
+export function partition({ plan }: JoinConfig): ColumnarStage<Survivors, Buckets> {
   return {
+    columnar: true,
     name: 'partition',
-    open: ({ partitions }) => {
-      const place = placements(job.plan(), partitions);
-      return { process: (survivors) => [survivors.flatMap(place)] };
+    open({ partitions }) {
+      const place = placements(plan, partitions);
+      return { process: (survivors) => [flatMapBatch(survivors, place)] };
     },
-    // Threads share the sets, so nothing is sent: it is enough to sort the survivors by bucket.
-    scan: () => ({
-      *process(columns) {
-        yield* columns.wave?.group() ?? [];
-        yield columns;
-      },
-    }),
   };
 }
 

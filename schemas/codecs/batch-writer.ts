@@ -1,12 +1,12 @@
 /** Builds a record of the form `{entries: [...]}` one entry at a time, so that it can be closed by size. */
-import avro from 'avsc';
-import type { Codec } from './single-object.js';
+import type avro from 'avsc';
+import { typeOf, type AvroCodec } from './single-object.js';
 
-export interface Batch<Entry> {
+export interface Packed<Entry> {
   readonly entries: readonly Entry[];
 }
 
-const COUNT = avro.Type.forSchema('long');
+let countType: avro.Type | undefined;
 const END_OF_ARRAY = Buffer.of(0);
 const FIRST_CAPACITY = 1024;
 
@@ -17,8 +17,8 @@ export class BatchWriter<Entry> {
   private buffer = Buffer.allocUnsafe(FIRST_CAPACITY);
   private readonly entryType: avro.Type;
 
-  constructor(private readonly codec: Codec<Batch<Entry>>) {
-    const { fields } = codec.type as avro.Type & { fields: { type: { itemsType: avro.Type } }[] };
+  constructor(private readonly codec: AvroCodec<Packed<Entry>>) {
+    const { fields } = codec.schema.type as avro.Type & { fields: { type: { itemsType: avro.Type } }[] };
     this.entryType = fields[0].type.itemsType;
   }
 
@@ -38,7 +38,12 @@ export class BatchWriter<Entry> {
   /** The record of at least one entry. The writer starts afresh. */
   close(): Buffer {
     const entries = this.buffer.subarray(0, this.bytes);
-    const record = Buffer.concat([this.codec.header, COUNT.toBuffer(this.count), entries, END_OF_ARRAY]);
+    const record = Buffer.concat([
+      this.codec.schema.header,
+      (countType ??= typeOf('long')).toBuffer(this.count),
+      entries,
+      END_OF_ARRAY,
+    ]);
     this.bytes = this.count = 0;
     return record;
   }

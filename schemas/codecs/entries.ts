@@ -1,5 +1,5 @@
 /** Between the pipeline's records and the entries of their Avro batches, where the two differ. */
-import type { Change, Claim, ListClaim, PairClaim, Retirement, RoundCall } from '../records.js';
+import type { Change, PartialList, PartialPair, PartialResult, Retirement, RoundCall } from '../records.js';
 import type { Branch, Edit } from './codecs.js';
 
 export function editsOf(changes: readonly Change[]): Edit[] {
@@ -25,16 +25,16 @@ export function changesOf({ op, node, dimensions }: Edit): Change[] {
 const PAIR = 'lsfjoin.PairClaim';
 const LIST = 'lsfjoin.ListClaim';
 
-export function branchOfClaim(claim: Claim): Branch {
-  return claim.kind === 'pair' ? { [PAIR]: claim } : { [LIST]: claim };
+export function branchOfPartial(partial: PartialResult): Branch {
+  return partial.kind === 'pair' ? { [PAIR]: partial } : { [LIST]: partial };
 }
 
-export function claimOfBranch(branch: Branch): Claim {
+export function partialOfBranch(branch: Branch): PartialResult {
   if (PAIR in branch) {
-    const { partition, node, neighbor, score, overlap, round } = branch[PAIR] as PairClaim;
+    const { partition, node, neighbor, score, overlap, round } = branch[PAIR] as PartialPair;
     return { kind: 'pair', partition, node, neighbor, score, overlap, round };
   }
-  const { partition, node, dropped, entered } = branch[LIST] as ListClaim;
+  const { partition, node, dropped, entered } = branch[LIST] as PartialList;
   return { kind: 'list', partition, node, dropped, entered };
 }
 

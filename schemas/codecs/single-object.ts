@@ -1,7 +1,7 @@
 /** Avro's single-object encoding: C3 01, the schema's fingerprint, the body. */
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import avro from 'avsc';
+import type avro from 'avsc';
 import { checkBody } from './check-body.js';
 
 export const HEADER_BYTES = 10;
@@ -16,9 +16,10 @@ export function isSingleObject(bytes: Buffer): boolean {
   return bytes.length >= HEADER_BYTES && bytes.readUInt16BE() === MARKER;
 }
 
-/** The text of a packaged schema, such as `pair.v1`. */
-function schemaText(name: string): string {
-  return readFileSync(createRequire(import.meta.url).resolve(`#avro/${name}.avsc`), 'utf8');
+/** It loads on first use: every channel carries its codec, and an embedded run never calls one. */
+export function typeOf(schema: avro.Schema): avro.Type {
+  const { Type } = createRequire(import.meta.url)('avsc') as typeof avro;
+  return Type.forSchema(schema, { wrapUnions: 'auto' });
 }
 
 /** CRC-64-AVRO of the schema's parsing canonical form. */
@@ -32,52 +33,60 @@ function fingerprintOf(type: avro.Type): bigint {
   return hash;
 }
 
-export class Codec<Value> {
-  /** The newest version: what is written, and what every version is read as. */
+interface Writer {
   readonly type: avro.Type;
-  /** Its schema as it was written, with the defaults and the docs. */
-  readonly text: string;
-  readonly header = Buffer.alloc(HEADER_BYTES);
-  private readonly writers = new Map<bigint, { type: avro.Type; resolver?: avro.Resolver }>();
+  readonly resolver?: avro.Resolver;
+}
+
+function compile(versions: readonly string[]) {
+  const types = versions.map((text) => typeOf(JSON.parse(text) as avro.Schema));
+  const newest = types[types.length - 1];
+  const writers = new Map<bigint, Writer>(
+    types.map((type) => [
+      fingerprintOf(type),
+      { type, resolver: type === newest ? undefined : newest.createResolver(type) },
+    ]),
+  );
+  const header = Buffer.alloc(HEADER_BYTES);
+  header.writeBigUInt64LE(fingerprintOf(newest), header.writeUInt16BE(MARKER));
+  return { type: newest, text: versions[versions.length - 1], header, writers };
+}
+
+export class AvroCodec<Value> {
+  private compiled: ReturnType<typeof compile> | undefined;
 
   /** Every version that was ever written, oldest first. */
-  constructor(versions: readonly string[]) {
-    const types = versions.map((text) =>
-      avro.Type.forSchema(JSON.parse(text) as avro.Schema, { wrapUnions: 'auto' }),
-    );
-    this.type = types[types.length - 1];
-    this.text = versions[versions.length - 1];
-    for (const type of types)
-      this.writers.set(fingerprintOf(type), {
-        type,
-        resolver: type === this.type ? undefined : this.type.createResolver(type),
-      });
-    this.header.writeUInt16BE(MARKER);
-    this.header.writeBigUInt64LE(fingerprintOf(this.type), 2);
+  constructor(private readonly versions: () => readonly string[]) {}
+
+  /** By the names of packaged schemas, such as `pair.v1`. */
+  static packaged<Value>(...names: string[]): AvroCodec<Value> {
+    const pathOf = (name: string) => createRequire(import.meta.url).resolve(`#avro/${name}.avsc`);
+    return new AvroCodec(() => names.map((name) => readFileSync(pathOf(name), 'utf8')));
   }
 
-  static packaged<Value>(...versions: string[]): Codec<Value> {
-    return new Codec(versions.map(schemaText));
+  /** The newest version, which is written and which every version is read as: its type, its text and its header. */
+  get schema() {
+    return (this.compiled ??= compile(this.versions()));
   }
 
   reads(bytes: Buffer): boolean {
-    return isSingleObject(bytes) && this.writers.has(bytes.readBigUInt64LE(2));
+    return isSingleObject(bytes) && this.schema.writers.has(bytes.readBigUInt64LE(2));
   }
 
   encode(value: Value): Buffer {
-    let end = this.type.encode(value, slab, used + HEADER_BYTES);
+    let end = this.schema.type.encode(value, slab, used + HEADER_BYTES);
     // A negative result is how many bytes were lacking.
     while (end < 0) {
       [slab, used] = [Buffer.allocUnsafe(Math.max(SLAB_BYTES, slab.length - used - end)), 0];
-      end = this.type.encode(value, slab, HEADER_BYTES);
+      end = this.schema.type.encode(value, slab, HEADER_BYTES);
     }
-    slab.set(this.header, used);
+    slab.set(this.schema.header, used);
     return slab.subarray(used, (used = end));
   }
 
   /** For what lsf-join wrote itself. */
   decode(bytes: Buffer): Value {
-    return this.type.fromBuffer(bytes.subarray(HEADER_BYTES), this.writerOf(bytes).resolver) as Value;
+    return this.schema.type.fromBuffer(bytes.subarray(HEADER_BYTES), this.writerOf(bytes).resolver) as Value;
   }
 
   /** For what anyone may have written. Throws an InputError that says what is wrong with it. */
@@ -87,11 +96,11 @@ export class Codec<Value> {
   }
 
   private writerOf(bytes: Buffer) {
-    const writer = isSingleObject(bytes) ? this.writers.get(bytes.readBigUInt64LE(2)) : undefined;
+    const writer = isSingleObject(bytes) ? this.schema.writers.get(bytes.readBigUInt64LE(2)) : undefined;
     if (writer) return writer;
     const start = bytes.toString('hex', 0, HEADER_BYTES);
     throw new Error(
-      `a record that starts with ${start} is no known version of ${this.type.name ?? 'its schema'}: was it written by a newer lsf-join?`,
+      `a record that starts with ${start} is no known version of ${this.schema.type.name ?? 'its schema'}: was it written by a newer lsf-join?`,
     );
   }
 }

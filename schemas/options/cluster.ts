@@ -1,7 +1,8 @@
 /** Which cluster, and which job on it. */
 import * as z from 'zod/mini';
+import { MAX_PARTITIONS } from '../limits.js';
 import { securityOptions } from './security.js';
-import { list } from './validation.js';
+import { list, oneOf, wholeNumber } from './validation.js';
 
 const BROKERS = 'must be host:port, or several with commas between';
 const isAddress = (text: string) => {
@@ -25,6 +26,17 @@ const clientOptions = {
 export const jobOptions = {
   ...clientOptions,
   job: z._default(z.string(JOB).check(z.regex(/^[\w-]{1,100}$/, JOB)), 'default'),
+};
+
+export const layoutOptions = {
+  partitions: z._default(wholeNumber(1, MAX_PARTITIONS), 3),
+  replicationFactor: z.optional(wholeNumber(1, 32)),
+};
+
+export const workerOptions = {
+  /** Seconds of silence after which a worker's tasks go to the others. */
+  sessionTimeout: z._default(wholeNumber(1, 1800), 10),
+  logLevel: z._default(oneOf(['debug', 'info', 'warn', 'error', 'silent']), 'info'),
 };
 
 export type ClientOptions = z.output<z.ZodMiniObject<typeof clientOptions>>;

@@ -15,11 +15,13 @@ export const sourceOptions = {
 
 export type SourceOptions = z.output<z.ZodMiniObject<typeof sourceOptions>>;
 
-export interface Source {
-  readonly topic: string;
-  readonly format: 'rows' | 'debezium';
-  readonly nodeField: string;
-  readonly dimensionField: string;
+export const storedSource = z.strictObject({
+  topic: z.string(),
+  format: z.enum(['rows', 'debezium']),
+  nodeField: z.string(),
+  dimensionField: z.string(),
   /** The text of an Avro schema. */
-  readonly schema?: string;
-}
+  schema: z.optional(z.string()),
+});
+
+export type Source = z.output<typeof storedSource>;

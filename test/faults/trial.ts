@@ -1,6 +1,6 @@
 /** One job under a steady stream of changes, with the workers that run it. */
-import { drain, sumOfEnds } from '../../connectors/kafka/job/drain.js';
 import { openJob } from '../../connectors/kafka/job/job.js';
+import { drain, sumOfEnds } from '../../connectors/kafka/runner/deployment/drain.js';
 import { Churn } from './churn.js';
 import { outputOf, PATIENCE_SECONDS, run, start, until, Worker } from './processes.js';
 import { extendCopy } from './segments.js';

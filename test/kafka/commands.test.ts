@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { createTopics, existingTopics } from '../../connectors/kafka/client/admin.js';
 import { Producer } from '../../connectors/kafka/client/producer.js';
-import { writeDefinition } from '../../connectors/kafka/job/definition.js';
-import { possibleTopics } from '../../connectors/kafka/job/topics.js';
+import { possibleTopics } from '../../connectors/kafka/job/job.js';
+import { writeDefinition } from '../../connectors/kafka/runner/deployment/definition-topic.js';
 import { freePorts } from '../../deploy/broker/settings.js';
 import { codecs } from '../../schemas/codecs/codecs.js';
 import { scratchFolder } from '../support/command.js';

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { expect, it } from 'vitest';
 import { Job } from '../../connectors/kafka/job/job.js';
 import { driveRounds } from '../../connectors/kafka/job/rounds.js';
-import { statusOf } from '../../connectors/kafka/job/status.js';
+import { statusOf } from '../../connectors/kafka/runner/deployment/status.js';
 import { canonical, setsOf } from '../support/brute-force.js';
 import { run } from '../support/command.js';
 import { batchRows, planOf } from '../support/streams.js';

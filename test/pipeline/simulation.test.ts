@@ -36,7 +36,7 @@ function meeting(plan, sets, round = 0) {
 /** Sends changes while the tasks run and crash, checks at each drain, and at last deletes everything. */
 async function churn(plan, seed, { shape, phases = 4, ...options }) {
   const random = seeded(seed);
-  const simulation = new Simulation(topologyOf(plan).pipeline, { random, ...options });
+  const simulation = new Simulation(topologyOf(plan), { random, ...options });
   const sets = new Map();
   let rowCount = 0;
   for (let phase = 0; phase < phases; phase++) {
@@ -98,7 +98,7 @@ describe('matching rounds', () => {
     const random = seeded(seed);
     const partitions = 1 + (seed % 4);
     const plan = planOf({ threshold: '0.6' }, { filter, seed, rounds: [1, 2, 4] });
-    const simulation = new Simulation(topologyOf(plan).pipeline, { partitions, random, crashRate: 0.05 });
+    const simulation = new Simulation(topologyOf(plan), { partitions, random, crashRate: 0.05 });
     const sets = new Map();
     const changes = randomChanges(random, { count: 300, nodes: 80, dimensions: 30 });
     for (const change of changes) applyChange(sets, change);

@@ -39,8 +39,8 @@ describe.each([
     job.send([remove('a', 'x')]);
     expect(job.rows()).toEqual([]);
     job.send([remove('b', 'x')]);
-    const tasks = ['ingest', 'join', 'emit'].flatMap((stage) => job.runner.tasksOf(stage));
-    expect(tasks.map((task) => task.size() + (task.footprint ?? 0))).toEqual(Array(3 * partitions).fill(0));
+    expect(job.runner.size).toBe(0);
+    expect(job.runner.tasksOf('join').map(({ footprint }) => footprint)).toEqual(Array(partitions).fill(0));
   });
 
   it('gives equal sets a score of exactly 1', () => {
@@ -76,7 +76,7 @@ describe.each([
 
   it('breaks ties by id, in any order and across restarts', () => {
     const expected = 'a>b a>c b>a b>c c>a c>b d>a d>b e>a e>b f>a f>b'.split(' ');
-    const { pipeline } = topologyOf(
+    const pipeline = topologyOf(
       planOf({ topK: 2 }, strategy.filter && { filter: { ...SURE_FILTER, iterations: 5 } }),
     );
     for (const order of ['abcdef', 'fedcba', 'dafbec']) {
@@ -139,7 +139,7 @@ describe('at size', () => {
       job.send([{ op: 'delete', node: 'small' }, ...changes.slice(0, 1)]);
       expect(job.send(changes)).toEqual([]);
       expect(job.counters.comparisons).toBeLessThan(50_000);
-      const loads = job.runner.tasksOf('join').map((task) => task.size());
+      const loads = job.runner.tasksOf('join').map((task) => task.size);
       expect(Math.max(...loads) / Math.min(...loads)).toBeLessThan(1.05);
 
       expect(job.send([add('small', 'all')])).toHaveLength(50_000);
@@ -150,16 +150,17 @@ describe('at size', () => {
   it('streams the 17,997,000 pairs of 6,000 equal sets in small slices, and keeps none', () => {
     const { runner } = embedded(planOf({ threshold: '0.5' }));
     let [rows, largestSlice] = [0, 0];
-    for (const parcels of runner.send(
+    for (const outputs of runner.send(
       edits,
       named('n', 6000).map((node) => add(node, 'x')),
     )) {
-      for (const { records } of parcels)
+      for (const { records } of outputs)
         [rows, largestSlice] = [rows + records.length, Math.max(largestSlice, records.length)];
     }
     expect(rows).toBe(17_997_000);
     expect(largestSlice).toBeLessThanOrEqual(2048);
-    expect(runner.tasksOf('emit')[0].size()).toBe(0);
+    // Ingest and join have each node, and that is all.
+    expect(runner.size).toBe(2 * 6000);
   });
 
   it.each([{ threshold: '0.9' }, { topK: 1 }])('counts an overlap of 70,000: %j', (query) => {
@@ -173,7 +174,7 @@ describe('at size', () => {
 describe('messages', () => {
   function counting(plan, partitions, sets) {
     const options = { partitions, random: seeded(1), crashRate: 0 };
-    const simulation = new Simulation(topologyOf(plan).pipeline, options);
+    const simulation = new Simulation(topologyOf(plan), options);
     const channels = [adjacency, buckets, matches, plan.query.topK ? neighbors : pairs];
     const lengths = () => channels.map((channel) => simulation.read(channel).length);
     /** How many records a change causes on each channel. */

@@ -1,11 +1,13 @@
 import { readdirSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { chunkCodec } from '../../connectors/kafka/runner/messages/chunks.js';
 import { BatchWriter } from '../../schemas/codecs/batch-writer.js';
 import { codecs } from '../../schemas/codecs/codecs.js';
-import { Codec } from '../../schemas/codecs/single-object.js';
+import { AvroCodec } from '../../schemas/codecs/single-object.js';
 import { InputError } from '../../schemas/errors.js';
 
+const CODECS = { ...codecs, chunk: chunkCodec };
 const scored = { neighbor: 'b', score: 0.5, overlap: 1 };
 const set = { dimensions: ['x', 'é'] };
 
@@ -67,8 +69,8 @@ const GOLDEN = [
 
 describe('the stored Avro forms', () => {
   it.each(GOLDEN)('%s keeps its bytes', (name, value, hex) => {
-    expect(codecs[name].encode(value).toString('hex')).toBe(hex);
-    expect(codecs[name].decode(Buffer.from(hex, 'hex'))).toEqual(value);
+    expect(CODECS[name].encode(value).toString('hex')).toBe(hex);
+    expect(CODECS[name].decode(Buffer.from(hex, 'hex'))).toEqual(value);
   });
 
   it('has golden bytes for every schema', () => {
@@ -79,7 +81,7 @@ describe('the stored Avro forms', () => {
     const version = (...fields) => JSON.stringify({ type: 'record', name: 'R', fields });
     const [a, b] = ['a', 'b'].map((name) => ({ name, type: 'string' }));
     const [old, current] = [version(a, b), version(b, { name: 'c', type: 'int', default: 3 }, a)];
-    const [earlier, later] = [new Codec([old]), new Codec([old, current])];
+    const [earlier, later] = [new AvroCodec(() => [old]), new AvroCodec(() => [old, current])];
     expect(later.decode(earlier.encode({ a: '1', b: '2' }))).toEqual({ a: '1', b: '2', c: 3 });
     expect(() => earlier.decode(later.encode({ a: '1', b: '2', c: 4 }))).toThrow(/newer lsf-join/);
   });
@@ -107,7 +109,7 @@ describe('the stored Avro forms', () => {
 
 describe("a client's Avro", () => {
   const decode = (...body) =>
-    codecs.edits.decodeChecked(Buffer.concat([codecs.edits.header, Buffer.from(body)]));
+    codecs.edits.decodeChecked(Buffer.concat([codecs.edits.schema.header, Buffer.from(body)]));
 
   it('is refused when a list claims more than there is, or an id is not UTF-8', () => {
     expect(() => decode(2, 0, 2, 97, 0xfe, 0xff, 0xff, 0xff, 0x0f)).toThrow(InputError);

@@ -14,8 +14,7 @@ export class Simulation {
     Object.assign(this, { partitions, random, crashRate, largestBatch });
     this.workers = pipeline.steps.flatMap((step) =>
       Array.from({ length: partitions }, (_, partition) => {
-        const stores = new Map(step.stages.map(({ name }) => [name, new Map()]));
-        return this.start({ step, partition, stores, offsets: step.inputs.map(() => 0) });
+        return this.start({ step, partition, stores: new Map(), offsets: step.inputs.map(() => 0) });
       }),
     );
   }
@@ -49,7 +48,9 @@ export class Simulation {
   }
 
   tasksOf(stage) {
-    return this.workers.flatMap(({ task }) => task.tasks.get(stage) ?? []);
+    return this.workers.flatMap(
+      ({ step, task }) => task.tasks[step.stages.findIndex(({ name }) => name === stage)] ?? [],
+    );
   }
 
   /** Keys in the committed stores, and keys that the tasks hold in memory. */
@@ -72,25 +73,30 @@ export class Simulation {
     );
   }
 
-  /** State goes through JSON, and comes back in another order, as it may from a compacted changelog. */
+  /** State goes through its codec, and comes back in another order, as it may from a compacted changelog. */
   start(worker) {
+    const codecs = new Map();
     worker.saves = [];
     worker.task = new StepTask(worker.step, {
       partition: worker.partition,
       partitions: this.partitions,
       count: (name, amount) => (this.counters[name] = (this.counters[name] ?? 0) + amount),
-      save: (stage, key, state) => worker.saves.push({ stage, key, state }),
+      logOf: (store, codec) => {
+        codecs.set(store, codec);
+        if (!worker.stores.has(store)) worker.stores.set(store, new Map());
+        return (key, state) =>
+          worker.saves.push({
+            store,
+            key,
+            encode: () => (state === undefined ? undefined : Buffer.from(codec.encode(state))),
+          });
+      },
     });
-    for (const stage of worker.task.statefulStages) {
-      const saved = [...worker.stores.get(stage)]
-        .map(([key, text]) => ({ order: this.random.next(), entry: [key, JSON.parse(text)] }))
+    for (const [store, codec] of codecs) {
+      const saved = [...worker.stores.get(store)]
+        .map(([key, bytes]) => ({ order: this.random.next(), entry: [key, codec.decode(bytes)] }))
         .sort((a, b) => a.order - b.order);
-      Array.from(
-        worker.task.restore(
-          stage,
-          saved.map(({ entry }) => entry),
-        ),
-      );
+      Array.from(worker.task.stores.get(store).restore(saved.map(({ entry }) => entry)));
     }
     if (worker.saves.length > 0) throw new Error('a restore saved state');
     return worker;
@@ -103,24 +109,25 @@ export class Simulation {
     const batch = backlogs[input].slice(0, 1 + random.below(backlogs[input].length));
 
     const crashing = random.next() < this.crashRate;
-    const parcels = [];
+    const outputs = [];
     for (const slice of worker.task.process(batch)) {
-      parcels.push(...slice);
+      outputs.push(...slice);
       if (crashing && random.next() < 0.5) break;
     }
     // Half of the crashes come before the commit, and the rest just after it.
-    if (!crashing) this.commit(worker, input, batch, parcels);
+    if (!crashing) this.commit(worker, input, batch, outputs);
     if (!crashing && random.next() >= this.crashRate) return;
     this.crashes++;
     this.start(worker);
   }
 
-  commit(worker, input, batch, parcels) {
+  commit(worker, input, batch, outputs) {
     worker.offsets[input] += batch.length;
-    for (const { channel, partition, records } of parcels) this.log(channel, partition).push(...records);
-    for (const { stage, key, state } of worker.saves.splice(0)) {
-      if (state === undefined) worker.stores.get(stage).delete(key);
-      else worker.stores.get(stage).set(key, JSON.stringify(state));
+    for (const { channel, partition, records } of outputs) this.log(channel, partition).push(...records);
+    for (const { store, key, encode } of worker.saves.splice(0)) {
+      const bytes = encode();
+      if (bytes === undefined) worker.stores.get(store).delete(key);
+      else worker.stores.get(store).set(key, bytes);
     }
   }
 }

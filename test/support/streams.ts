@@ -1,18 +1,14 @@
 /** Plans, random changes and result readers for the tests of unbounded streams. */
 import { edits } from '../../pipeline/channels.js';
-import { runBounded } from '../../pipeline/dataflow/bounded-runner.js';
 import { EmbeddedRunner } from '../../pipeline/dataflow/embedded-runner.js';
-import { idText } from '../../pipeline/similarity/ids/id-list.js';
-import { ROW_WIDTH, sizeOf } from '../../pipeline/similarity/sets/columns.js';
-import { EdgeCollector } from '../../pipeline/similarity/sets/edge-collector.js';
 import { topology } from '../../pipeline/topology.js';
-import { edgesOf } from './brute-force.js';
+import { joinWithPlan } from './graphs.js';
 
 export function planOf({ measure = 'cosine', threshold, topK }, more = {}) {
   return { query: { measure, threshold, topK }, seed: 0, expectedRecall: 1, ...more };
 }
 
-export const topologyOf = (plan) => topology({ query: plan.query, plan: () => plan });
+export const topologyOf = (plan) => topology({ plan });
 
 /** Ids whose UTF-8 order is not their UTF-16 order, nor their order as numbers. */
 const ODD_IDS = ['007', '7', '__proto__', '\u{1F600}', '\uFFFD', 'a,"b"'];
@@ -52,25 +48,13 @@ export function resultOf(records) {
 }
 
 /** The rows of a bounded run of the same plan. */
-export async function batchRows(plan, graph) {
-  const edges = new EdgeCollector();
-  for (const [node, dimension] of edgesOf(graph)) edges.addText(node, dimension);
-  const rows = [];
-  for await (const { sets, measure, count, cells } of runBounded(topologyOf(plan), edges.takeAll())) {
-    for (let row = 0; row < count; row++) {
-      const [a, b, overlap] = cells.subarray(ROW_WIDTH * row, ROW_WIDTH * (row + 1));
-      const score = measure.score(overlap, sizeOf(sets, a), sizeOf(sets, b));
-      rows.push({ node: idText(sets.nodeIds, a), neighbor: idText(sets.nodeIds, b), score, overlap });
-    }
-  }
-  return rows;
-}
+export const batchRows = async (plan, graph) => (await joinWithPlan(graph, plan)).rows;
 
 /** Feeds changes to the embedded runner a batch at a time, and returns each batch's output records. */
 export function embedded(plan, partitions = 1) {
   const counters = {};
   const count = (name, amount) => (counters[name] = (counters[name] ?? 0) + amount);
-  const runner = new EmbeddedRunner(topologyOf(plan).pipeline, { partitions, counters: { count } });
+  const runner = new EmbeddedRunner(topologyOf(plan), { partitions, counters: { count } });
   const log = [];
   function send(changes) {
     const records = [...runner.send(edits, changes)].flat().flatMap((parcel) => parcel.records);

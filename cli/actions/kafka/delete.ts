@@ -1,8 +1,8 @@
 import { createInterface } from 'node:readline';
 import { existingTopics } from '../../../connectors/kafka/client/admin.js';
-import { deleteJob } from '../../../connectors/kafka/job/delete.js';
-import { withConnection } from '../../../connectors/kafka/job/job.js';
-import { possibleTopics } from '../../../connectors/kafka/job/topics.js';
+import { holdingsOf } from '../../../connectors/kafka/job/job.js';
+import { withConnection } from '../../../connectors/kafka/runner/deployment/connect.js';
+import { deleteJob } from '../../../connectors/kafka/runner/deployment/delete.js';
 import { counted } from '../../../connectors/wording.js';
 import { InputError } from '../../../schemas/errors.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
@@ -14,12 +14,13 @@ export async function remove(flags: unknown): Promise<void> {
   const messages = new Messages(settings);
   const job = `job "${settings.job}" at ${settings.brokers.join()}`;
   await withConnection(settings, async (connection, names) => {
-    const { length } = await existingTopics(connection, possibleTopics(names));
+    const holdings = await holdingsOf(connection, names);
+    const { length } = await existingTopics(connection, holdings.topics);
     if (length === 0) throw new InputError(`there is no ${job}`);
     const topics = counted(length, 'topic');
     if (!settings.yes && !(await agrees(`Delete ${job}, with its ${topics} and all that they hold? [y/N] `)))
       throw new InputError('nothing was deleted');
-    for (const group of await deleteJob(connection, names))
+    for (const group of await deleteJob(connection, names, holdings))
       messages.warn(`the group ${group} still has members; Kafka drops it after they have left`);
     messages.note(`Deleted ${job} (${topics})`);
   });

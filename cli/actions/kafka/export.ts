@@ -3,7 +3,7 @@ import { RowEncoder } from '../../../connectors/files/row-encoder.js';
 import { KafkaFailure } from '../../../connectors/kafka/client/failure.js';
 import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
 import { readResult } from '../../../connectors/kafka/job/result.js';
-import { statusOf } from '../../../connectors/kafka/job/status.js';
+import { statusOf } from '../../../connectors/kafka/runner/deployment/status.js';
 import { counted } from '../../../connectors/wording.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { exportOptions } from '../../options/kafka.js';

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { createJob } from '../../../connectors/kafka/job/create.js';
 import type { Definition } from '../../../connectors/kafka/job/definition.js';
-import { withConnection } from '../../../connectors/kafka/job/job.js';
-import { changes } from '../../../connectors/kafka/job/route.js';
+import { CHANGES } from '../../../connectors/kafka/job/job.js';
+import { withConnection } from '../../../connectors/kafka/runner/deployment/connect.js';
 import { registryOf } from '../../../connectors/registry/client.js';
 import { sourceOf } from '../../../connectors/sources/source.js';
 import { searchOptions } from '../../../pipeline/options.js';
+import { planAhead } from '../../../pipeline/planner/plan-ahead.js';
 import { planWithoutGraph, strategyOf } from '../../../pipeline/planner/planner.js';
-import { planAhead } from '../../../pipeline/planner/survey.js';
 import type { Plan } from '../../../pipeline/similarity/plan.js';
 import { queryOf } from '../../../pipeline/similarity/query.js';
 import { parseThreshold } from '../../../schemas/decimal.js';
@@ -46,7 +46,7 @@ export async function init(flags: unknown): Promise<void> {
     );
   new Messages(settings).note(
     `Job "${settings.job}" ${created ? 'created' : 'exists with these options'}: ${describePlan(job.definition.plan)}`,
-    `Changes go to ${job.names.topic(changes.name)}, and the result to ${job.names.topic(job.output)}`,
+    `Changes go to ${job.names.topic(CHANGES)}, and the result to ${job.names.topic(job.output)}`,
   );
 }
 

@@ -1,15 +1,13 @@
 import { readChanges } from '../../../connectors/files/read-changes.js';
-import { describeReading, readGraph } from '../../../connectors/files/read-graph.js';
 import { withJob } from '../../../connectors/kafka/job/job.js';
 import { Loader } from '../../../connectors/kafka/job/loader.js';
 import { counted } from '../../../connectors/wording.js';
-import type { EdgeColumns } from '../../../pipeline/similarity/sets/columns.js';
-import { buildSetTable } from '../../../pipeline/similarity/sets/set-table.js';
 import { InputError, OptionError } from '../../../schemas/errors.js';
 import { inputOptions, type InputOptions } from '../../../schemas/options/files.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { loadOptions } from '../../options/kafka.js';
 import { Messages } from '../../output/messages.js';
+import { readSets } from '../read-sets.js';
 
 export async function load(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(loadOptions, flags);
@@ -41,11 +39,7 @@ async function sendGraph(
   options: InputOptions,
   messages: Messages,
 ): Promise<string> {
-  const { batches, readings } = readGraph(files, options, (done) => messages.progress('reading', done));
-  const edges: EdgeColumns[] = [];
-  for await (const batch of batches) edges.push(batch);
-  const sets = buildSetTable(edges);
-  messages.note(...readings.map(describeReading));
+  const sets = await readSets(files, options, messages);
   await loader.addSets(sets, (done) => messages.progress('sending', done));
   return `${counted(sets.members.length, 'edge')} of ${counted(sets.nodeIds.count, 'node')}`;
 }

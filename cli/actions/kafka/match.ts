@@ -5,14 +5,14 @@ import { counted } from '../../../connectors/wording.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { matchOptions } from '../../options/kafka.js';
 import { Messages } from '../../output/messages.js';
-import { patiently } from './timeout.js';
+import { withTimeout } from './timeout.js';
 
 export async function match(flags: unknown): Promise<void> {
   const settings = parseOptions(matchOptions, flags);
   const messages = new Messages(settings);
   const spell = settings.json ? JSON.stringify : describeRound;
   await withJob(settings, (job) =>
-    patiently(job, settings.timeout, messages, (onLag) =>
+    withTimeout(job, settings.timeout, messages, (onLag) =>
       withOutput({}, [], async (sink) => {
         for await (const report of driveRounds(job, onLag)) await sink.write(`${spell(report)}\n`);
       }),

@@ -1,11 +1,11 @@
 import { constants } from 'node:os';
-import { destination, type Logger, pino } from 'pino';
+import { destination, pino, type Logger } from 'pino';
 import { serveProbes } from '../../../connectors/http/probes.js';
-import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
+import { Job, withJob, withRouting } from '../../../connectors/kafka/job/job.js';
 import { Monitor } from '../../../connectors/kafka/runner/monitor.js';
 import { runWorker } from '../../../connectors/kafka/runner/worker.js';
 import { registryOf } from '../../../connectors/registry/client.js';
-import { startTelemetry } from '../../../connectors/telemetry/telemetry.js';
+import { startTelemetry } from '../../../connectors/telemetry/start.js';
 import { OptionError } from '../../../schemas/errors.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { runOptions, type RunOptions } from '../../options/kafka.js';
@@ -47,7 +47,8 @@ async function work(job: Job, settings: RunOptions, log: Logger, signal: AbortSi
   const probes = await serveProbes(observer, settings.probeHost, settings.probePort);
   try {
     log.info({ stages, brokers, probePort: probes.port }, 'starting');
-    await runWorker(job, { stages, sessionSeconds, log, observer, registry, signal });
+    const working = new Job(job.names, job.definition, job.connection, registry);
+    await runWorker(working, { stages: withRouting(stages), sessionSeconds, log, observer, signal });
   } finally {
     await telemetry.close();
     probes.close();

@@ -1,7 +1,10 @@
 import { withOutput } from '../../../connectors/files/output.js';
-import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
-import { changes, deadLetters } from '../../../connectors/kafka/job/route.js';
-import { statusOf, sumOfTotals, type StepStatus } from '../../../connectors/kafka/job/status.js';
+import { CHANGES, withJob, type Job } from '../../../connectors/kafka/job/job.js';
+import {
+  statusOf,
+  sumOfTotals,
+  type StepStatus,
+} from '../../../connectors/kafka/runner/deployment/status.js';
 import { counted } from '../../../connectors/wording.js';
 import type { Plan } from '../../../pipeline/similarity/plan.js';
 import { withQuestion } from '../../../pipeline/similarity/query.js';
@@ -29,9 +32,9 @@ async function reportOf(job: Job) {
     options: definition.options,
     plan: withQuestion(definition.plan),
     topics: {
-      changes: names.topic(changes.name),
+      changes: names.topic(CHANGES),
       output: names.topic(job.output),
-      deadLetters: names.topic(deadLetters.name),
+      deadLetters: names.deadLetters,
     },
     lag: stages.reduce((sum, { lag }) => sum + lag, 0),
     changes: totals.changes ?? 0,

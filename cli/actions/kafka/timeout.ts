@@ -1,14 +1,14 @@
 /** What `wait` and `match` do while a stage is behind. */
 import { memberCount } from '../../../connectors/kafka/client/admin.js';
-import type { OnLag } from '../../../connectors/kafka/job/drain.js';
 import type { Job } from '../../../connectors/kafka/job/job.js';
+import type { OnLag } from '../../../connectors/kafka/runner/deployment/drain.js';
 import { counted } from '../../../connectors/wording.js';
 import type { Messages } from '../../output/messages.js';
 
 const HINT_AFTER_MILLISECONDS = 5000;
 
 /** Runs `work` against a deadline, and says once if the stage that it waits for has no worker. */
-export async function patiently(
+export async function withTimeout(
   job: Job,
   seconds: number | undefined,
   messages: Messages,

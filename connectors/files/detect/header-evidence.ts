@@ -7,7 +7,7 @@ import { isKnownName, isRoleName } from './column-names.js';
 import { isInteger, isQuantity, shareOf, type SampleRow } from './sample.js';
 
 /** `named` and `typed` are certain: by the words in the row, and by the numbers below it. */
-export type Verdict = 'named' | 'typed' | 'likely' | 'data';
+export type HeaderEvidence = 'named' | 'typed' | 'likely' | 'data';
 
 /** `u17` and `u204` have one shape. */
 const shapeOf = (text: string) => (isQuantity(text) ? '9' : text.replace(/\d+/g, '9'));
@@ -25,7 +25,7 @@ function evidenceOn(name: string, values: readonly string[]) {
   };
 }
 
-export function judgeHeader({ fields, filled }: SampleRow, below: readonly SampleRow[]): Verdict {
+export function judgeHeader({ fields, filled }: SampleRow, below: readonly SampleRow[]): HeaderEvidence {
   const names = fields.slice(0, filled);
   // Files that were joined end to end repeat their header.
   const body = below.filter((row) => names.some((name, at) => row.fields[at] !== name));

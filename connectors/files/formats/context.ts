@@ -1,9 +1,9 @@
 import type { EdgeCollector } from '../../../pipeline/similarity/sets/edge-collector.js';
 import type { InputOptions } from '../../../schemas/options/files.js';
-import { faultAt, type Reading } from '../reading.js';
+import { faultAt, type ReadReport } from '../reading.js';
 
 /** What the files of one graph share. */
-export interface Graph {
+export interface GraphBuilder {
   readonly options: InputOptions;
   readonly edges: EdgeCollector;
   /** Lines in the set files so far. The numbering of sets runs on from file to file. */
@@ -23,8 +23,8 @@ export interface Graph {
 
 /** One file of a graph, as a format's reader sees it. */
 export interface GraphFile {
-  readonly graph: Graph;
-  readonly reading: Reading;
+  readonly graph: GraphBuilder;
+  readonly reading: ReadReport;
 }
 
 /** Takes a text file, in blocks of whole lines. */

@@ -1,6 +1,7 @@
 /** Reads one partition as read_committed, from any offset and without a group. */
 import type { Connection } from './connection.js';
 import { createErrorFromCode, fetchRequest } from './internals.js';
+import { offsetAt } from './offsets.js';
 import { committedRecords, type Fetched } from './record-batches.js';
 import type { TopicPartition } from './records.js';
 import { WireReader } from './wire-reader.js';
@@ -48,6 +49,15 @@ export async function* readRange(
     yield fetched;
     offset = fetched.next;
   }
+}
+
+/** All that the partition has committed by now. */
+export async function* readCommitted(
+  connection: Connection,
+  source: TopicPartition,
+): AsyncIterable<FetchResult> {
+  const start = await offsetAt(connection, source, 'start');
+  yield* readRange(connection, source, start, await offsetAt(connection, source, 'stable'));
 }
 
 /** A Fetch response, version 10, for one partition. A client over its quota gets one with no topic. */

@@ -1,15 +1,14 @@
 /** Writes to a job's changes topic, as any client could. One node's changes stay in order. */
 import { partitionOfNode } from '../../../pipeline/channels.js';
+import { loadedEdits } from '../../../pipeline/codecs/packed.js';
 import { idText } from '../../../pipeline/similarity/ids/id-list.js';
-import type { SetTable } from '../../../pipeline/similarity/sets/columns.js';
+import { dimensionsOf, type SetTable } from '../../../pipeline/similarity/sets/columns.js';
 import type { Edit } from '../../../schemas/codecs/codecs.js';
 import { editsOf } from '../../../schemas/codecs/entries.js';
 import type { Change } from '../../../schemas/records.js';
 import { Producer } from '../client/producer.js';
-import { loadedEdits } from '../formats/packed.js';
-import { Outbox } from '../runner/outbox.js';
-import type { Job } from './job.js';
-import { changes } from './route.js';
+import { Outbox } from '../runner/messages/outbox.js';
+import { CHANGES, type Job } from './job.js';
 
 /** With up to three bytes to each, an edit fits a record beside the edits before it. */
 const EDIT_CHARACTERS = 128 * 1024;
@@ -29,14 +28,10 @@ export class Loader {
   }
 
   /** Adds the edges to whatever the nodes have. A node's edges travel together, so it is joined once. */
-  async addSets(
-    { nodeIds, dimensionIds, offsets, members }: SetTable,
-    onProgress: (done: number) => void,
-  ): Promise<void> {
+  async addSets(sets: SetTable, onProgress: (done: number) => void): Promise<void> {
+    const { nodeIds } = sets;
     for (let node = 0; node < nodeIds.count; node++) {
-      const set = members.subarray(offsets[node], offsets[node + 1]);
-      const dimensions = Array.from(set, (dimension) => idText(dimensionIds, dimension));
-      this.add({ op: 'add', node: idText(nodeIds, node), dimensions });
+      this.add({ op: 'add', node: idText(nodeIds, node), dimensions: dimensionsOf(sets, node) });
       if (!this.outbox.isFull) continue;
       await this.flush();
       onProgress(node / nodeIds.count);
@@ -70,7 +65,7 @@ export class Loader {
   private add(edit: Edit): void {
     const { names, definition } = this.job;
     const partition = partitionOfNode(edit, definition.inputPartitions);
-    this.outbox.add({ topic: names.topic(changes.name), partition }, loadedEdits, smallEdits(edit));
+    this.outbox.add({ topic: names.topic(CHANGES), partition }, loadedEdits.packer, smallEdits(edit));
   }
 }
 

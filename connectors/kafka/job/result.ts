@@ -1,9 +1,8 @@
 import type { Pair } from '../../../schemas/records.js';
-import { readRange } from '../client/fetch.js';
-import { offsetAt } from '../client/offsets.js';
-import { LatestValues } from '../formats/latest-values.js';
-import { rowsOf } from '../formats/results.js';
+import { readCommitted } from '../client/fetch.js';
+import { LatestValues } from '../runner/messages/latest-values.js';
 import type { Job } from './job.js';
+import { rowsOf } from './result-framing.js';
 
 const ROWS_PER_BATCH = 8192;
 
@@ -11,10 +10,8 @@ const ROWS_PER_BATCH = 8192;
 export async function* readResult(job: Job): AsyncIterable<Pair[]> {
   const { connection } = job;
   for (const source of job.partitionsOf(job.output)) {
-    const start = await offsetAt(connection, source, 'start');
-    const end = await offsetAt(connection, source, 'stable');
     const latest = new LatestValues();
-    for await (const { records } of readRange(connection, source, start, end)) latest.apply(records);
+    for await (const { records } of readCommitted(connection, source)) latest.apply(records);
 
     const rows: Pair[] = [];
     for (const [, value] of latest.entries()) {

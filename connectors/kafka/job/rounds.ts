@@ -1,11 +1,11 @@
 /** Drives multi-round matching. It keeps no state and every call is idempotent, so a killed driver is just run again. */
 import { adjacency, removed } from '../../../pipeline/channels.js';
+import { packedCodecs } from '../../../pipeline/codecs/packed.js';
 import { InputError } from '../../../schemas/errors.js';
 import { Producer } from '../client/producer.js';
-import { packedFormats } from '../formats/packed.js';
-import { drain, type OnLag, sumOfEnds } from './drain.js';
+import { drain, sumOfEnds, type OnLag } from '../runner/deployment/drain.js';
+import { statusOf, sumOfTotals } from '../runner/deployment/status.js';
 import type { Job } from './job.js';
-import { statusOf, sumOfTotals } from './status.js';
 
 /** Bounds the transaction in which a partition answers a call. */
 const NODES_PER_CALL = 50_000;
@@ -33,7 +33,7 @@ export async function* driveRounds(
   for (const [index, iterations] of rounds.entries()) {
     const round = index + 1;
     const calls = job.partitionsOf(removed.name).map(({ topic, partition }) => {
-      const packer = packedFormats.removed.packer();
+      const packer = packedCodecs.removed.packer();
       const records = [...packer.add([{ op: 'round', partition, round, limit }]), ...packer.finish()];
       return { topic, partition, records };
     });

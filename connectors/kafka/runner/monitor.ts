@@ -6,15 +6,15 @@ import type { BatchReport, BatchStart, Gauges, Observer, Phase, RunBatch, TaskId
 /** Well above the longest wait for Kafka, after which a task starts over by itself. */
 const STUCK_SECONDS = 300;
 
-interface Standing extends TaskId, Gauges {
+interface TaskHealth extends TaskId, Gauges {
   readonly phase: Phase;
   readonly heardAt: number;
 }
 
 export class Monitor implements Observer, Health {
-  private readonly tasks = new Map<string, Standing>();
+  private readonly tasks = new Map<string, TaskHealth>();
   /** Each step's partitions, or undefined until its group has been joined. */
-  private readonly seats = new Map<string, readonly number[] | undefined>();
+  private readonly assignments = new Map<string, readonly number[] | undefined>();
 
   constructor(
     private readonly telemetry: Telemetry,
@@ -35,8 +35,8 @@ export class Monitor implements Observer, Health {
 
   whyNotReady(): string | undefined {
     if (this.stopping.aborted) return 'stopping';
-    if (this.seats.size === 0) return 'starting';
-    for (const [step, partitions] of this.seats) {
+    if (this.assignments.size === 0) return 'starting';
+    for (const [step, partitions] of this.assignments) {
       if (partitions === undefined) return `${step} is joining its group`;
       for (const name of partitions.map((partition) => nameOf({ step, partition }))) {
         const phase = this.tasks.get(name)?.phase ?? 'starting';
@@ -47,7 +47,7 @@ export class Monitor implements Observer, Health {
   }
 
   assigned(step: string, partitions: readonly number[] | undefined): void {
-    this.seats.set(step, partitions);
+    this.assignments.set(step, partitions);
   }
 
   alive(task: TaskId, phase: Phase, gauges?: Gauges): void {

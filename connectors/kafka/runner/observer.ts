@@ -1,6 +1,6 @@
 /** What the runner tells of its tasks. Nothing here can change a result. */
+import type { Counts } from '../../../pipeline/dataflow/stage.js';
 import type { FetchedRecord, Headers, TopicPartition } from '../client/records.js';
-import type { Totals } from './checkpoint.js';
 
 export interface TaskId {
   readonly step: string;
@@ -24,7 +24,7 @@ export interface BatchStart {
 /** Of a batch that has been committed. */
 export interface BatchReport {
   /** What the stages counted in it, and its `entries`. */
-  readonly counts: Totals;
+  readonly counts: Counts;
   readonly bytes: number;
   /** Keys in the task's state. */
   readonly keys: number;

@@ -1,34 +1,32 @@
 /** One process's part of a job: a seat in each step's group, and the tasks that come with it. */
 import type { Logger } from 'pino';
 import type { Step } from '../../../pipeline/dataflow/pipeline.js';
-import type { SchemaRegistry } from '../../registry/client.js';
 import type { Connection } from '../client/connection.js';
 import { KafkaFailure } from '../client/failure.js';
 import { Membership } from '../client/membership.js';
-import { checkJobStands, type Job } from '../job/job.js';
-import { ROUTING_STEPS } from '../job/route.js';
-import { type Observer, unobserved } from './observer.js';
-import { runTask } from './task.js';
+import { checkJobStands } from './deployment/definition-topic.js';
+import type { Deployment } from './deployment/deployment.js';
+import { unobserved, type Observer } from './observer.js';
+import { runTask } from './task/task.js';
 
 const TRIM_SECONDS = 60;
-const ERRAND_SECONDS = 3;
+const BRIEF_SECONDS = 3;
 
 export interface WorkerOptions {
-  /** A step runs if any of its stages is named. Routing goes with ingest. */
-  readonly stages: readonly string[];
+  /** A step runs if any of its stages is named. By default all do. */
+  readonly stages?: readonly string[];
   readonly sessionSeconds: number;
   readonly log: Logger;
   readonly signal: AbortSignal;
   readonly observer?: Observer;
-  readonly registry?: SchemaRegistry;
   readonly trimSeconds?: number;
 }
 
 /** Resolves after the signal, once every transaction has ended and every group is left. A fatal error stops it likewise. */
-export async function runWorker(job: Job, options: WorkerOptions): Promise<void> {
-  const namesOf = (step: Step) =>
-    ROUTING_STEPS.includes(step) ? ['ingest'] : step.stages.map(({ name }) => name);
-  const steps = job.steps.filter((step) => namesOf(step).some((name) => options.stages.includes(name)));
+export async function runWorker(job: Deployment, options: WorkerOptions): Promise<void> {
+  const steps = job.steps.filter(({ stages }) =>
+    stages.some(({ name }) => options.stages?.includes(name) ?? true),
+  );
   const failed = new AbortController();
   const fail = (error: unknown) => failed.abort(error);
   const signal = AbortSignal.any([options.signal, failed.signal]);
@@ -37,12 +35,12 @@ export async function runWorker(job: Job, options: WorkerOptions): Promise<void>
 }
 
 async function runStep(
-  job: Job,
+  job: Deployment,
   step: Step,
   options: WorkerOptions,
   fail: (error: unknown) => void,
 ): Promise<void> {
-  const { sessionSeconds, signal, registry, observer = unobserved, trimSeconds = TRIM_SECONDS } = options;
+  const { sessionSeconds, signal, observer = unobserved, trimSeconds = TRIM_SECONDS } = options;
   const log = options.log.child({ stage: step.name });
   const owned = new Map<number, AbortController>();
   /** The last run of each partition. The next starts only after it, or the two would fence each other. */
@@ -54,23 +52,22 @@ async function runStep(
   };
   const start = (partition: number) => {
     const stop = new AbortController();
-    const assignment = {
+    const setup = {
       job,
       step,
       partition,
       observer,
-      registry,
       trimSeconds,
       signal: stop.signal,
       log: log.child({ partition }),
     };
     const earlier = runs.get(partition) ?? Promise.resolve();
     owned.set(partition, stop);
-    runs.set(partition, earlier.then(() => runTask(assignment, membership)).catch(fail));
+    runs.set(partition, earlier.then(() => runTask(setup, membership)).catch(fail));
   };
   const membership = new Membership(job.connection.another(), {
     groupId: job.names.group(step.name),
-    topics: job.inputsOf(step).map((channel) => job.topicOf(channel)),
+    topics: step.inputs.map(({ name }) => job.topicOf(name)),
     async partitions(connection) {
       const count = await job.taskCount(step, connection);
       if (count > 0) return count;
@@ -86,7 +83,7 @@ async function runStep(
     async troubled({ message, type }) {
       log.warn({ reason: message, type }, 'out of touch with the group; trying again');
       observer.assigned(step.name, undefined);
-      if (type === 'UNKNOWN_TOPIC_OR_PARTITION') await runErrand(job, (line) => checkJobStands(job, line));
+      if (type === 'UNKNOWN_TOPIC_OR_PARTITION') await tryBriefly(job, (line) => checkJobStands(job, line));
     },
   });
 
@@ -94,15 +91,15 @@ async function runStep(
   await membership.run(signal).catch(fail);
   keepOnly([]);
   await Promise.all(runs.values());
-  await runErrand(job, (line) => membership.leave(line));
+  await tryBriefly(job, (line) => membership.leave(line));
 }
 
-/** A short errand on a connection of its own. It does not matter if Kafka fails it. */
-async function runErrand(job: Job, errand: (line: Connection) => Promise<void>): Promise<void> {
+/** A short request on a connection of its own. It does not matter if Kafka fails it. */
+async function tryBriefly(job: Deployment, request: (line: Connection) => Promise<void>): Promise<void> {
   const line = job.connection.another();
-  const timer = setTimeout(() => line.close(), ERRAND_SECONDS * 1000);
+  const timer = setTimeout(() => line.close(), BRIEF_SECONDS * 1000);
   try {
-    await errand(line);
+    await request(line);
   } catch (error) {
     if (!(error instanceof KafkaFailure)) throw error;
   } finally {

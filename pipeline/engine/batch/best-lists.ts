@@ -1,7 +1,7 @@
 /** Every node's best k among the rows offered so far, for a join that meets a node's neighbours bucket by bucket. */
 import { ROW_WIDTH } from '../../similarity/sets/columns.js';
 import type { Threshold } from '../../similarity/threshold.js';
-import type { Graph } from './graph.js';
+import type { KernelGraph } from './kernel-graph.js';
 import { ROWS_IN_SLICE } from './threads/work-queue.js';
 
 /** The words of a card, as assembly/cards.ts lays it out. The last two are this file's. */
@@ -24,7 +24,7 @@ export class BestLists {
   protected lastRead = 0;
 
   constructor(
-    private readonly graph: Graph,
+    private readonly graph: KernelGraph,
     private readonly cards: Int32Array,
     private readonly threshold: Threshold,
     private readonly topK: number,

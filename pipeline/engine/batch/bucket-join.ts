@@ -3,7 +3,7 @@ import { hasOneBucketEach } from '../../similarity/filters/filter.js';
 import type { Plan } from '../../similarity/plan.js';
 import { Threshold } from '../../similarity/threshold.js';
 import { BestLists, CARD_WORDS } from './best-lists.js';
-import type { Graph } from './graph.js';
+import type { KernelGraph } from './kernel-graph.js';
 import type { Slice } from './threads/work-queue.js';
 import { quietly, STRETCH, type Wave } from './wave.js';
 
@@ -23,7 +23,7 @@ export class BucketJoin {
   private rowsUntilPairBits: number;
 
   constructor(
-    private readonly graph: Graph,
+    private readonly graph: KernelGraph,
     { query, filter }: Plan,
   ) {
     const { workspace, nodeCount } = graph;
@@ -48,22 +48,22 @@ export class BucketJoin {
 
   /** Call once, first. Without sketches the result is the same, and only slower. */
   prepare(withSketches = true): Iterable<undefined> {
-    const { workspace, crew, nodeCount } = this.graph;
+    const { workspace, pool, nodeCount } = this.graph;
     workspace.bind({ withSketches });
-    return quietly(crew.run({ routine: 'writeCards', items: nodeCount, grain: 4096 }));
+    return quietly(pool.run({ routine: 'writeCards', items: nodeCount, grain: 4096 }));
   }
 
   /** Yields the wave's similar pairs, with repeats. In top-k mode they go into `lists` instead. */
   *join(wave: Wave, countOnly = false): Iterable<Slice> {
     const { lists } = this;
-    const { workspace, crew } = this.graph;
+    const { workspace, pool } = this.graph;
     if (this.rowsUntilPairBits <= 0 && this.pairBytes < workspace.freeBytes / 2) {
       workspace.bind({ pairBits: workspace.allocate(Uint8Array, this.pairBytes) });
       this.rowsUntilPairBits = Infinity;
     }
     const items = wave.lanes * wave.laneCapacity;
     const loop = { routine: 'joinBuckets', items, grain: STRETCH, countOnly: countOnly && !lists } as const;
-    for (const slice of crew.run(loop)) {
+    for (const slice of pool.run(loop)) {
       this.rowsUntilPairBits -= slice.count;
       lists?.offer(slice.cells);
       yield lists ? { ...slice, count: 0, cells: new Int32Array(0) } : slice;

@@ -1,6 +1,6 @@
 /** The index of the exact join: postings for the rare dimensions, bitmaps for the hot ones. */
 import type { Query } from '../../similarity/query.js';
-import type { Graph } from './graph.js';
+import type { KernelGraph } from './kernel-graph.js';
 import { ROWS_IN_SLICE, type Slice } from './threads/work-queue.js';
 
 /** A bitmap costs the same however sparse it is. It beats postings once one node in this many has the dimension. */
@@ -22,7 +22,7 @@ export class ExactIndex {
   /** Frees the index, and whatever was allocated after it. */
   readonly release: () => void;
 
-  constructor(private readonly graph: Graph) {
+  constructor(private readonly graph: KernelGraph) {
     this.release = graph.workspace.checkpoint();
     this.frequencies = countFrequencies(graph);
     this.hot = chooseHot(this.frequencies, graph.nodeCount);
@@ -31,20 +31,20 @@ export class ExactIndex {
 
   /** The whole result: each pair once, or each node's list, best first. */
   join(query: Query, countOnly = false): Iterable<Slice> {
-    const { nodeCount, crew, workspace } = this.graph;
+    const { nodeCount, pool, workspace } = this.graph;
     this.ask(query);
     const grain = Math.max(1, Math.min(BATCH, Math.floor(nodeCount / (16 * workspace.threads))));
-    return crew.run({ routine: 'probeAll', items: nodeCount, grain, countOnly });
+    return pool.run({ routine: 'probeAll', items: nodeCount, grain, countOnly });
   }
 
   /** The neighbours of some nodes, among all nodes. Each row starts with one of `nodes`. */
   probe(nodes: ArrayLike<number>, query: Query): Iterable<Slice> {
-    const { crew, workspace, positionOf } = this.graph;
+    const { pool, workspace, positionOf } = this.graph;
     this.ask(query);
     const chosen = workspace.ints(nodes.length);
     for (let at = 0; at < nodes.length; at++) chosen[at] = positionOf[nodes[at]];
     workspace.bind({ chosen });
-    return crew.run({ routine: 'probeChosen', items: nodes.length, grain: 16 });
+    return pool.run({ routine: 'probeChosen', items: nodes.length, grain: 16 });
   }
 
   private ask(query: Query): void {
@@ -114,7 +114,7 @@ export class ExactIndex {
 
 const UNSHARED = ~MOST_HOT;
 
-function countFrequencies({ sets, workspace }: Graph): Int32Array {
+function countFrequencies({ sets, workspace }: KernelGraph): Int32Array {
   const release = workspace.checkpoint();
   const frequencies = workspace.ints(sets.dimensionIds.count);
   workspace.exports.countFrequencies(frequencies.byteOffset);

@@ -2,7 +2,7 @@
 import { bindFilter, expectedBuckets, foldHash, type Iterations } from '../../similarity/filters/filter.js';
 import { hashBytes } from '../../similarity/ids/hash.js';
 import type { FilterSetting } from '../../similarity/plan.js';
-import type { Graph } from './graph.js';
+import type { KernelGraph } from './kernel-graph.js';
 import type { Slice } from './threads/work-queue.js';
 
 /** A lane's capacity is a multiple of this, so that no stretch of a loop crosses into the next lane. */
@@ -26,7 +26,7 @@ export class Wave {
   private readonly laneDemands: Float64Array;
 
   constructor(
-    private readonly graph: Graph,
+    private readonly graph: KernelGraph,
     filter: FilterSetting,
     seed: number,
   ) {
@@ -59,19 +59,19 @@ export class Wave {
 
   /** Call once, first. */
   prepare(): Iterable<undefined> {
-    const { crew, members } = this.graph;
-    return quietly(crew.run({ routine: 'hashMembers', items: members.length, grain: 2 ** 16 }));
+    const { pool, members } = this.graph;
+    return quietly(pool.run({ routine: 'hashMembers', items: members.length, grain: 2 ** 16 }));
   }
 
   /** Fills one wave after another. Yields the share of the iterations done when one is ready, else undefined. */
   *fill({ first, end }: Iterations): Iterable<number | undefined> {
-    const { workspace, crew } = this.graph;
+    const { workspace, pool } = this.graph;
     const [from, to] = [first * this.lanesPerIteration, end * this.lanesPerIteration];
     for (let firstLane = from; firstLane < to;) {
       // Waves start small and double, so the join learns early what kind of result it has.
       this.lanes = Math.min(this.mostLanes, Math.max(workspace.threads, firstLane - from), to - firstLane);
       workspace.bind({ firstLane });
-      yield* quietly(crew.run({ routine: 'fillLanes', items: this.lanes, grain: 1 }));
+      yield* quietly(pool.run({ routine: 'fillLanes', items: this.lanes, grain: 1 }));
       const demand = Math.max(...this.laneDemands.subarray(0, this.lanes));
       if (demand > 0) {
         this.reserve(Math.max(demand, this.laneCapacity));
@@ -84,7 +84,7 @@ export class Wave {
 
   /** Sorts each lane into buckets. */
   group(): Iterable<undefined> {
-    return quietly(this.graph.crew.run({ routine: 'groupLanes', items: this.lanes, grain: 1 }));
+    return quietly(this.graph.pool.run({ routine: 'groupLanes', items: this.lanes, grain: 1 }));
   }
 
   private reserve(survivors: number): void {
@@ -104,7 +104,7 @@ export function* quietly(slices: Iterable<Slice>): Iterable<undefined> {
 }
 
 /** Σ|Sᵢ| of one iteration, on average. */
-export function expectedSurvivors({ firstOfSize, largestSize }: Graph, filter: FilterSetting): number {
+export function expectedSurvivors({ firstOfSize, largestSize }: KernelGraph, filter: FilterSetting): number {
   let survivors = 0;
   for (let size = 1; size <= largestSize; size++) {
     const distinct = Math.min(size, filter.fold ?? size);
@@ -113,7 +113,7 @@ export function expectedSurvivors({ firstOfSize, largestSize }: Graph, filter: F
   return survivors;
 }
 
-function hashDimensions({ sets, workspace }: Graph, { fold }: FilterSetting, seed: number): Int32Array {
+function hashDimensions({ sets, workspace }: KernelGraph, { fold }: FilterSetting, seed: number): Int32Array {
   const { count, bytes, offsets } = sets.dimensionIds;
   const hashes = workspace.ints(count);
   for (let id = 0; id < count; id++)

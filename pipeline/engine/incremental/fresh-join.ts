@@ -1,11 +1,11 @@
 /** A start or a restore needs the whole result, and there the bounded kernel is far faster than a probe for each node. */
-import type { Resident } from '../../../schemas/records.js';
+import type { LocalNode } from '../../../schemas/records.js';
 import { compareIds } from '../../similarity/ids/id-order.js';
 import type { Query } from '../../similarity/query.js';
 import { ROW_WIDTH, type SetTable } from '../../similarity/sets/columns.js';
 import type { Threshold } from '../../similarity/threshold.js';
 import { ExactIndex } from '../batch/exact-index.js';
-import { Graph } from '../batch/graph.js';
+import { KernelGraph } from '../batch/kernel-graph.js';
 import type { LiveIndex } from './live-index.js';
 import { SLICE_ROWS } from './live-join.js';
 
@@ -16,7 +16,7 @@ const LEAST_NODES = 1024;
 export function suitsFreshJoin(
   index: LiveIndex,
   threshold: Threshold,
-  arrivals: readonly Resident[] = [],
+  arrivals: readonly LocalNode[] = [],
 ): boolean {
   if (!index.allMeet || index.nodes.size + arrivals.length < LEAST_NODES) return false;
   const largestHeld = index.sizes.reduce((largest, size) => Math.max(largest, size), 0);
@@ -29,7 +29,7 @@ export function suitsFreshJoin(
 export function* freshJoin(index: LiveIndex, query: Query): Iterable<Int32Array> {
   const { ids } = index.nodes;
   const slots = Array.from(index.nodes, ([, slot]) => slot).sort((a, b) => compareIds(ids[a], ids[b]));
-  const graph = new Graph(setTableOf(index, slots), 1);
+  const graph = new KernelGraph(setTableOf(index, slots), 1);
   try {
     for (const { count, cells, comparisons } of new ExactIndex(graph).join(query)) {
       index.comparisons += comparisons;

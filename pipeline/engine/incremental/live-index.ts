@@ -1,4 +1,4 @@
-import type { Resident } from '../../../schemas/records.js';
+import type { LocalNode } from '../../../schemas/records.js';
 import { grown } from '../../similarity/sets/grow.js';
 import type { Threshold } from '../../similarity/threshold.js';
 import { HotDimensions } from './hot-dimensions.js';
@@ -51,7 +51,7 @@ export class LiveIndex {
   }
 
   /** Adds or changes a node, or removes it if it has no buckets. Returns the slot that it has, or had. */
-  place(node: string, { dimensions, buckets }: Resident, { probe }: { probe: boolean }): number {
+  place(node: string, { dimensions, buckets }: LocalNode, { probe }: { probe: boolean }): number {
     const slot = this.nodes.intern(node);
     this.sizes = grown(this.sizes, slot + 1);
     const sizeBefore = (this.sizeBefore = this.sizes[slot]);

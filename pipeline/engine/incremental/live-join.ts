@@ -1,4 +1,4 @@
-import type { Claim, Neighbor, Placement, Resident } from '../../../schemas/records.js';
+import type { LocalNode, Neighbor, PartialResult, Placement } from '../../../schemas/records.js';
 import type { LiveIndex } from './live-index.js';
 
 /** The local join of one partition, kept current. */
@@ -6,9 +6,9 @@ export interface LiveJoin {
   /** The rows that its claims have added, less those that they have withdrawn. */
   readonly rowsGained: number;
   /** Applies a batch that names each node once, and yields what changed, in slices that may be empty. */
-  apply(placements: readonly Placement[]): Iterable<Claim[]>;
+  apply(placements: readonly Placement[]): Iterable<PartialResult[]>;
   /** Takes residents whose results were claimed before. */
-  restore(residents: Iterable<readonly [node: string, resident: Resident]>): Iterable<void>;
+  restore(residents: Iterable<readonly [node: string, resident: LocalNode]>): Iterable<void>;
   /** A resident's neighbours in this partition, best first. */
   neighborsOf(slot: number): Neighbor[];
 }

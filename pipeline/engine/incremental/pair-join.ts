@@ -1,4 +1,4 @@
-import type { Neighbor, PairClaim, Placement, Resident } from '../../../schemas/records.js';
+import type { LocalNode, Neighbor, PartialPair, Placement } from '../../../schemas/records.js';
 import { compareIds } from '../../similarity/ids/id-order.js';
 import type { Query } from '../../similarity/query.js';
 import { ROW_WIDTH } from '../../similarity/sets/columns.js';
@@ -19,15 +19,15 @@ export class PairJoin implements LiveJoin {
     private readonly query: Query,
   ) {}
 
-  apply(placements: readonly Placement[]): Iterable<PairClaim[]> {
+  apply(placements: readonly Placement[]): Iterable<PartialPair[]> {
     const { index } = this;
     const fresh = index.nodes.size === 0 && suitsFreshJoin(index, this.threshold, placements);
     return fresh ? this.start(placements) : this.update(placements);
   }
 
-  private *update(placements: readonly Placement[]): Iterable<PairClaim[]> {
+  private *update(placements: readonly Placement[]): Iterable<PartialPair[]> {
     const pace = new Pace(this.index);
-    let claims: PairClaim[] = [];
+    let claims: PartialPair[] = [];
     for (const placement of placements) {
       this.claimChanges(placement, claims);
       if (claims.length < SLICE_ROWS && !pace.due()) continue;
@@ -39,7 +39,7 @@ export class PairJoin implements LiveJoin {
     yield claims;
   }
 
-  *restore(residents: Iterable<readonly [string, Resident]>): Iterable<void> {
+  *restore(residents: Iterable<readonly [string, LocalNode]>): Iterable<void> {
     const pace = new Pace(this.index);
     for (const [node, resident] of residents) {
       this.index.place(node, resident, { probe: false });
@@ -55,7 +55,7 @@ export class PairJoin implements LiveJoin {
       .map((entry) => ranking.scored(entry));
   }
 
-  private *start(placements: readonly Placement[]): Iterable<PairClaim[]> {
+  private *start(placements: readonly Placement[]): Iterable<PartialPair[]> {
     const { index } = this;
     const pace = new Pace(index);
     for (const placement of placements) {
@@ -64,7 +64,7 @@ export class PairJoin implements LiveJoin {
     }
     const { ids } = index.nodes;
     for (const rows of freshJoin(index, this.query)) {
-      const claims: PairClaim[] = [];
+      const claims: PartialPair[] = [];
       for (let at = 0; at < rows.length; at += ROW_WIDTH) {
         const overlap = rows[at + 2];
         const score = this.threshold.measure.score(overlap, index.sizes[rows[at]], index.sizes[rows[at + 1]]);
@@ -75,7 +75,7 @@ export class PairJoin implements LiveJoin {
     }
   }
 
-  private claimChanges(placement: Placement, claims: PairClaim[]): void {
+  private claimChanges(placement: Placement, claims: PartialPair[]): void {
     const { index, threshold } = this;
     const { node } = placement;
     const slot = index.place(node, placement, { probe: true });
@@ -104,7 +104,7 @@ function claimOf(
   b: string,
   score: number,
   overlap: number,
-): PairClaim {
+): PartialPair {
   const inOrder = compareIds(a, b) < 0;
   return { kind: 'pair', partition, node: inOrder ? a : b, neighbor: inOrder ? b : a, score, overlap, round };
 }

@@ -1,4 +1,4 @@
-import type { ListClaim, Neighbor, Placement, Ranked, Resident } from '../../../schemas/records.js';
+import type { LocalNode, Neighbor, PartialList, Placement, Ranked } from '../../../schemas/records.js';
 import type { Query } from '../../similarity/query.js';
 import { ROW_WIDTH } from '../../similarity/sets/columns.js';
 import type { Threshold } from '../../similarity/threshold.js';
@@ -31,7 +31,7 @@ export class TopKJoin implements LiveJoin {
     this.selection = new Selection(index, threshold);
   }
 
-  *apply(placements: readonly Placement[]): Iterable<ListClaim[]> {
+  *apply(placements: readonly Placement[]): Iterable<PartialList[]> {
     if (placements.length === 0) return;
     const { index, ranked } = this;
     const pace = new Pace(index);
@@ -54,7 +54,7 @@ export class TopKJoin implements LiveJoin {
     yield* this.claimChanges(placements[0].partition, pace);
   }
 
-  *restore(residents: Iterable<readonly [string, Resident]>): Iterable<void> {
+  *restore(residents: Iterable<readonly [string, LocalNode]>): Iterable<void> {
     const pace = new Pace(this.index);
     for (const [node, resident] of residents) {
       this.ranked.admit(this.index.place(node, resident, { probe: false }));
@@ -141,9 +141,9 @@ export class TopKJoin implements LiveJoin {
     this.ranked.keep(slot, this.selection.best(slot, this.ranked.capacity), true);
   }
 
-  private *claimChanges(partition: number, pace: Pace): Iterable<ListClaim[]> {
+  private *claimChanges(partition: number, pace: Pace): Iterable<PartialList[]> {
     const { ranked, topK } = this;
-    let claims: ListClaim[] = [];
+    let claims: PartialList[] = [];
     let rows = 0;
     for (const { node, slot, before } of ranked.takeRevisions()) {
       if (slot !== undefined && ranked.floors[slot] === STALE) this.repair(slot);

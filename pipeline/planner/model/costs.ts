@@ -1,7 +1,7 @@
 /** Processor time by strategy, in seconds over all threads. It is counted, never timed, so a plan is the same on every run. */
 import { LARGE_BUCKET } from '../../engine/batch/bucket-join.js';
+import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
 import { LANE_SURVIVORS } from '../../engine/batch/wave.js';
-import type { Survey } from '../../job.js';
 import type { Sample } from '../sampling/sample.js';
 import type { Prediction } from './prediction.js';
 
@@ -49,13 +49,13 @@ export function secondsOf(steps: Steps, prices = NANOSECONDS): number {
 
 /** The exact join's search, from the dimensions' frequencies. A sample, and its rows' mean overlap, tell what the sweep skips. */
 export function exactSteps(
-  survey: Survey,
+  indexed: IndexedGraph,
   topK: boolean,
   sample?: Sample,
   overlap = 0,
 ): Required<Pick<Steps, 'posting' | 'sweptNode' | 'sweptBit'>> {
-  const { nodeCount } = survey.graph;
-  const { frequencies, hot } = survey.index();
+  const { nodeCount } = indexed.graph;
+  const { frequencies, hot } = indexed.index();
   let [postings, hotEdges] = [0, 0];
   for (let dimension = 0; dimension < frequencies.length; dimension++) {
     postings += frequencies[dimension] * (frequencies[dimension] - 1);

@@ -1,5 +1,5 @@
 /** A graph and a query, reduced to the few figures that recall and cost are predicted from. */
-import type { Graph } from '../../engine/batch/graph.js';
+import type { KernelGraph } from '../../engine/batch/kernel-graph.js';
 import { measureOf, type Query } from '../../similarity/query.js';
 import { sizeOf } from '../../similarity/sets/columns.js';
 import { measure } from '../sampling/confidence.js';
@@ -47,7 +47,7 @@ interface Particulars {
 }
 
 export function profileOf(
-  graph: Graph,
+  graph: KernelGraph,
   sample: Sample,
   { query, moments, growing, bySize }: Pick<Profile, 'query' | 'moments'> & Particulars,
 ): Profile {
@@ -78,7 +78,7 @@ export function profileOf(
   };
 }
 
-export function meanSizeOf({ sets, nodeCount }: Graph): number {
+export function meanSizeOf({ sets, nodeCount }: KernelGraph): number {
   return nodeCount === 0 ? 1 : sets.members.length / nodeCount;
 }
 
@@ -120,7 +120,7 @@ function leastSimilar(
 }
 
 function classify(
-  { sets }: Graph,
+  { sets }: KernelGraph,
   { nodes, starts, neighbors, overlaps, wanted }: Sample,
   bySize: boolean,
 ): RowClass[] {

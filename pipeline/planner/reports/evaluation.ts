@@ -1,7 +1,7 @@
 /** Recall against the exact neighbours of a sample. It is drawn apart from the planner's, which chose the iterations. */
 
+import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
 import { expectedSurvivors } from '../../engine/batch/wave.js';
-import type { Survey } from '../../job.js';
 import { idText } from '../../similarity/ids/id-list.js';
 import { MAX_ITERATIONS, type FilterSetting } from '../../similarity/plan.js';
 import { measureOf, queryOf, type Query } from '../../similarity/query.js';
@@ -55,10 +55,10 @@ export interface Evaluation extends Estimate {
 
 export function evaluate(
   options: EvaluationOptions,
-  survey: Survey,
+  indexed: IndexedGraph,
   result?: readonly EdgeColumns[],
 ): Evaluation {
-  const { graph } = survey;
+  const { graph } = indexed;
   const { sets, nodeCount } = graph;
   const { seed } = options;
   const query = queryOf(options);
@@ -69,7 +69,7 @@ export function evaluate(
     mostPairs: MOST_PAIRS,
     mostTies: MOST_TIES,
   };
-  const sample = drawSample(survey, request);
+  const sample = drawSample(indexed, request);
   const scale = nodeCount / Math.max(sample.nodes.length, 1) / (query.topK === undefined ? 2 : 1);
   const conclude = (judged: Sample, found: Int32Array) => ({
     query,
@@ -90,7 +90,7 @@ export function evaluate(
     return { ...conclude({ ...sample, wanted: sample.degrees, pairShare: 1 }, found), result: tally };
   }
 
-  const { filter } = planFor({ ...options, strategy: 'lsf' }, survey, { availableBytes: Infinity });
+  const { filter } = planFor({ ...options, strategy: 'lsf' }, indexed, { availableBytes: Infinity });
   if (filter === undefined) throw new Error('an lsf plan has no filter');
   const trial = new Trial(graph, sample, filter, seed);
   const curve = curveIterations(filter.iterations, options.iterations === undefined).map((iterations) => ({

@@ -1,5 +1,5 @@
 /** What each strategy would find and cost, for this graph or a larger one like it. */
-import type { Survey } from '../../job.js';
+import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
 import { MAX_ITERATIONS, type FilterSetting, type Plan } from '../../similarity/plan.js';
 import type { Query } from '../../similarity/query.js';
 import { secondsOf } from '../model/costs.js';
@@ -81,17 +81,17 @@ export interface Forecast extends Cluster {
   readonly strategy: 'exact' | 'lsf';
 }
 
-export function forecast(given: ForecastOptions, survey: Survey, earlier?: Study): Forecast {
+export function forecast(given: ForecastOptions, indexed: IndexedGraph, earlier?: Study): Forecast {
   const asked = strategyOf(given);
   const options = { ...given, recall: given.recall === 1 ? NEAR_ONE : given.recall };
-  const study = earlier ?? new Study(survey, options);
-  const { graph } = survey;
+  const study = earlier ?? new Study(indexed, options);
+  const { graph } = indexed;
   const { query } = study;
   const { seed, partitions, split, nodes = graph.nodeCount } = options;
 
   const isProjected = nodes !== graph.nodeCount;
-  const automatic = asked === 'auto' && !isProjected ? planFor(options, survey) : undefined;
-  const chosen = study.choose(shapesFor(options, survey), (choice) => refusalOf(choice) !== undefined);
+  const automatic = asked === 'auto' && !isProjected ? planFor(options, indexed) : undefined;
+  const chosen = study.choose(shapesFor(options, indexed), (choice) => refusalOf(choice) !== undefined);
   // Choosing a filter gets by on a rougher count of the crowds than showing its comparisons does.
   const moments = jaccardMoments(graph, seed, options.fold, {
     tries: CROWD_TRIES,
@@ -121,7 +121,7 @@ export function forecast(given: ForecastOptions, survey: Survey, earlier?: Study
 
   const lsf = outlookOf(
     isProjected
-      ? byFormula(cheapest(profile, shapesFor(options, survey), options), options.iterations)
+      ? byFormula(cheapest(profile, shapesFor(options, indexed), options), options.iterations)
       : measured(study, chosen, options, automatic),
   );
   const exact = { ...exactOutlook(study, profile), spread: spreadOf(nodes) };
@@ -129,7 +129,7 @@ export function forecast(given: ForecastOptions, survey: Survey, earlier?: Study
   // A projection follows the rules of `auto`. Where neither strategy fits in one process, the price decides.
   const autoTakesLsf = automatic
     ? automatic.filter !== undefined
-    : !exactIsCheap(options, survey, nodes / Math.max(graph.nodeCount, 1)) &&
+    : !exactIsCheap(options, indexed, nodes / Math.max(graph.nodeCount, 1)) &&
       lsf.cpuSeconds <= CLEARLY_CHEAPER * exact.cpuSeconds &&
       (lsf.refusal === undefined || exact.refusal !== undefined);
   return {
@@ -189,8 +189,8 @@ function lsfOutlook(verdict: Verdict, split: number | undefined): Outlook {
   };
 }
 
-function exactOutlook({ exactSteps, sample, survey, query }: Study, profile: Profile): Outlook {
-  const { nodeCount } = survey.graph;
+function exactOutlook({ exactSteps, sample, indexed, query }: Study, profile: Profile): Outlook {
+  const { nodeCount } = indexed.graph;
   const squaredGrowth = (profile.nodes / Math.max(nodeCount, 1)) ** 2;
   const perNode = sample.comparisons / Math.max(sample.nodes.length, 1) / (query.topK === undefined ? 2 : 1);
   const memory = exactMemory(profile);

@@ -1,5 +1,5 @@
 /** What each join partition of a running job gets, found by placing sampled nodes with the real filter and partitioner. */
-import type { Graph } from '../../engine/batch/graph.js';
+import type { KernelGraph } from '../../engine/batch/kernel-graph.js';
 import { Filter, iterationsOf } from '../../similarity/filters/filter.js';
 import { Grid } from '../../similarity/filters/grid.js';
 import { placerOf } from '../../similarity/filters/placement.js';
@@ -35,7 +35,7 @@ export interface Cluster {
 
 /** Undefined where a single node has too many buckets to list. */
 export function loadsOf(
-  graph: Graph,
+  graph: KernelGraph,
   plan: Plan,
   cluster: Cluster,
   bucketsPerNode: number,

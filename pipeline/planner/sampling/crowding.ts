@@ -2,7 +2,7 @@
  * How crowded buckets get. Two sets agree on s min-hash slots with chance Jˢ, so the mean of Jˢ over all pairs
  * gives the comparisons of any subsampled filter. It is counted by min-hashing some nodes, one slot after another.
  */
-import type { Graph } from '../../engine/batch/graph.js';
+import type { KernelGraph } from '../../engine/batch/kernel-graph.js';
 import { mix } from '../../similarity/ids/hash.js';
 import { sizeOf } from '../../similarity/sets/columns.js';
 import { drawNodes, overlapOf } from './sample.js';
@@ -19,7 +19,7 @@ const ENOUGH_PAIRS = 10;
  * It is made good enough for a graph of so many `nodes`.
  */
 export function jaccardMoments(
-  graph: Graph,
+  graph: KernelGraph,
   seed: number,
   fold: number | undefined,
   { tries, nodes: target } = { tries: QUICK_TRIES, nodes: graph.nodeCount },
@@ -40,7 +40,7 @@ export function jaccardMoments(
 }
 
 /** The lowest powers, as far as enough random pairs weigh in. With hot dimensions, min-hashing gets those least well. */
-function momentsOfRandomPairs({ sets, nodeCount }: Graph, seed: number): number[] {
+function momentsOfRandomPairs({ sets, nodeCount }: KernelGraph, seed: number): number[] {
   const sums = new Float64Array(2 * MOST_SLOTS + 1);
   for (let pair = 0, edges = 0; edges < RANDOM_EDGES && pair < nodeCount * (nodeCount - 1); pair++) {
     const first = mix(mix(seed) + 2 * pair) % nodeCount;
@@ -62,7 +62,12 @@ function momentsOfRandomPairs({ sets, nodeCount }: Graph, seed: number): number[
 }
 
 /** The groups of two or more with the same minimum. */
-function splitByMinimum({ sets }: Graph, nodes: readonly number[], salt: number, bins: number): number[][] {
+function splitByMinimum(
+  { sets }: KernelGraph,
+  nodes: readonly number[],
+  salt: number,
+  bins: number,
+): number[][] {
   const { members, offsets } = sets;
   const groups = new Map<number, number[]>();
   for (const node of nodes) {

@@ -1,6 +1,6 @@
 /** The true neighbours of some seeded nodes. The order in which threads deliver rows leaves no trace in it. */
-import type { Graph } from '../../engine/batch/graph.js';
-import type { Survey } from '../../job.js';
+import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
+import type { KernelGraph } from '../../engine/batch/kernel-graph.js';
 import { mix } from '../../similarity/ids/hash.js';
 import type { Query } from '../../similarity/query.js';
 import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
@@ -38,8 +38,8 @@ export interface Sample {
   readonly comparisons: number;
 }
 
-export function drawSample(survey: Survey, request: SampleRequest): Sample {
-  const { graph } = survey;
+export function drawSample(indexed: IndexedGraph, request: SampleRequest): Sample {
+  const { graph } = indexed;
   const { query, seed, mostTies } = request;
   const { topK } = query;
   const listed = topK === undefined ? 1 : Math.min(topK + mostTies, graph.nodeCount);
@@ -51,7 +51,7 @@ export function drawSample(survey: Survey, request: SampleRequest): Sample {
   const degrees = new Int32Array(nodes.length);
   const belongs = resultTest(graph.sets, query, nodes.length);
   let comparisons = 0;
-  for (const slice of survey.index().probe(nodes, topK === undefined ? query : { ...query, topK: listed })) {
+  for (const slice of indexed.index().probe(nodes, topK === undefined ? query : { ...query, topK: listed })) {
     const { cells } = slice;
     comparisons += slice.comparisons;
     for (let at = 0; at < cells.length; at += ROW_WIDTH) {
@@ -75,7 +75,7 @@ export function drawSample(survey: Survey, request: SampleRequest): Sample {
 }
 
 /** One node from each of `count` equal stretches of the order by size, so that every size has its share. */
-export function drawNodes({ nodeCount, nodeAt }: Graph, count: number, seed: number): Int32Array {
+export function drawNodes({ nodeCount, nodeAt }: KernelGraph, count: number, seed: number): Int32Array {
   if (2 * count > nodeCount) return nodeAt.slice();
   const nodes = new Int32Array(count);
   const stretch = nodeCount / nodes.length;

@@ -1,5 +1,5 @@
 /** The real filter, with the run's own seed, tried on a sample's pairs: which of them the run will find, and when. */
-import type { Graph } from '../../engine/batch/graph.js';
+import type { KernelGraph } from '../../engine/batch/kernel-graph.js';
 import { LANE_SURVIVORS } from '../../engine/batch/wave.js';
 import { bindFilter, expectedBuckets, foldHash } from '../../similarity/filters/filter.js';
 import { hashBytes } from '../../similarity/ids/hash.js';
@@ -18,7 +18,7 @@ export class Trial {
   private iterationsTried = 0;
 
   constructor(
-    private readonly graph: Graph,
+    private readonly graph: KernelGraph,
     private readonly sample: Sample,
     filter: Omit<FilterSetting, 'iterations'>,
     seed: number,
@@ -69,15 +69,18 @@ export class Trial {
   }
 
   private tryUpTo(trialEnd: number): void {
-    const { workspace, crew } = this.graph;
+    const { workspace, pool } = this.graph;
     workspace.bind({ trialFirst: this.iterationsTried, trialEnd });
-    Array.from(crew.run({ routine: 'meetPartners', items: this.sample.nodes.length, grain: 16 }));
+    Array.from(pool.run({ routine: 'meetPartners', items: this.sample.nodes.length, grain: 16 }));
     this.iterationsTried = trialEnd;
   }
 }
 
 /** Room for one set's buckets. The smallest set has the most. */
-function roomFor({ sets, nodeAt, nodeCount }: Graph, filter: Omit<FilterSetting, 'iterations'>): number {
+function roomFor(
+  { sets, nodeAt, nodeCount }: KernelGraph,
+  filter: Omit<FilterSetting, 'iterations'>,
+): number {
   const smallest = nodeCount === 0 ? 1 : sizeOf(sets, nodeAt[0]);
   const needed = expectedBuckets(filter, Math.min(smallest, filter.fold ?? smallest));
   const ample = Math.min(HEADROOM * Math.ceil(expectedBuckets(filter, 1)), MOST_HEADROOM);
@@ -85,7 +88,7 @@ function roomFor({ sets, nodeAt, nodeCount }: Graph, filter: Omit<FilterSetting,
 }
 
 /** Lists every node that the sample touches once, the sampled ones first. */
-function numberSets({ nodeCount }: Graph, sample: Sample): { nodes: number[]; partners: Int32Array } {
+function numberSets({ nodeCount }: KernelGraph, sample: Sample): { nodes: number[]; partners: Int32Array } {
   const nodes: number[] = [];
   const numbers = new Int32Array(nodeCount);
   const numberOf = (node: number) => (numbers[node] ||= nodes.push(node)) - 1;
@@ -94,7 +97,7 @@ function numberSets({ nodeCount }: Graph, sample: Sample): { nodes: number[]; pa
 }
 
 function hashSets(
-  { sets, workspace }: Graph,
+  { sets, workspace }: KernelGraph,
   nodes: readonly number[],
   seed: number,
   fold: number | undefined,

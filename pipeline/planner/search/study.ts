@@ -1,5 +1,5 @@
 /** A graph under the planner's eye: a sample that grows while that pays, and the filter that it points to. */
-import type { Survey } from '../../job.js';
+import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
 import type { SearchOptions } from '../../options.js';
 import { MAX_ITERATIONS, type FilterShape } from '../../similarity/plan.js';
 import { queryOf, type Query } from '../../similarity/query.js';
@@ -35,20 +35,20 @@ export class Study {
   private readonly moments: readonly number[];
 
   constructor(
-    readonly survey: Survey,
+    readonly indexed: IndexedGraph,
     private readonly options: SearchOptions,
     /** The graph is only a sample or the start of the one that will be joined. */
     private readonly growing = false,
     nodes = PILOT_NODES,
   ) {
     this.query = queryOf(options);
-    this.moments = jaccardMoments(survey.graph, options.seed, options.fold);
+    this.moments = jaccardMoments(indexed.graph, options.seed, options.fold);
     [this.sample, this.profile] = this.draw(nodes);
   }
 
   get exactSteps(): Steps {
     return {
-      ...exactSteps(this.survey, this.query.topK !== undefined, this.sample, this.profile.meanOverlap),
+      ...exactSteps(this.indexed, this.query.topK !== undefined, this.sample, this.profile.meanOverlap),
       row: this.profile.rows,
     };
   }
@@ -59,7 +59,7 @@ export class Study {
       const choice = cheapest(this.profile, shapes, this.options);
       if (this.sample.nodes.length === drawn) return choice;
       drawn = this.sample.nodes.length;
-      if (drawn === this.survey.graph.nodeCount) return choice;
+      if (drawn === this.indexed.graph.nodeCount) return choice;
       const nodes = Math.min(this.nodesWorthSampling(choice, isTurnedDown), 64 * drawn);
       if (!(nodes >= 2 * drawn)) return choice;
       [this.sample, this.profile] = this.draw(Math.floor(nodes));
@@ -69,7 +69,7 @@ export class Study {
   /** Runs the filter on the sample. Unless the iterations are fixed, it finds the fewest that vouch for the recall. */
   verify(choice: Choice, fixedIterations?: number, leastIterations = 1): Verdict {
     const { prediction } = choice;
-    const trial = new Trial(this.survey.graph, this.sample, prediction.design, this.options.seed);
+    const trial = new Trial(this.indexed.graph, this.sample, prediction.design, this.options.seed);
     const suffices = (count: number) =>
       vouches(trial.after(count), this.options.recall, prediction.worstRecall(count));
     let iterations = fixedIterations;
@@ -85,18 +85,18 @@ export class Study {
   }
 
   private draw(nodes: number): [Sample, Profile] {
-    const { survey, query, moments, growing } = this;
+    const { indexed, query, moments, growing } = this;
     const { seed, recall, rows, fold } = this.options;
     const bySize = rows === 'all' || fold !== undefined;
-    const drawn = drawSample(survey, {
+    const drawn = drawSample(indexed, {
       query,
       seed,
       nodes,
       mostPairs: Math.min(MISSES_IN_PAIRS / Math.min(1 - recall, 0.05), 2 ** 21),
-      mostTies: Math.min(64 + Math.floor(survey.graph.nodeCount / 4096), 1024),
+      mostTies: Math.min(64 + Math.floor(indexed.graph.nodeCount / 4096), 1024),
     });
     const sample = growing ? { ...drawn, nodeShare: 0 } : drawn;
-    return [sample, profileOf(survey.graph, sample, { query, moments, growing, bySize })];
+    return [sample, profileOf(indexed.graph, sample, { query, moments, growing, bySize })];
   }
 
   /** A larger sample narrows the margin on the iterations. This is where one more node costs what it saves. */

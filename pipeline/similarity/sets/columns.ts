@@ -1,5 +1,6 @@
-/** What flows between the stages of a bounded run: typed arrays of numbered ids. */
-import type { IdList } from '../ids/id-list.js';
+/** A whole graph, or many rows of a result, as columns: typed arrays of numbered ids. */
+import type { Pair } from '../../../schemas/records.js';
+import { idText, type IdList } from '../ids/id-list.js';
 import type { Measure } from '../measure.js';
 
 /** Edge `i` joins `nodes[i]` to `dimensions[i]`. The batches of a run share their id lists, and are not reused. */
@@ -36,15 +37,34 @@ export function sizeOf({ offsets }: SetTable, node: number): number {
   return offsets[node + 1] - offsets[node];
 }
 
-/** Closes up `cells` in place, and returns the part that holds the rows kept. */
+/** Closes up the block's cells in place. */
 export function keepRows(
-  cells: Int32Array,
+  block: RowBlock,
   keeps: (node: number, neighbor: number, overlap: number) => boolean,
-): Int32Array {
+): RowBlock {
+  const { cells } = block;
   let kept = 0;
   for (let at = 0; at < cells.length; at += ROW_WIDTH) {
     if (!keeps(cells[at], cells[at + 1], cells[at + 2])) continue;
     for (let column = 0; column < ROW_WIDTH; column++) cells[kept++] = cells[at + column];
   }
-  return cells.subarray(0, kept);
+  return { ...block, count: kept / ROW_WIDTH, cells: cells.subarray(0, kept) };
+}
+
+export function pairAt({ sets, measure, cells }: RowBlock, row: number): Pair {
+  const node = cells[ROW_WIDTH * row];
+  const neighbor = cells[ROW_WIDTH * row + 1];
+  const overlap = cells[ROW_WIDTH * row + 2];
+  return {
+    node: idText(sets.nodeIds, node),
+    neighbor: idText(sets.nodeIds, neighbor),
+    score: measure.score(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
+    overlap,
+  };
+}
+
+export function dimensionsOf({ dimensionIds, offsets, members }: SetTable, node: number): string[] {
+  return Array.from(members.subarray(offsets[node], offsets[node + 1]), (dimension) =>
+    idText(dimensionIds, dimension),
+  );
 }

@@ -8,6 +8,14 @@ const MOST_EDGES = 2 ** 31 - 1;
 const INSERTION_SORT_BELOW = 48;
 const NO_IDS: IdList = { count: 0, bytes: Buffer.alloc(0), offsets: new Uint32Array(1) };
 
+export async function gatherSets(
+  edges: AsyncIterable<EdgeColumns> | Iterable<EdgeColumns>,
+): Promise<SetTable> {
+  const batches: EdgeColumns[] = [];
+  for await (const batch of edges) batches.push(batch);
+  return buildSetTable(batches);
+}
+
 /** Empties `batches` as it goes, so that the edges are not held twice. */
 export function buildSetTable(batches: EdgeColumns[]): SetTable {
   const { nodeIds, dimensionIds } = batches.at(-1) ?? { nodeIds: NO_IDS, dimensionIds: NO_IDS };

@@ -1,4 +1,4 @@
-import { describeReading, readGraph } from '../../../connectors/files/read-graph.js';
+import { describeReport, readGraph } from '../../../connectors/files/read-graph.js';
 import { idText } from '../../../pipeline/similarity/ids/id-list.js';
 
 export async function edgesOf(batches) {
@@ -19,7 +19,7 @@ export const sorted = (edges) =>
 export async function read(paths, options = {}) {
   const { batches, readings } = readGraph([paths].flat(), options);
   const edges = sorted(await edgesOf(batches));
-  return { edges, summary: readings.map(describeReading).join('\n') };
+  return { edges, summary: readings.map(describeReport).join('\n') };
 }
 
 /** `a>x|b>y` → `[['a', 'x'], ['b', 'y']]` */

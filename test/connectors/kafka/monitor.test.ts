@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { Monitor } from '../../../connectors/kafka/runner/monitor.js';
-import { NO_TELEMETRY } from '../../../connectors/telemetry/telemetry.js';
+import { NO_TELEMETRY } from '../../../connectors/telemetry/start.js';
 
 const MINUTE = 60_000;
 const task = { step: 'join', partition: 1 };

@@ -1,14 +1,15 @@
 /** The parts of the Kafka runner that are pure logic. */
 import { describe, expect, it } from 'vitest';
 import { assignPartitions } from '../../../connectors/kafka/client/assignment.js';
-import { packedFormats } from '../../../connectors/kafka/formats/packed.js';
-import { resultFormats } from '../../../connectors/kafka/formats/results.js';
-import { stateFormats } from '../../../connectors/kafka/formats/states.js';
-import { JobNames } from '../../../connectors/kafka/job/names.js';
-import { BatchLimit, HEAVY_ENTRIES } from '../../../connectors/kafka/runner/batch-limit.js';
-import { Changelog } from '../../../connectors/kafka/runner/changelog.js';
-import { readCheckpoint, writeCheckpoint } from '../../../connectors/kafka/runner/checkpoint.js';
-import { Inbox } from '../../../connectors/kafka/runner/inbox.js';
+import { JobNames } from '../../../connectors/kafka/runner/deployment/names.js';
+import { chunking } from '../../../connectors/kafka/runner/messages/chunks.js';
+import { packerOf, readerOf } from '../../../connectors/kafka/runner/messages/codecs.js';
+import { Inbox } from '../../../connectors/kafka/runner/messages/inbox.js';
+import { BatchLimit, HEAVY_ENTRIES } from '../../../connectors/kafka/runner/task/batch-limit.js';
+import { Changelog } from '../../../connectors/kafka/runner/task/changelog.js';
+import { readCheckpoint, writeCheckpoint } from '../../../connectors/kafka/runner/task/checkpoint.js';
+import { adjacency, neighbors, pairs } from '../../../pipeline/channels.js';
+import { joinStateCodec } from '../../../pipeline/codecs/states.js';
 import { seeded } from '../../support/random.js';
 
 const SOURCE = { topic: 't', partition: 0 };
@@ -18,7 +19,7 @@ describe('an inbox', () => {
   function randomLog(random) {
     const queues = ['a', 'b', 'c'].map((writer) =>
       Array.from({ length: 4 }, (_, value) => {
-        const packer = packedFormats.adjacency.packer();
+        const packer = chunking(packerOf(adjacency));
         const entry = (index, size) => ({
           node: `${writer}${value}${index}`,
           dimensions: ['x'.repeat(size)],
@@ -47,7 +48,7 @@ describe('an inbox', () => {
       const intake = { entries: [], records: [] };
       let position = { offset: 0, record: 0, entry: 0 };
       while (position.offset < log.length) {
-        const inbox = new Inbox(undefined, SOURCE, packedFormats.adjacency, position);
+        const inbox = new Inbox(undefined, SOURCE, readerOf(adjacency, 'queue'), position);
         let next = position.offset;
         do {
           if (inbox.isEmpty) {
@@ -119,13 +120,13 @@ describe('what running jobs hold', () => {
   });
 
   it('keeps its keys', () => {
-    const record = (channel, entry) => resultFormats()[channel].packer().add([entry])[0];
-    expect(record('pairs', { op: 'retract', node: 'a"', neighbor: 'é' })).toEqual({
+    const record = (channel, entry) => packerOf(channel).add([entry])[0];
+    expect(record(pairs, { op: 'retract', node: 'a"', neighbor: 'é' })).toEqual({
       key: '["a\\"","é"]',
       value: null,
     });
-    expect(record('neighbors', { op: 'list', node: 'é', neighbors: [] })).toEqual({ key: 'é', value: null });
-    const changelog = new Changelog(SOURCE, stateFormats.join);
+    expect(record(neighbors, { op: 'list', node: 'é', neighbors: [] })).toEqual({ key: 'é', value: null });
+    const changelog = new Changelog(SOURCE, joinStateCodec);
     changelog.save('é', undefined);
     expect([...changelog.flush()]).toEqual([[{ key: Buffer.from('00000000c3a9', 'hex'), value: null }]]);
   });

@@ -8,12 +8,11 @@ import { readRange } from '../../../connectors/kafka/client/fetch.js';
 import { offsetAt } from '../../../connectors/kafka/client/offsets.js';
 import { Producer } from '../../../connectors/kafka/client/producer.js';
 import { createJob } from '../../../connectors/kafka/job/create.js';
-import { drain } from '../../../connectors/kafka/job/drain.js';
-import { JobNames } from '../../../connectors/kafka/job/names.js';
+import { possibleTopics, withRouting } from '../../../connectors/kafka/job/job.js';
 import { readResult } from '../../../connectors/kafka/job/result.js';
-import { possibleTopics } from '../../../connectors/kafka/job/topics.js';
+import { drain } from '../../../connectors/kafka/runner/deployment/drain.js';
+import { JobNames } from '../../../connectors/kafka/runner/deployment/names.js';
 import { runWorker } from '../../../connectors/kafka/runner/worker.js';
-import { STAGE_NAMES } from '../../../pipeline/stages/names.js';
 import { run, start } from '../../support/command.js';
 import { brokers } from './broker.js';
 
@@ -109,11 +108,11 @@ export function startWorker(job, options = {}) {
   const stopping = new AbortController();
   const log = pino({ level: process.env.TEST_LOG ?? 'silent' });
   const finished = runWorker(job, {
-    stages: STAGE_NAMES,
     sessionSeconds: 10,
     log,
     signal: stopping.signal,
     ...options,
+    stages: options.stages && withRouting(options.stages),
   });
   finished.catch(() => {});
   const stop = () => (stopping.abort(), finished);

@@ -46,9 +46,9 @@ describe('EmbeddedRunner', () => {
       twoSteps(multiply, (batch) => [batch]),
       { partitions },
     );
-    for (const parcels of runner.send(input, [0])) {
+    for (const outputs of runner.send(input, [0])) {
       mostAhead = Math.max(mostAhead, made - taken);
-      taken += recordsOf([parcels]).length;
+      taken += recordsOf([outputs]).length;
     }
     expect(taken).toBe(1e6);
     expect(mostAhead).toBeLessThan(5000);

@@ -2,9 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { join } from '../../../api/join.js';
 import { shuffle, totalOf } from '../../../bench/support/in-process.js';
 import { StepTask } from '../../../pipeline/dataflow/step-task.js';
+import { withIndexedGraph } from '../../../pipeline/engine/batch/indexed-graph.js';
 import { forecast } from '../../../pipeline/planner/reports/forecast.js';
 import { imbalance } from '../../../pipeline/planner/reports/load.js';
-import { withSurvey } from '../../../pipeline/planner/survey.js';
 import { generateEdges } from '../../../pipeline/similarity/sets/generate.js';
 import { setsOf } from '../../support/brute-force.js';
 import { topologyOf } from '../../support/streams.js';
@@ -14,7 +14,9 @@ const PARTITIONS = 10;
 const edges = [...generateEdges({ kind: 'skewed', nodes: 5000 })].map((edge) => edge.map(String));
 const sets = tableOf(edges);
 const forecastOf = (table, options) =>
-  withSurvey(table, 1, (survey) => forecast(optionsOf({ partitions: PARTITIONS, ...options }), survey));
+  withIndexedGraph(table, 1, (indexed) =>
+    forecast(optionsOf({ partitions: PARTITIONS, ...options }), indexed),
+  );
 const expectNear = (predicted, real, tolerance) =>
   expect(Math.abs(predicted / real - 1)).toBeLessThan(tolerance);
 
@@ -110,7 +112,7 @@ describe('the skewed graph on 10 partitions', () => {
   });
 
   it('spreads the work of the exact join stage as evenly', () => {
-    const { steps } = topologyOf(planOn(sets, { threshold: 0.3 })).pipeline;
+    const { steps } = topologyOf(planOn(sets, { threshold: 0.3 }));
     const work = Array(PARTITIONS).fill(0);
     const taskOf = (name, partition) =>
       new StepTask(
@@ -119,7 +121,6 @@ describe('the skewed graph on 10 partitions', () => {
           partition,
           partitions: PARTITIONS,
           count: (counter, amount) => (work[partition] += counter === 'comparisons' ? amount : 0),
-          save() {},
         },
       );
     const changes = [...setsOf(edges)].map(([node, set]) => ({

@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { withIndexedGraph } from '../../../pipeline/engine/batch/indexed-graph.js';
 import { collisionCurve, recallAfter } from '../../../pipeline/planner/model/recall.js';
+import { planAhead } from '../../../pipeline/planner/plan-ahead.js';
 import { planWithoutGraph } from '../../../pipeline/planner/planner.js';
 import { cheapest } from '../../../pipeline/planner/search/cheapest.js';
 import { optionsOf as optionsOfFilter, shapesAllowed } from '../../../pipeline/planner/search/shapes.js';
 import { Study } from '../../../pipeline/planner/search/study.js';
-import { planAhead, withSurvey } from '../../../pipeline/planner/survey.js';
 import { InputError } from '../../../schemas/errors.js';
 import { equalSets, generatedTable, optionsOf, planOn, tableOf, unevenEdges } from './support.js';
 
@@ -117,7 +118,7 @@ describe('a plan', () => {
 
   it('has the cheapest of all shapes, give or take, and no more repetitions than that needs', () => {
     const options = optionsOf({ threshold: 0.3 });
-    const profile = withSurvey(uneven, 1, (survey) => new Study(survey, options).profile);
+    const profile = withIndexedGraph(uneven, 1, (indexed) => new Study(indexed, options).profile);
     const shapes = shapesAllowed(options, profile.meanSize);
     const least = Math.min(...shapes.map((shape) => cheapest(profile, [shape], options).seconds));
     const { seconds, prediction } = cheapest(profile, shapes, options);

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { join } from '../../../api/join.js';
+import { withIndexedGraph } from '../../../pipeline/engine/batch/indexed-graph.js';
 import { evaluate } from '../../../pipeline/planner/reports/evaluation.js';
 import { interval, measure } from '../../../pipeline/planner/sampling/confidence.js';
-import { withSurvey } from '../../../pipeline/planner/survey.js';
 import { bruteForce, canonical, setsOf } from '../../support/brute-force.js';
 import { hasSharedData, onSharedData, sharedFile } from '../../support/shared-data.js';
 import { optionsOf, tableOf, unevenEdges } from './support.js';
@@ -46,7 +46,7 @@ describe('the recall measured before a run', () => {
   it('follows the run from iteration to iteration, with all rows too', async () => {
     const filter = { threshold: 0.2, rows: 'all', alpha: 0.5, repetitions: 64 };
     const options = optionsOf({ ...filter, iterations: 4, sampleNodes: 600 });
-    const { curve, rows } = withSurvey(tableOf(edges), 1, (survey) => evaluate(options, survey));
+    const { curve, rows } = withIndexedGraph(tableOf(edges), 1, (indexed) => evaluate(options, indexed));
     expect(curve.map(({ iterations }) => iterations)).toEqual([1, 2, 3, 4]);
     for (const { iterations, recall } of curve) {
       expect(Math.round(recall * rows)).toBe(await join(edges, { ...filter, iterations }).count());
@@ -118,7 +118,7 @@ describe('the confidence interval', () => {
       const filter = { threshold: 0.4, rows: 1, iterations: 3, seed };
       const truth = (await join(larger, { ...filter, threads: 1 }).count()) / all;
       const options = optionsOf({ ...filter, sampleNodes: 800 });
-      const { low, high } = withSurvey(sets, 1, (survey) => evaluate(options, survey));
+      const { low, high } = withIndexedGraph(sets, 1, (indexed) => evaluate(options, indexed));
       expect(high - low).toBeLessThan(0.3);
       if (low <= truth && truth <= high) held++;
     }

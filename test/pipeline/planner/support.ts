@@ -1,6 +1,6 @@
+import { withIndexedGraph } from '../../../pipeline/engine/batch/indexed-graph.js';
 import { searchOptions } from '../../../pipeline/options.js';
 import { planFor } from '../../../pipeline/planner/planner.js';
-import { withSurvey } from '../../../pipeline/planner/survey.js';
 import { EdgeCollector } from '../../../pipeline/similarity/sets/edge-collector.js';
 import { generateEdges } from '../../../pipeline/similarity/sets/generate.js';
 import { buildSetTable } from '../../../pipeline/similarity/sets/set-table.js';
@@ -30,5 +30,5 @@ export function optionsOf({ rounds, split, partitions, nodes, sampleNodes, ...se
 }
 
 export function planOn(sets, options, { threads = 1, ...circumstances } = {}) {
-  return withSurvey(sets, threads, (survey) => planFor(optionsOf(options), survey, circumstances));
+  return withIndexedGraph(sets, threads, (indexed) => planFor(optionsOf(options), indexed, circumstances));
 }

@@ -24,7 +24,7 @@ export class WorkerThread {
   }
 }
 
-export class Standby {
+export class PrestartedWorkers {
   private readonly idle: WorkerThread[] = [];
 
   /** Starts one more, unless `most` are waiting already. */

@@ -5,10 +5,10 @@
 import { receiveMessageOnPort } from 'node:worker_threads';
 import { kernelModule, type Bindings } from '../../../wasm/module.js';
 import type { Workspace } from '../../../wasm/workspace.js';
-import type { Standby, WorkerThread } from './prestarted-workers.js';
-import { workShift, type Loop, type Slice } from './work-queue.js';
+import type { PrestartedWorkers, WorkerThread } from './prestarted-workers.js';
+import { workOnQueue, type Loop, type Slice } from './work-queue.js';
 
-export interface Assignment {
+export interface LoopRequest {
   readonly module: WebAssembly.Module;
   readonly memory: WebAssembly.Memory;
   readonly bindings: Bindings;
@@ -26,18 +26,18 @@ const NOTHING: Slice = { itemsDone: 0, comparisons: 0, count: 0, cells: new Int3
 
 const sharedCounter = () => new Int32Array(new SharedArrayBuffer(4));
 
-export class Crew {
+export class ThreadPool {
   private readonly backlog = sharedCounter();
   private readonly workers: WorkerThread[];
 
   constructor(
     private readonly workspace: Workspace,
-    standby: Standby,
+    prestarted: PrestartedWorkers,
   ) {
-    this.workers = standby.take(workspace.threads - 1);
+    this.workers = prestarted.take(workspace.threads - 1);
   }
 
-  /** Yields what the threads produce, in no fixed order. It must be run to its end, or the crew dismissed. */
+  /** Yields what the threads produce, in no fixed order. It must be run to its end, or the pool dismissed. */
   *run(loop: Loop): Iterable<Slice> {
     const { exports, memory, bindings } = this.workspace;
     const cursor = sharedCounter();
@@ -51,9 +51,9 @@ export class Crew {
       backlogLimit: SLICES_AHEAD * workers.length,
     };
     for (const [index, { port }] of workers.entries()) {
-      port.postMessage({ ...shared, bindings: bindings[index + 1] } satisfies Assignment);
+      port.postMessage({ ...shared, bindings: bindings[index + 1] } satisfies LoopRequest);
     }
-    const own = workShift(exports, memory, loop, cursor)[Symbol.iterator]();
+    const own = workOnQueue(exports, memory, loop, cursor)[Symbol.iterator]();
     for (let itemsLeft = loop.items; itemsLeft > 0;) {
       const slice = this.receive() ?? (own.next().value as Slice | undefined) ?? this.wait();
       itemsLeft -= slice.itemsDone;

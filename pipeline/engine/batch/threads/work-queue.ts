@@ -24,7 +24,7 @@ export interface Slice {
 }
 
 /** Takes grains from the shared `cursor` until none is left. */
-export function* workShift(
+export function* workOnQueue(
   exports: Exports,
   memory: WebAssembly.Memory,
   { routine, items, grain, countOnly = false }: Loop,

@@ -65,7 +65,7 @@ it('updates go on rightly from lists restored at once', () => {
   const random = seeded(12);
   const query = { topK: 2 };
   const options = { partitions: 1, random, crashRate: 0, largestBatch: 100 };
-  const simulation = new Simulation(topologyOf(planOf(query)).pipeline, options);
+  const simulation = new Simulation(topologyOf(planOf(query)), options);
   const batches = [crowd(random), ...[1, 2].map(() => randomChanges(random, { ...SHAPE, count: 300 }))];
   for (const batch of batches) {
     simulation.restartAll();

@@ -1,0 +1,72 @@
+/** Waits until all that was sent so far shows in the output topics. */
+import { setTimeout } from 'node:timers/promises';
+import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
+import { committedOffsets, offsetAt } from '../../client/offsets.js';
+import type { TopicPartition } from '../../client/records.js';
+import type { Deployment } from './deployment.js';
+
+const POLL_MILLISECONDS = { first: 5, longest: 200 };
+
+/** Told, at each look, which step is behind and by how many offsets. */
+export type OnLag = (step: string, lag: number) => Promise<void> | void;
+
+/**
+ * A step's outputs are written before its offsets are committed. So once a step has committed up to the
+ * ends of its inputs, the next step's ends include all that it made of them.
+ */
+export async function drain(job: Deployment, onLag: OnLag): Promise<void> {
+  const loop = job.steps.flatMap((step, position) => {
+    const readEarlier = job.steps
+      .slice(0, position + 1)
+      .flatMap(({ inputs }) => inputs.map(({ name }) => name));
+    return step.outputs.flatMap(({ channel: { name } }) =>
+      readEarlier.includes(name) ? job.partitionsOf(name) : [],
+    );
+  });
+  for (let settled = false; !settled;) {
+    const before = await sumOfEnds(job, loop);
+    for (const step of job.steps) await drainStep(job, step, onLag);
+    settled = (await sumOfEnds(job, loop)) === before;
+  }
+
+  // The last transactions may have committed their offsets, and not yet marked their outputs.
+  const outputs = [...job.channels].flatMap(([name, { role }]) =>
+    role === 'output' ? job.partitionsOf(name) : [],
+  );
+  const { name: last } = job.steps[job.steps.length - 1];
+  for (const output of [...outputs, { topic: job.names.deadLetters, partition: 0 }]) {
+    const end = await offsetAt(job.connection, output, 'end');
+    await untilNoLag(last, onLag, async () => end - (await offsetAt(job.connection, output, 'stable')));
+  }
+}
+
+export async function sumOfEnds(job: Deployment, partitions: readonly TopicPartition[]): Promise<number> {
+  return (await endsOf(job, partitions)).reduce((sum, end) => sum + end, 0);
+}
+
+export async function endsOf(
+  { connection }: Deployment,
+  partitions: readonly TopicPartition[],
+): Promise<number[]> {
+  const ends: number[] = [];
+  for (const partition of partitions) ends.push(await offsetAt(connection, partition, 'end'));
+  return ends;
+}
+
+async function drainStep(job: Deployment, step: Step, onLag: OnLag): Promise<void> {
+  const inputs = (await job.tasksOf(step)).flat();
+  const ends = await endsOf(job, inputs);
+  await untilNoLag(step.name, onLag, async () => {
+    const committed = await committedOffsets(job.connection, job.names.group(step.name), inputs);
+    return committed.reduce((lag, { offset }, index) => lag + Math.max(ends[index] - offset, 0), 0);
+  });
+}
+
+async function untilNoLag(step: string, onLag: OnLag, measure: () => Promise<number>): Promise<void> {
+  for (let pause = POLL_MILLISECONDS.first; ; pause = Math.min(pause * 1.5, POLL_MILLISECONDS.longest)) {
+    const lag = await measure();
+    if (lag <= 0) return;
+    await onLag(step, lag);
+    await setTimeout(pause);
+  }
+}

@@ -1,0 +1,32 @@
+/** What a job owns in the cluster. A job's name has no dot, so no two jobs share a name here. */
+export class JobNames {
+  private readonly prefix: string;
+
+  constructor(readonly job: string) {
+    this.prefix = `lsf-join.${job}.`;
+  }
+
+  get definition(): string {
+    return this.topic('job');
+  }
+
+  get deadLetters(): string {
+    return this.topic('dead-letters');
+  }
+
+  topic(channel: string): string {
+    return this.prefix + channel;
+  }
+
+  changelog(store: string): string {
+    return this.topic(`${store}-state`);
+  }
+
+  group(step: string): string {
+    return this.prefix + step;
+  }
+
+  transactionalId(step: string, partition: number): string {
+    return `${this.prefix}${step}.${partition}`;
+  }
+}

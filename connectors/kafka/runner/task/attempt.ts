@@ -1,0 +1,174 @@
+/**
+ * One attempt at a task, from its restore to the first failure. Each batch's outputs, changelog
+ * records and input offsets go in one transaction. Memory runs ahead of that commit, so it never outlives a failure.
+ */
+import type { Logger } from 'pino';
+import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
+import { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
+import type { Connection } from '../../client/connection.js';
+import { KafkaFailure } from '../../client/failure.js';
+import { deleteRecordsBelow, offsetAt } from '../../client/offsets.js';
+import type { Headers, TopicPartition } from '../../client/records.js';
+import type { Transactions } from '../../client/transactions.js';
+import type { Deployment } from '../deployment/deployment.js';
+import type { Inbox, Intake } from '../messages/inbox.js';
+import { Outbox } from '../messages/outbox.js';
+import type { BatchReport, Observer, TaskId } from '../observer.js';
+import { BatchLimit, HEAVY_ENTRIES, LIGHT_ENTRIES } from './batch-limit.js';
+import { writeCheckpoint, type Position } from './checkpoint.js';
+import type { TaskState } from './task-state.js';
+
+/** Kafka's default retention. Users may read or replay their own input for as long as on any other topic. */
+const INPUT_KEPT_MILLISECONDS = 7 * 24 * 3_600_000;
+const LONGEST_WAIT_MILLISECONDS = 60_000;
+
+export interface TaskSetup {
+  readonly job: Deployment;
+  readonly step: Step;
+  readonly partition: number;
+  readonly log: Logger;
+  readonly observer: Observer;
+  /** How often committed input is deleted. */
+  readonly trimSeconds: number;
+  /** Asks the task to stop. */
+  readonly signal: AbortSignal;
+}
+
+export class TaskAttempt {
+  hasCommitted = false;
+  private readonly id: TaskId;
+  private readonly group: string;
+  private readonly limit: BatchLimit;
+  private committed: readonly Position[];
+  private trimmed = { at: performance.now(), offsets: [] as number[] };
+
+  constructor(
+    private readonly setup: TaskSetup,
+    private readonly connection: Connection,
+    private readonly transactions: Transactions,
+    readonly state: TaskState,
+    private readonly inboxes: readonly Inbox[],
+  ) {
+    const { job, step, partition } = setup;
+    this.id = { step: step.name, partition };
+    this.group = job.names.group(step.name);
+    this.limit = new BatchLimit(step.inputs[0].coalesces ? LIGHT_ENTRIES : HEAVY_ENTRIES);
+    this.committed = inboxes.map(({ position }) => position);
+  }
+
+  /** Ends only by throwing: on a failure, or at the signal, which aborts a transaction that is still at work. */
+  async run(): Promise<never> {
+    const { signal } = this.setup;
+    const stopFetching = () => this.inboxes.forEach(({ connection }) => connection.close());
+    signal.addEventListener('abort', stopFetching);
+    try {
+      for (;;) await this.turn();
+    } finally {
+      signal.removeEventListener('abort', stopFetching);
+      if (signal.aborted) await this.transactions.abort();
+    }
+  }
+
+  private get lag(): number {
+    return this.inboxes.reduce((sum, { lag }) => sum + lag, 0);
+  }
+
+  private async turn(): Promise<void> {
+    const { job, step, observer, signal } = this.setup;
+    signal.throwIfAborted();
+    observer.alive(this.id, 'running', { restored: 1, keys: this.state.keys, lag: this.lag });
+    const fetches = this.inboxes.filter(({ isEmpty }) => isEmpty).map((inbox) => inbox.fill());
+    // An input with a backlog does not wait for one that is idle.
+    await this.untilAny(fetches, fetches.length < this.inboxes.length ? 0 : this.state.nextTimer);
+
+    const intake: Intake = { entries: [], records: [], deadLetters: [] };
+    for (const inbox of this.inboxes) inbox.take(this.limit.entries, intake);
+    const positions = this.inboxes.map(({ position }) => position);
+    if (intake.records.length > 0 || this.state.nextTimer <= Date.now()) {
+      const inputs = this.inboxes.map(({ source }) => source);
+      const [first, last] = [job.readsInput(step), step === job.steps.at(-1)];
+      const start = { task: this.id, group: this.group, inputs, records: intake.records, first, last };
+      await observer.batch(start, (...trace) => this.transact(intake, positions, ...trace));
+    } else if (positions.some(({ record }, index) => record > this.committed[index].record)) {
+      // Only markers or aborted records, but `kafka wait` must see them passed.
+      await this.commit(positions);
+    }
+    await this.trim();
+  }
+
+  /** Waits for the first fetch to end, but not past a time. */
+  private async untilAny(fetches: readonly Promise<void>[], time: number): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    const wait = Math.min(time - Date.now(), LONGEST_WAIT_MILLISECONDS);
+    const timeIsUp = new Promise<void>((resolve) =>
+      wait > 0 ? (timer = setTimeout(resolve, wait)) : resolve(),
+    );
+    await Promise.race([...fetches, timeIsUp]).finally(() => clearTimeout(timer));
+  }
+
+  private async transact(
+    intake: Intake,
+    positions: Position[],
+    headers?: Headers,
+    logFields?: object,
+  ): Promise<BatchReport> {
+    const { observer, signal, log } = this.setup;
+    const timeSlice = new TimeSlice(signal);
+    const outbox = new Outbox(headers);
+    const slices = this.state.process(intake, outbox)[Symbol.iterator]();
+    while (!slices.next().done) {
+      if (!outbox.isFull && !timeSlice.isOver) continue;
+      await timeSlice.wait(outbox.isFull ? this.transactions.send(outbox.take()) : undefined);
+      observer.alive(this.id, 'running');
+    }
+    const rest = outbox.takeAll();
+    this.limit.learn(intake.entries.length, timeSlice.milliseconds, outbox.bytes);
+    await this.transactions.send(rest);
+    await this.commit(positions);
+
+    const { counts, keys } = this.state;
+    const report = { counts, keys, bytes: outbox.bytes, lag: this.lag };
+    log.debug({ ...logFields, ...report }, 'committed');
+    if (counts.deadLetters)
+      log.warn({ ...logFields, records: counts.deadLetters }, 'sent unreadable records to the dead letters');
+    return report;
+  }
+
+  private async commit(positions: readonly Position[]): Promise<void> {
+    const state = this.state.checkpoint(this.transactions);
+    const offsets = this.inboxes.map(({ source }, index) =>
+      writeCheckpoint(source, { ...positions[index], ...state }),
+    );
+    await this.transactions.commit(this.group, offsets);
+    this.committed = positions;
+    this.hasCommitted = true;
+  }
+
+  /**
+   * The job's queues have no retention, so that nothing expires unread. This is what keeps them short.
+   * The user's own topic has other readers, and is left alone.
+   */
+  private async trim(): Promise<void> {
+    const { job, step, trimSeconds, log } = this.setup;
+    if (performance.now() - this.trimmed.at < trimSeconds * 1000) return;
+    const before = this.trimmed.offsets;
+    this.trimmed = { at: performance.now(), offsets: this.committed.map(({ offset }) => offset) };
+    for (const [index, { source }] of this.inboxes.entries()) {
+      const offset = this.trimmed.offsets[index];
+      const { name } = step.inputs[index];
+      const isInput = job.roleOf(name) === 'input';
+      if (job.isForeign(name) || (offset === (before[index] ?? 0) && !isInput)) continue;
+      await this.deleteBelow(source, offset, isInput).catch((error: unknown) => {
+        if (!(error instanceof KafkaFailure)) throw error;
+        log.warn({ topic: source.topic, reason: error.message }, 'could not delete input that is done');
+      });
+    }
+  }
+
+  private async deleteBelow(source: TopicPartition, committed: number, isInput: boolean): Promise<void> {
+    const kept = new Date(Date.now() - INPUT_KEPT_MILLISECONDS);
+    const recent = isInput ? await offsetAt(this.connection, source, kept) : -1;
+    const offset = recent < 0 ? committed : Math.min(recent, committed);
+    if (offset > 0) await deleteRecordsBelow(this.connection, source, offset);
+  }
+}

@@ -1,0 +1,110 @@
+/** A task's stages with their changelogs and totals: all that is dropped when a commit is in doubt. */
+import type { Batch } from '../../../../pipeline/dataflow/batch.js';
+import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
+import type { Counts } from '../../../../pipeline/dataflow/stage.js';
+import { StepTask, type OutputBatch } from '../../../../pipeline/dataflow/step-task.js';
+import type { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
+import type { Connection } from '../../client/connection.js';
+import type { Transactions } from '../../client/transactions.js';
+import type { Deployment } from '../deployment/deployment.js';
+import { post } from '../messages/codecs.js';
+import { deadLetterRecord } from '../messages/dead-letters.js';
+import type { Intake } from '../messages/inbox.js';
+import type { Outbox } from '../messages/outbox.js';
+import { Changelog } from './changelog.js';
+import type { Checkpoint } from './checkpoint.js';
+
+export class TaskState {
+  /** What the last batch counted. */
+  counts: Counts = {};
+  private readonly stages: StepTask;
+  private readonly changelogs = new Map<string, Changelog>();
+
+  constructor(
+    private readonly job: Deployment,
+    private readonly step: Step,
+    partition: number,
+    readonly totals: Counts,
+  ) {
+    this.stages = new StepTask(step, {
+      partition,
+      partitions: job.layout.partitions,
+      count: (name, amount) => this.count(name, amount),
+      logOf: (store, codec) => {
+        const changelog = new Changelog({ topic: job.names.changelog(store), partition }, codec);
+        this.changelogs.set(store, changelog);
+        return (key, value) => changelog.save(key, value);
+      },
+    });
+  }
+
+  get nextTimer(): number {
+    return this.stages.nextTimer;
+  }
+
+  get keys(): number {
+    return this.stages.size;
+  }
+
+  /** Reading is the first half of the progress, and rebuilding the stage's indexes the second. */
+  async restore(
+    connection: Connection,
+    timeSlice: TimeSlice,
+    onProgress: (done: number) => void,
+  ): Promise<void> {
+    for (const [store, changelog] of this.changelogs) {
+      const latest = await changelog.read(connection, (done) => onProgress(done / 2));
+      const slices = this.stages.stores.get(store)?.restore(changelog.states(latest)) ?? [];
+      await timeSlice.finish(slices, () => onProgress(0.75));
+    }
+  }
+
+  /** A changelog that was cut short, or read from a deposed leader, would leave the result wrong without a word. */
+  checkAgainst({ keys, reached }: Checkpoint): void {
+    if (reached === undefined) return;
+    for (const [store, changelog] of this.changelogs) {
+      if (changelog.end < reached[store])
+        throw changelog.lost(`ends at offset ${changelog.end}, and the job had reached ${reached[store]}`);
+      if (this.keys !== keys) throw changelog.lost(`holds ${this.keys} keys, and the job had ${keys}`);
+    }
+  }
+
+  checkpoint(transactions: Transactions): Pick<Checkpoint, 'keys' | 'totals' | 'reached'> {
+    const reached: Record<string, number> = {};
+    for (const [store, { target, end }] of this.changelogs)
+      reached[store] = Math.max(end, (transactions.lastBatchIn(target) ?? -1) + 1);
+    return { keys: this.keys, totals: this.totals, reached };
+  }
+
+  /** Puts a batch's output and changed state into the outbox, yielding after each slice of work. */
+  *process({ entries, deadLetters }: Intake, outbox: Outbox): Iterable<void> {
+    this.counts = {};
+    this.count('entries', entries.length + deadLetters.length);
+    if (this.job.readsInput(this.step)) this.count('deadLetters', deadLetters.length);
+    for (const deadLetter of deadLetters) {
+      outbox.addRecords({ topic: this.job.names.deadLetters, partition: 0 }, [deadLetterRecord(deadLetter)], {
+        traced: true,
+      });
+      yield;
+    }
+    yield* this.post(this.stages.process(entries), outbox);
+    yield* this.post(this.stages.fireTimers(Date.now()), outbox);
+    for (const changelog of this.changelogs.values())
+      for (const records of changelog.flush()) {
+        outbox.addRecords(changelog.target, records);
+        yield;
+      }
+  }
+
+  private *post(slices: Iterable<OutputBatch<Batch>[]>, outbox: Outbox): Iterable<void> {
+    for (const outputs of slices) {
+      yield;
+      for (const output of outputs) yield post(this.job, output, outbox);
+    }
+  }
+
+  private count(name: string, amount: number): void {
+    this.counts[name] = (this.counts[name] ?? 0) + amount;
+    this.totals[name] = (this.totals[name] ?? 0) + amount;
+  }
+}

@@ -1,0 +1,62 @@
+/** The internal topics: many entries in a message, and an entry of any size. */
+import { BatchWriter, type Packed } from '../../schemas/codecs/batch-writer.js';
+import { codecs, type Edit } from '../../schemas/codecs/codecs.js';
+import {
+  branchOfPartial,
+  branchOfRemoval,
+  changesOf,
+  editsOf,
+  partialOfBranch,
+  removalOfBranch,
+} from '../../schemas/codecs/entries.js';
+import type { AvroCodec } from '../../schemas/codecs/single-object.js';
+import type { Placement, SetChange } from '../../schemas/records.js';
+import type { Message, MessageCodec } from '../dataflow/codec.js';
+
+/** A message is closed once it has this much. */
+const FULL_BYTES = 256 * 1024;
+
+function packed<Entry, Stored>(
+  codec: AvroCodec<Packed<Stored>>,
+  store: (entries: readonly Entry[]) => readonly Stored[],
+  load: (stored: readonly Stored[]) => readonly Entry[],
+): Required<MessageCodec<Entry>> {
+  return {
+    decoder:
+      () =>
+      ({ value }) =>
+        value ? load(codec.decode(value).entries) : [],
+    packer() {
+      const writer = new BatchWriter(codec);
+      return {
+        add(entries) {
+          const messages: Message[] = [];
+          for (const stored of store(entries)) {
+            writer.add(stored);
+            if (writer.bytes >= FULL_BYTES) messages.push({ value: writer.close() });
+          }
+          return messages;
+        },
+        finish: () => (writer.bytes > 0 ? [{ value: writer.close() }] : []),
+      };
+    },
+  };
+}
+
+const same = <Entry>(entries: readonly Entry[]) => entries;
+const each =
+  <From, To>(convert: (entry: From) => To) =>
+  (entries: readonly From[]) =>
+    entries.map(convert);
+
+/** By channel. */
+export const packedCodecs = {
+  edits: packed(codecs.edits, editsOf, (edits) => edits.flatMap(changesOf)),
+  adjacency: packed(codecs.adjacency, same<SetChange>, same),
+  buckets: packed(codecs.buckets, same<Placement>, same),
+  matches: packed(codecs.matches, each(branchOfPartial), each(partialOfBranch)),
+  removed: packed(codecs.removed, each(branchOfRemoval), each(removalOfBranch)),
+};
+
+/** What `kafka load` writes to the changes topic. Its edits are small, so no message is chunked. */
+export const loadedEdits = packed(codecs.edits, same<Edit>, same);

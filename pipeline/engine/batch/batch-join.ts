@@ -1,0 +1,122 @@
+/** The batch algorithm: the whole result of a table of sets, from nothing, on any number of threads. */
+import type { Monitor } from '../../dataflow/stage.js';
+import { hasOneBucketEach, iterationsOf } from '../../similarity/filters/filter.js';
+import type { FilterSetting, Plan } from '../../similarity/plan.js';
+import { keepRows, ROW_WIDTH, sizeOf, type RowBlock, type SetTable } from '../../similarity/sets/columns.js';
+import { PairSet } from '../../similarity/sets/pair-set.js';
+import { Threshold } from '../../similarity/threshold.js';
+import { countInRound } from '../counting.js';
+import { BucketJoin } from './bucket-join.js';
+import { IndexedGraph } from './indexed-graph.js';
+import type { KernelGraph } from './kernel-graph.js';
+import type { PrestartedWorkers } from './threads/prestarted-workers.js';
+import type { Slice } from './threads/work-queue.js';
+import { Wave } from './wave.js';
+
+export interface BatchOptions {
+  readonly threads?: number;
+  /** Those of the threads that have started already. */
+  readonly prestarted?: PrestartedWorkers;
+  /** Rows are counted, and may come without their cells. */
+  readonly countOnly?: boolean;
+}
+
+export interface BatchRequest extends BatchOptions, Monitor {
+  /** Asked once, so that a plan can depend on the graph. */
+  plan(indexed: IndexedGraph): Plan;
+}
+
+type Rows = Pick<Slice, 'count' | 'comparisons'> & { readonly cells: Int32Array };
+
+/** Yields each pair once, or each node's list, best first. Undefined is a pause. Its threads end when it does. */
+export function* batchJoin(sets: SetTable, request: BatchRequest): Iterable<RowBlock | undefined> {
+  const indexed = new IndexedGraph(sets, request.threads ?? 1, request.prestarted);
+  try {
+    const plan = request.plan(indexed);
+    const threshold = new Threshold(plan.query);
+    // The kernel compares doubles, which can let through a pair a hair under a threshold of many digits.
+    const inDoubt = !threshold.doublesSuffice(indexed.graph.largestSize);
+    const countOnly = request.countOnly === true && !inDoubt;
+    const verified = ({ count, cells, comparisons }: Rows): RowBlock => {
+      request.count('comparisons', comparisons);
+      const block = { sets, measure: threshold.measure, count, cells };
+      if (!inDoubt) return block;
+      return keepRows(block, (node, neighbor, overlap) =>
+        threshold.isMet(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
+      );
+    };
+    const join = { indexed, plan, countOnly, verified, monitor: request };
+    for (const block of plan.filter ? joinBuckets(join, plan.filter) : joinExactly(join)) {
+      yield block?.count === 0 ? undefined : block;
+    }
+  } finally {
+    indexed.graph.close();
+  }
+}
+
+interface Join {
+  readonly indexed: IndexedGraph;
+  readonly plan: Plan;
+  readonly countOnly: boolean;
+  readonly verified: (rows: Rows) => RowBlock;
+  readonly monitor: Monitor;
+}
+
+function* joinExactly({ indexed, plan, countOnly, verified, monitor }: Join): Iterable<RowBlock> {
+  const { nodeCount } = indexed.graph;
+  monitor.count('survivors', nodeCount);
+  let probed = 0;
+  for (const slice of indexed.index().join(plan.query, countOnly)) {
+    monitor.progress('joining', (probed += slice.itemsDone) / nodeCount);
+    yield verified(slice);
+  }
+}
+
+function* joinBuckets(
+  { indexed, plan, countOnly, verified, monitor }: Join,
+  filter: FilterSetting,
+): Iterable<RowBlock | undefined> {
+  const { graph } = indexed;
+  indexed.releaseIndex();
+  const wave = new Wave(graph, filter, plan.seed);
+  yield* wave.prepare();
+  const buckets = new BucketJoin(graph, plan);
+  yield* buckets.prepare();
+  // A pair comes once for each bucket that it shares, but a top-k list holds it once.
+  const seen = buckets.lists || hasOneBucketEach(filter) ? undefined : new PairSet();
+  const paired = plan.rounds && new Uint8Array(graph.nodeCount);
+
+  for (const round of plan.rounds?.map((_, index) => index + 1) ?? [0]) {
+    if (paired) countInRound(monitor, 'active', round, retire(paired, graph, wave));
+    for (const done of wave.fill(iterationsOf(plan, round))) {
+      yield;
+      if (done === undefined) continue;
+      countInRound(monitor, 'survivors', round, wave.survivors);
+      yield* wave.group();
+      for (const slice of buckets.join(wave, countOnly && !seen && !paired)) {
+        const block = seen
+          ? keepRows(verified(slice), (node, neighbor) => seen.add(node, neighbor))
+          : verified(slice);
+        if (paired) markPaired(paired, block);
+        if (paired) monitor.count(`pairs.${round}`, block.count);
+        yield block;
+      }
+      monitor.progress(paired ? `round ${round}` : 'joining', done);
+    }
+  }
+  for (const cells of buckets.lists?.rows() ?? [])
+    yield verified({ count: cells.length / ROW_WIDTH, cells, comparisons: 0 });
+}
+
+function markPaired(paired: Uint8Array, { cells }: RowBlock): void {
+  for (let at = 0; at < cells.length; at += ROW_WIDTH) paired[cells[at]] = paired[cells[at + 1]] = 1;
+}
+
+/** Leaves the paired nodes out of the next round. Returns how many nodes remain. */
+function retire(paired: Uint8Array, { nodeAt }: KernelGraph, { retired }: Wave): number {
+  let active = 0;
+  for (let position = 0; position < nodeAt.length; position++) {
+    active += 1 - (retired[position] = paired[nodeAt[position]]);
+  }
+  return active;
+}

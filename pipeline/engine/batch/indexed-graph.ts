@@ -1,0 +1,35 @@
+import type { SetTable } from '../../similarity/sets/columns.js';
+import { ExactIndex } from './exact-index.js';
+import { KernelGraph } from './kernel-graph.js';
+import type { PrestartedWorkers } from './threads/prestarted-workers.js';
+
+/** A graph with its exact index, which is built on first use. The planner samples with it, and the exact join reuses it. */
+export class IndexedGraph {
+  readonly graph: KernelGraph;
+  private built: ExactIndex | undefined;
+
+  constructor(sets: SetTable, threads: number, prestarted?: PrestartedWorkers) {
+    this.graph = new KernelGraph(sets, threads, prestarted);
+  }
+
+  index(): ExactIndex {
+    return (this.built ??= new ExactIndex(this.graph));
+  }
+
+  releaseIndex(): void {
+    this.built?.release();
+  }
+}
+
+export function withIndexedGraph<Result>(
+  sets: SetTable,
+  threads: number,
+  use: (indexed: IndexedGraph) => Result,
+): Result {
+  const indexed = new IndexedGraph(sets, threads);
+  try {
+    return use(indexed);
+  } finally {
+    indexed.graph.close();
+  }
+}

@@ -1,0 +1,113 @@
+/** The sets as the kernel wants them, in shared memory, with the threads that will work on them. */
+import type { Query } from '../../similarity/query.js';
+import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
+import { Threshold } from '../../similarity/threshold.js';
+import { Workspace, WORKSPACE_BYTES } from '../../wasm/workspace.js';
+import { PrestartedWorkers } from './threads/prestarted-workers.js';
+import { ThreadPool } from './threads/thread-pool.js';
+import { ROWS_IN_SLICE } from './threads/work-queue.js';
+
+/** With fewer edges for it, a worker would start too late to help. */
+export const EDGES_PER_THREAD = 4000;
+/** An upper bound on one thread's scratch for each node, which is allowed a third of the workspace in all. */
+const SCRATCH_BYTES_PER_NODE = 48;
+
+/** Nodes are ordered by size and then by id. A node's place in that order is its position. */
+export class KernelGraph {
+  readonly nodeCount: number;
+  readonly largestSize: number;
+  readonly workspace: Workspace;
+  readonly pool: ThreadPool;
+  /** Position `p` has `members[offsets[p] .. offsets[p + 1])`. */
+  readonly offsets: Int32Array;
+  readonly members: Int32Array;
+  readonly nodeAt: Int32Array;
+  readonly positionOf: Int32Array;
+  /** Size → the first position with at least that size. */
+  readonly firstOfSize: Int32Array;
+
+  constructor(
+    readonly sets: SetTable,
+    threads: number,
+    prestarted = new PrestartedWorkers(),
+  ) {
+    const nodeCount = (this.nodeCount = sets.nodeIds.count);
+    const useful = sets.members.length / EDGES_PER_THREAD;
+    const affordable = WORKSPACE_BYTES / 3 / (SCRATCH_BYTES_PER_NODE * nodeCount);
+    const workspace = new Workspace(
+      Math.max(1, Math.min(threads, Math.ceil(useful), Math.floor(affordable)) || 0),
+    );
+    this.workspace = workspace;
+    this.pool = new ThreadPool(workspace, prestarted);
+    try {
+      this.largestSize = largestSizeOf(sets);
+      this.offsets = workspace.ints(nodeCount + 1);
+      this.members = workspace.ints(sets.members.length);
+      this.nodeAt = workspace.ints(nodeCount);
+      this.positionOf = new Int32Array(nodeCount);
+      this.firstOfSize = workspace.ints(this.largestSize + 2);
+      this.orderBySize();
+      this.copyMembers();
+      this.bind();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  /** Points the kernel at a query. Returns k, cut to the number of neighbours there can be, or 0. */
+  ask(query: Query): number {
+    const topK = Math.min(query.topK ?? 0, Math.max(this.nodeCount - 1, 1));
+    const { leastKey } = new Threshold(query);
+    this.workspace.bind({ cosine: query.measure === 'cosine', leastKey, topK });
+    return topK;
+  }
+
+  close(): void {
+    this.pool.dismiss();
+  }
+
+  private orderBySize(): void {
+    const { sets, nodeCount, firstOfSize, nodeAt, positionOf } = this;
+    for (let node = 0; node < nodeCount; node++) firstOfSize[sizeOf(sets, node) + 1]++;
+    for (let size = 1; size < firstOfSize.length; size++) firstOfSize[size] += firstOfSize[size - 1];
+    const next = firstOfSize.slice();
+    for (let node = 0; node < nodeCount; node++)
+      nodeAt[(positionOf[node] = next[sizeOf(sets, node)]++)] = node;
+  }
+
+  private copyMembers(): void {
+    const { nodeCount, nodeAt, offsets, members } = this;
+    const { offsets: sourceOffsets, members: source } = this.sets;
+    for (let position = 0, to = 0; position < nodeCount; position++) {
+      const node = nodeAt[position];
+      for (let from = sourceOffsets[node]; from < sourceOffsets[node + 1];) members[to++] = source[from++];
+      offsets[position + 1] = to;
+    }
+  }
+
+  private bind(): void {
+    const { workspace, nodeCount, largestSize, offsets, members, nodeAt, firstOfSize } = this;
+    workspace.bind({
+      nodeCount,
+      largestSize,
+      offsets,
+      members,
+      nodeAt,
+      firstOfSize,
+      rowsInSlice: ROWS_IN_SLICE,
+    });
+    workspace.bind({ emptyBitmap: workspace.allocate(Uint8Array, Math.ceil(nodeCount / 8) + 64) });
+    workspace.bindEach(() => ({
+      rows: workspace.ints(ROW_WIDTH * (ROWS_IN_SLICE + Math.max(nodeCount, ROWS_IN_SLICE))),
+      probeBitmaps: workspace.ints(largestSize + 8),
+      hitPlanes: workspace.doubles(8),
+    }));
+  }
+}
+
+function largestSizeOf(sets: SetTable): number {
+  let largest = 0;
+  for (let node = 0; node < sets.nodeIds.count; node++) largest = Math.max(largest, sizeOf(sets, node));
+  return largest;
+}

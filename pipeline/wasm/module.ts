@@ -23,8 +23,8 @@ interface Global {
 }
 
 export interface Exports extends Routines {
-  countFrequencies(frequencies: number): void;
-  fillIndex(cursors: number, unshared: number): void;
+  countFrequencies(frequencies: number, isTarget: number): void;
+  fillIndex(cursors: number, unshared: number, isTarget: number): void;
   startIteration(iteration: number): void;
   listRepetitions(hashes: number, size: number, out: number, room: number): number;
   toKeys(repetitions: number, count: number): void;

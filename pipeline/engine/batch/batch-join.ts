@@ -1,12 +1,15 @@
 /** The batch algorithm: the whole result of a table of sets, from nothing, on any number of threads. */
 import type { Monitor } from '../../dataflow/stage.js';
 import { hasOneBucketEach, iterationsOf } from '../../similarity/filters/filter.js';
+import { type Share, shareTest } from '../../similarity/filters/placement.js';
 import type { FilterSetting, Plan } from '../../similarity/plan.js';
-import { keepRows, ROW_WIDTH, sizeOf, type RowBlock, type SetTable } from '../../similarity/sets/columns.js';
+import { QUERY } from '../../similarity/roles.js';
+import { keepRows, ROW_WIDTH, type RowBlock, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
 import { PairSet } from '../../similarity/sets/pair-set.js';
 import { Threshold } from '../../similarity/threshold.js';
 import { countInRound } from '../counting.js';
 import { BucketJoin } from './bucket-join.js';
+import { ExactIndex } from './exact-index.js';
 import { IndexedGraph } from './indexed-graph.js';
 import type { KernelGraph } from './kernel-graph.js';
 import type { PrestartedWorkers } from './threads/prestarted-workers.js';
@@ -24,15 +27,28 @@ export interface BatchOptions {
 export interface BatchRequest extends BatchOptions, Monitor {
   /** Asked once, so that a plan can depend on the graph. */
   plan(indexed: IndexedGraph): Plan;
+  /**
+   * Exact only. Node → its bits from roles.ts. Rows are then directed: each query's top k, or all its partners,
+   * among the other nodes that are targets.
+   */
+  readonly roles?: Uint8Array;
+  /** Runs only this round's iterations, on all the nodes, and retires none. Round 0 is every iteration. */
+  readonly round?: number;
+  /** LSF only. Two nodes are compared only if they share a bucket that is placed in this partition. */
+  readonly share?: Share;
 }
 
 type Rows = Pick<Slice, 'count' | 'comparisons'> & { readonly cells: Int32Array };
 
-/** Yields each pair once, or each node's list, best first. Undefined is a pause. Its threads end when it does. */
+/**
+ * Yields each pair once, or each node's list, best first. A top-k list lies in one block, in one unbroken run.
+ * Undefined is a pause. Its threads end when it does.
+ */
 export function* batchJoin(sets: SetTable, request: BatchRequest): Iterable<RowBlock | undefined> {
   const indexed = new IndexedGraph(sets, request.threads ?? 1, request.prestarted);
   try {
     const plan = request.plan(indexed);
+    checkRequest(sets, plan, request);
     const threshold = new Threshold(plan.query);
     // The kernel compares doubles, which can let through a pair a hair under a threshold of many digits.
     const inDoubt = !threshold.doublesSuffice(indexed.graph.largestSize);
@@ -45,7 +61,7 @@ export function* batchJoin(sets: SetTable, request: BatchRequest): Iterable<RowB
         threshold.isMet(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
       );
     };
-    const join = { indexed, plan, countOnly, verified, monitor: request };
+    const join = { indexed, plan, countOnly, verified, request };
     for (const block of plan.filter ? joinBuckets(join, plan.filter) : joinExactly(join)) {
       yield block?.count === 0 ? undefined : block;
     }
@@ -54,54 +70,79 @@ export function* batchJoin(sets: SetTable, request: BatchRequest): Iterable<RowB
   }
 }
 
+function checkRequest(
+  { nodeIds }: SetTable,
+  { filter, rounds = [] }: Plan,
+  { roles, round = 0, share }: BatchRequest,
+): void {
+  if (roles && filter) throw new Error('roles need the exact strategy');
+  if (roles && roles.length !== nodeIds.count)
+    throw new Error(`${roles.length} roles were given for ${nodeIds.count} nodes`);
+  if (share && !filter) throw new Error('a share of the buckets needs the lsf strategy');
+  if (share && !(share.partition >= 0 && share.partition < share.partitions)) {
+    throw new Error(`there is no partition ${share.partition} among ${share.partitions}`);
+  }
+  if (round !== 0 && !(round - 1 in rounds)) throw new Error(`the plan has no round ${round}`);
+}
+
 interface Join {
   readonly indexed: IndexedGraph;
   readonly plan: Plan;
   readonly countOnly: boolean;
   readonly verified: (rows: Rows) => RowBlock;
-  readonly monitor: Monitor;
+  readonly request: BatchRequest;
 }
 
-function* joinExactly({ indexed, plan, countOnly, verified, monitor }: Join): Iterable<RowBlock> {
-  const { nodeCount } = indexed.graph;
-  monitor.count('survivors', nodeCount);
+function* joinExactly({ indexed, plan, countOnly, verified, request }: Join): Iterable<RowBlock> {
+  const { graph } = indexed;
+  const { roles } = request;
+  request.count('survivors', graph.nodeCount);
+  if (roles) indexed.releaseIndex();
+  const index = roles ? new ExactIndex(graph, roles) : indexed.index();
+  const queries = roles?.filter((role) => role & QUERY).length ?? graph.nodeCount;
   let probed = 0;
-  for (const slice of indexed.index().join(plan.query, countOnly)) {
-    monitor.progress('joining', (probed += slice.itemsDone) / nodeCount);
+  for (const slice of index.join(plan.query, countOnly)) {
+    request.progress('joining', (probed += slice.itemsDone) / queries);
     yield verified(slice);
   }
 }
 
 function* joinBuckets(
-  { indexed, plan, countOnly, verified, monitor }: Join,
+  { indexed, plan, countOnly, verified, request }: Join,
   filter: FilterSetting,
 ): Iterable<RowBlock | undefined> {
   const { graph } = indexed;
   indexed.releaseIndex();
-  const wave = new Wave(graph, filter, plan.seed);
+  const wave = new Wave(
+    graph,
+    filter,
+    plan.seed,
+    request.share && shareTest(filter, request.share, graph.sets.nodeIds),
+  );
   yield* wave.prepare();
   const buckets = new BucketJoin(graph, plan);
   yield* buckets.prepare();
   // A pair comes once for each bucket that it shares, but a top-k list holds it once.
   const seen = buckets.lists || hasOneBucketEach(filter) ? undefined : new PairSet();
-  const paired = plan.rounds && new Uint8Array(graph.nodeCount);
+  const rounds = request.round === undefined ? plan.rounds : undefined;
+  const paired = rounds && new Uint8Array(graph.nodeCount);
 
-  for (const round of plan.rounds?.map((_, index) => index + 1) ?? [0]) {
-    if (paired) countInRound(monitor, 'active', round, retire(paired, graph, wave));
+  for (const round of rounds?.map((_, index) => index + 1) ?? [request.round ?? 0]) {
+    if (paired) countInRound(request, 'active', round, retire(paired, graph, wave));
     for (const done of wave.fill(iterationsOf(plan, round))) {
       yield;
       if (done === undefined) continue;
-      countInRound(monitor, 'survivors', round, wave.survivors);
+      countInRound(request, 'survivors', round, wave.survivors);
       yield* wave.group();
       for (const slice of buckets.join(wave, countOnly && !seen && !paired)) {
         const block = seen
           ? keepRows(verified(slice), (node, neighbor) => seen.add(node, neighbor))
           : verified(slice);
         if (paired) markPaired(paired, block);
-        if (paired) monitor.count(`pairs.${round}`, block.count);
+        if (paired) request.count(`pairs.${round}`, block.count);
         yield block;
       }
-      monitor.progress(paired ? `round ${round}` : 'joining', done);
+      request.progress(paired ? `round ${round}` : 'joining', done);
     }
   }
   for (const cells of buckets.lists?.rows() ?? [])

@@ -1,5 +1,6 @@
 /** The index of the exact join: postings for the rare dimensions, bitmaps for the hot ones. */
 import type { Query } from '../../similarity/query.js';
+import { QUERY, TARGET } from '../../similarity/roles.js';
 import type { KernelGraph } from './kernel-graph.js';
 import { ROWS_IN_SLICE, type Slice } from './threads/work-queue.js';
 
@@ -15,36 +16,49 @@ const BLOCK_BYTES = 2 ** 19;
 const LEAST_BLOCK = 2 ** 14;
 
 export class ExactIndex {
-  /** Dimension → how many nodes have it. */
+  /** Dimension → how many targets have it. */
   readonly frequencies: Int32Array;
   /** The dimensions that have a bitmap, hottest first. */
   readonly hot: readonly number[];
   /** Frees the index, and whatever was allocated after it. */
   readonly release: () => void;
+  /** Position → 1 for a node that is indexed. */
+  private readonly isTarget: Uint8Array;
 
-  constructor(private readonly graph: KernelGraph) {
-    this.release = graph.workspace.checkpoint();
-    this.frequencies = countFrequencies(graph);
-    this.hot = chooseHot(this.frequencies, graph.nodeCount);
+  /** Without `roles`, by node, every node is a query and a target. */
+  constructor(
+    private readonly graph: KernelGraph,
+    private readonly roles?: Uint8Array,
+  ) {
+    const { workspace, nodeCount, nodeAt } = graph;
+    this.release = workspace.checkpoint();
+    this.isTarget = workspace.allocate(Uint8Array, nodeCount).fill(1);
+    if (roles) nodeAt.forEach((node, position) => (this.isTarget[position] = roles[node] & TARGET ? 1 : 0));
+    this.frequencies = countFrequencies(graph, this.isTarget);
+    this.hot = chooseHot(this.frequencies, nodeCount);
     this.build();
   }
 
-  /** The whole result: each pair once, or each node's list, best first. */
+  /** The whole result: each pair once, or each node's list, best first. With roles, each query's rows. */
   join(query: Query, countOnly = false): Iterable<Slice> {
-    const { nodeCount, pool, workspace } = this.graph;
+    const { roles, graph } = this;
+    // In order of position, so that a batch's probes have like sizes and sweep the same blocks.
+    const queries = roles && graph.nodeAt.filter((node) => roles[node] & QUERY);
+    const items = queries?.length ?? graph.nodeCount;
+    const grain = Math.max(1, Math.min(BATCH, Math.floor(items / (16 * graph.workspace.threads))));
+    if (queries) return this.probe(queries, query, grain, countOnly);
     this.ask(query);
-    const grain = Math.max(1, Math.min(BATCH, Math.floor(nodeCount / (16 * workspace.threads))));
-    return pool.run({ routine: 'probeAll', items: nodeCount, grain, countOnly });
+    return graph.pool.run({ routine: 'probeAll', items, grain, countOnly });
   }
 
-  /** The neighbours of some nodes, among all nodes. Each row starts with one of `nodes`. */
-  probe(nodes: ArrayLike<number>, query: Query): Iterable<Slice> {
+  /** The neighbours of some nodes, among all targets. Each row starts with one of `nodes`. */
+  probe(nodes: ArrayLike<number>, query: Query, grain = 16, countOnly = false): Iterable<Slice> {
     const { pool, workspace, positionOf } = this.graph;
     this.ask(query);
     const chosen = workspace.ints(nodes.length);
     for (let at = 0; at < nodes.length; at++) chosen[at] = positionOf[nodes[at]];
     workspace.bind({ chosen });
-    return pool.run({ routine: 'probeChosen', items: nodes.length, grain: 16 });
+    return pool.run({ routine: 'probeChosen', items: nodes.length, grain, countOnly });
   }
 
   private ask(query: Query): void {
@@ -90,7 +104,7 @@ export class ExactIndex {
     const release = workspace.checkpoint();
     const shared = workspace.ints(cursors.length);
     shared.set(cursors);
-    workspace.exports.fillIndex(shared.byteOffset, UNSHARED);
+    workspace.exports.fillIndex(shared.byteOffset, UNSHARED, this.isTarget.byteOffset);
     release();
   }
 
@@ -100,8 +114,10 @@ export class ExactIndex {
     const postingStarts = this.graph.workspace.ints(frequencies.length + 1);
     const cursors = new Int32Array(frequencies.length);
     for (const [slot, dimension] of hot.entries()) cursors[dimension] = ~slot;
+    // A dimension's only target can still share it with a query that is no target.
+    const leastShared = this.roles ? 1 : 2;
     for (let dimension = 0, next = 0; dimension < frequencies.length; dimension++) {
-      if (frequencies[dimension] < 2) cursors[dimension] = UNSHARED;
+      if (frequencies[dimension] < leastShared) cursors[dimension] = UNSHARED;
       else if (cursors[dimension] === 0) {
         cursors[dimension] = next;
         next += frequencies[dimension];
@@ -114,10 +130,10 @@ export class ExactIndex {
 
 const UNSHARED = ~MOST_HOT;
 
-function countFrequencies({ sets, workspace }: KernelGraph): Int32Array {
+function countFrequencies({ sets, workspace }: KernelGraph, isTarget: Uint8Array): Int32Array {
   const release = workspace.checkpoint();
   const frequencies = workspace.ints(sets.dimensionIds.count);
-  workspace.exports.countFrequencies(frequencies.byteOffset);
+  workspace.exports.countFrequencies(frequencies.byteOffset, isTarget.byteOffset);
   release();
   return frequencies.slice();
 }

@@ -1,6 +1,11 @@
 /** Survivors are made, grouped and joined a wave at a time, so memory does not grow with the iterations. */
-import { bindFilter, expectedBuckets, foldHash, type Iterations } from '../../similarity/filters/filter.js';
-import { hashBytes } from '../../similarity/ids/hash.js';
+import {
+  bindFilter,
+  dimensionHash,
+  expectedBuckets,
+  type Iterations,
+} from '../../similarity/filters/filter.js';
+import type { ShareTest } from '../../similarity/filters/placement.js';
 import type { FilterSetting } from '../../similarity/plan.js';
 import type { KernelGraph } from './kernel-graph.js';
 import type { Slice } from './threads/work-queue.js';
@@ -24,11 +29,14 @@ export class Wave {
   private readonly mostLanes: number;
   private readonly laneLengths: Int32Array;
   private readonly laneDemands: Float64Array;
+  /** Two words for each survivor: its position, and its bucket's key. */
+  private words: Int32Array = new Int32Array(0);
 
   constructor(
     private readonly graph: KernelGraph,
     filter: FilterSetting,
     seed: number,
+    private readonly isInShare?: ShareTest,
   ) {
     const { workspace, nodeCount } = graph;
     const { threads } = workspace;
@@ -77,6 +85,7 @@ export class Wave {
         this.reserve(Math.max(demand, this.laneCapacity));
         continue;
       }
+      if (this.isInShare) this.keepShare(firstLane, this.isInShare);
       firstLane += this.lanes;
       yield (firstLane - from) / (to - from);
     }
@@ -87,10 +96,27 @@ export class Wave {
     return quietly(this.graph.pool.run({ routine: 'groupLanes', items: this.lanes, grain: 1 }));
   }
 
+  private keepShare(firstLane: number, isInShare: ShareTest): void {
+    const { words, laneLengths } = this;
+    const { nodeAt } = this.graph;
+    for (let lane = 0; lane < this.lanes; lane++) {
+      const iteration = Math.floor((firstLane + lane) / this.lanesPerIteration);
+      const start = 2 * lane * this.laneCapacity;
+      let kept = start;
+      for (let at = start, end = start + 2 * laneLengths[lane]; at < end; at += 2) {
+        if (!isInShare(nodeAt[words[at]], iteration, words[at + 1])) continue;
+        words[kept++] = words[at];
+        words[kept++] = words[at + 1];
+      }
+      laneLengths[lane] = (kept - start) / 2;
+    }
+  }
+
   private reserve(survivors: number): void {
     const { workspace } = this.graph;
     const laneCapacity = (this.laneCapacity = STRETCH * Math.ceil((HEADROOM * survivors) / STRETCH));
-    workspace.bind({ laneCapacity, survivors: workspace.doubles(this.mostLanes * laneCapacity) });
+    this.words = workspace.ints(2 * this.mostLanes * laneCapacity);
+    workspace.bind({ laneCapacity, survivors: this.words });
     workspace.bindEach(() => ({
       spareLane: workspace.doubles(laneCapacity),
       sieve: workspace.ints(laneCapacity),
@@ -117,6 +143,6 @@ function hashDimensions({ sets, workspace }: KernelGraph, { fold }: FilterSettin
   const { count, bytes, offsets } = sets.dimensionIds;
   const hashes = workspace.ints(count);
   for (let id = 0; id < count; id++)
-    hashes[id] = foldHash(hashBytes(bytes, offsets[id], offsets[id + 1], seed), fold);
+    hashes[id] = dimensionHash(bytes, offsets[id], offsets[id + 1], seed, fold);
   return hashes;
 }

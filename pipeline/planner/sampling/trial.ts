@@ -1,8 +1,7 @@
 /** The real filter, with the run's own seed, tried on a sample's pairs: which of them the run will find, and when. */
 import type { KernelGraph } from '../../engine/batch/kernel-graph.js';
 import { LANE_SURVIVORS } from '../../engine/batch/wave.js';
-import { bindFilter, expectedBuckets, foldHash } from '../../similarity/filters/filter.js';
-import { hashBytes } from '../../similarity/ids/hash.js';
+import { bindFilter, dimensionHash, expectedBuckets } from '../../similarity/filters/filter.js';
 import type { FilterSetting } from '../../similarity/plan.js';
 import { sizeOf } from '../../similarity/sets/columns.js';
 import { measure, type Measurement } from './confidence.js';
@@ -111,10 +110,7 @@ function hashSets(
   for (let set = 0, to = 0; set < nodes.length; set++) {
     for (let at = offsets[nodes[set]]; at < offsets[nodes[set] + 1]; at++) {
       const dimension = members[at];
-      trialHashes[to++] = foldHash(
-        hashBytes(bytes, idOffsets[dimension], idOffsets[dimension + 1], seed),
-        fold,
-      );
+      trialHashes[to++] = dimensionHash(bytes, idOffsets[dimension], idOffsets[dimension + 1], seed, fold);
     }
   }
   return { trialOffsets, trialHashes };

@@ -1,8 +1,8 @@
 /** The host's side of the filters in assembly/: a set in, its buckets out. */
 import { InputError } from '../../../schemas/errors.js';
 import { Workspace } from '../../wasm/workspace.js';
-import { hashText, mix } from '../ids/hash.js';
-import { MAX_ROWS, type FilterSetting, type FilterShape, type Form, type Plan } from '../plan.js';
+import { hashBytes, hashText, mix } from '../ids/hash.js';
+import { type FilterSetting, type FilterShape, type Form, MAX_ROWS, type Plan } from '../plan.js';
 
 const FORM_CODES: Record<Form, number> = { dense: 0, systematic: 1, naive: 2 };
 
@@ -22,8 +22,19 @@ export function iterationsOf({ filter, rounds = [] }: Plan, round: number): Iter
   return { first, end: first + (rounds.at(round - 1) ?? 0) };
 }
 
+/** All that the filter sees of a dimension, from the UTF-8 bytes of its id. An Int32Array holds it. */
+export function dimensionHash(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  seed: number,
+  fold: number | undefined,
+): number {
+  return foldHash(hashBytes(bytes, start, end, seed), fold);
+}
+
 /** Folding makes dimensions that fall in one bin look the same to the filter. */
-export function foldHash(hash: number, fold: number | undefined): number {
+function foldHash(hash: number, fold: number | undefined): number {
   return fold === undefined ? hash : mix(1 + (hash % fold));
 }
 
@@ -74,31 +85,44 @@ export class Filter {
   }
 
   /** A bucket is its iteration × 2^32 + its key. */
-  bucketsOf(dimensions: readonly string[], { first, end }: Iterations): number[] {
+  bucketsOf(dimensions: readonly string[], iterations: Iterations): number[] {
     const buckets: number[] = [];
-    if (dimensions.length === 0) return buckets;
-    this.load(dimensions);
+    this.bucketsOfHashes(this.hashesOf(dimensions), iterations, (bucket) => buckets.push(bucket));
+    return buckets;
+  }
+
+  /** The same from each dimension's `dimensionHash`, in any order. `out` gets each bucket once, and must not use this filter. */
+  bucketsOfHashes(hashes: Int32Array, { first, end }: Iterations, out: (bucket: number) => void): void {
+    if (hashes.length === 0) return;
+    this.load(hashes);
     for (let iteration = first; iteration < end; iteration++) {
       const count = this.list(iteration);
       this.workspace.exports.toKeys(this.listed.byteOffset, count);
-      const keys = Array.from({ length: count }, (_, at) => this.listed[2 * at]);
-      for (const key of count > 1 ? new Set(keys) : keys) buckets.push(iteration * 2 ** 32 + key);
+      const seen = count > 1 ? new Set<number>() : undefined;
+      for (let at = 0; at < count; at++) {
+        const key = this.listed[2 * at];
+        if (seen?.has(key)) continue;
+        seen?.add(key);
+        out(iteration * 2 ** 32 + key);
+      }
     }
-    return buckets;
   }
 
   /** The paper's Iᵥ: the repetitions that the set survives in one iteration. */
   repetitionsOf(dimensions: readonly string[], iteration: number): number[] {
-    this.load(dimensions);
+    this.load(this.hashesOf(dimensions));
     const length = this.list(iteration);
     return Array.from({ length }, (_, at) => this.listed[2 * at] + this.listed[2 * at + 1] * 2 ** 32);
   }
 
-  private load(dimensions: readonly string[]): void {
-    this.size = dimensions.length;
+  private hashesOf(dimensions: readonly string[]): Int32Array {
+    return new Int32Array(dimensions.map((id) => foldHash(hashText(id, this.seed), this.setting.fold)));
+  }
+
+  private load(hashes: Int32Array): void {
+    this.size = hashes.length;
     if (this.size > this.hashes.length) this.hashes = this.workspace.ints(2 * this.size);
-    for (const [at, id] of dimensions.entries())
-      this.hashes[at] = foldHash(hashText(id, this.seed), this.setting.fold);
+    this.hashes.set(hashes);
   }
 
   private list(iteration: number): number {

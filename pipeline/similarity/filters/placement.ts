@@ -1,6 +1,7 @@
 /** Which partitions hold which buckets. This is part of the stored format. */
-import { hashText, mix } from '../ids/hash.js';
-import type { Plan } from '../plan.js';
+import { hashBytes, hashText, mix } from '../ids/hash.js';
+import type { IdList } from '../ids/id-list.js';
+import type { FilterSetting, Plan } from '../plan.js';
 import { Grid } from './grid.js';
 
 const SPLIT_SEED = 2;
@@ -19,7 +20,7 @@ export function placerOf({ filter }: Plan, partitions: number): Placer {
     const cells = cellsByGroup[hashText(node, SPLIT_SEED) % cellsByGroup.length];
     const placed = new Map<number, number[]>();
     for (const bucket of buckets) {
-      const home = mix((bucket >>> 0) ^ Math.floor(bucket / 2 ** 32));
+      const home = homeOf(Math.floor(bucket / 2 ** 32), bucket >>> 0);
       for (const cell of cells) {
         const partition = (home + cell) % partitions;
         const here = placed.get(partition);
@@ -29,6 +30,37 @@ export function placerOf({ filter }: Plan, partitions: number): Placer {
     }
     return placed;
   };
+}
+
+/** One of a job's join partitions. */
+export interface Share {
+  readonly partition: number;
+  readonly partitions: number;
+}
+
+/** Whether a numbered node's bucket is placed in one partition. */
+export type ShareTest = (node: number, iteration: number, key: number) => boolean;
+
+export function shareTest(
+  { split = 1 }: FilterSetting,
+  { partition, partitions }: Share,
+  ids: IdList,
+): ShareTest {
+  // For each group, the homes from which one of its cells falls on the partition.
+  const isHere = new Uint8Array(split * partitions);
+  for (const [group, cells] of cellsOfGroups(split).entries()) {
+    for (const cell of cells)
+      isHere[group * partitions + ((partition + partitions - (cell % partitions)) % partitions)] = 1;
+  }
+  const groups = new Int32Array(ids.count).map(
+    (_, node) => hashBytes(ids.bytes, ids.offsets[node], ids.offsets[node + 1], SPLIT_SEED) % split,
+  );
+  return (node, iteration, key) =>
+    isHere[(split > 1 ? groups[node] * partitions : 0) + (homeOf(iteration, key) % partitions)] === 1;
+}
+
+function homeOf(iteration: number, key: number): number {
+  return mix(key ^ iteration);
 }
 
 /**

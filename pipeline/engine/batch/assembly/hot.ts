@@ -4,8 +4,8 @@ import { excessAt, excessIsExact, LANES, nextHits, padBitmaps, probeBitmaps, tak
 import { firstAbove, firstOfSize, nodeAt, nodeCount, overlapAt, sizeAt } from './graph';
 import { bothWays, firstPartner, masks, maskWords, offer, probe, probeMask, probeSize } from './probe';
 import { takenBy } from './rare';
-import { addPair, countComparisons } from './rows';
-import { largestPartner, overlapNeeded, strengthOf } from './strength';
+import { addPair, addRow, countComparisons } from './rows';
+import { largestPartner, overlapNeeded, strengthOf, topK } from './strength';
 
 /** One bitmap over the positions for each hot dimension, the hottest first. */
 export let bitmaps: usize;
@@ -36,7 +36,7 @@ function sweepStretch(index: i32, count: i32, needed: i32, start: i32, end: i32)
   const endVector = (end + LANES - 1) / LANES;
   const counted = excessIsExact(count, needed);
   // Against a threshold that the stretch's largest set meets, every hit is a row, and needs no scoring.
-  const allMeet = counted && !bothWays && strengthOf(needed, probeSize, sizeAt(end - 1)) >= floor;
+  const allMeet = counted && topK === 0 && strengthOf(needed, probeSize, sizeAt(end - 1)) >= floor;
   const node = nodeAt[probe];
   const oldFloor = floor;
   const oldFloorNode = floorNode;
@@ -52,8 +52,9 @@ function sweepStretch(index: i32, count: i32, needed: i32, start: i32, end: i32)
       const overlap = counted ? needed + excessAt(lane) : hotOverlap(other);
       // The bit may be another probe's, so the sets decide whether the postings have seen to this node.
       if ((takenBy[other] >> index) & 1 && overlapAt(probe, other) > overlap) continue;
-      if (allMeet) addPair(node, nodeAt[other], overlap);
-      else if (!offer(other, overlap)) fellShort = true;
+      if (!allMeet) fellShort = !offer(other, overlap) || fellShort;
+      else if (bothWays) addRow(node, nodeAt[other], overlap);
+      else addPair(node, nodeAt[other], overlap);
     }
     if (fellShort || floor !== oldFloor || floorNode !== oldFloorNode) {
       end = min(end, (vector + 1) * LANES);

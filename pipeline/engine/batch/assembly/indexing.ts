@@ -1,29 +1,36 @@
 // Fills the exact index. In JavaScript, these loops would be over before the compiler had got to them.
-import { Ints } from '../../../wasm/assembly/arrays';
+import { Column, Ints } from '../../../wasm/assembly/arrays';
 import { members, nodeCount, offsets } from './graph';
 import { bitmapBytes, bitmaps } from './hot';
 import { masks, maskWords } from './probe';
 import { postings } from './rare';
 
-export function countFrequencies(frequencies: Ints): void {
+/** `isTarget` is by position: only those nodes are indexed. */
+export function countFrequencies(frequencies: Ints, isTarget: Column<bool>): void {
   const dimensions = members;
-  for (let at = 0, end = offsets[nodeCount]; at < end; at++) frequencies[dimensions[at]]++;
+  for (let position = 0; position < nodeCount; position++) {
+    if (!isTarget[position]) continue;
+    for (let at = offsets[position], end = offsets[position + 1]; at < end; at++)
+      frequencies[dimensions[at]]++;
+  }
 }
 
 /** A dimension's cursor is where its next posting goes, `~slot` if it is hot, or `unshared`. */
-export function fillIndex(cursors: Ints, unshared: i32): void {
+export function fillIndex(cursors: Ints, unshared: i32, isTarget: Column<bool>): void {
   const dimensions = members;
   const lists = postings;
   for (let position = 0; position < nodeCount; position++) {
+    const indexed = isTarget[position];
     for (let at = offsets[position], end = offsets[position + 1]; at < end; at++) {
       const dimension = dimensions[at];
       const cursor = cursors[dimension];
       if (cursor >= 0) {
+        if (!indexed) continue;
         lists[cursor] = position;
         cursors[dimension] = cursor + 1;
       } else if (cursor !== unshared) {
         const slot = ~cursor;
-        setBit(bitmaps + <usize>slot * <usize>bitmapBytes, position);
+        if (indexed) setBit(bitmaps + <usize>slot * <usize>bitmapBytes, position);
         setBit(masks.addressOf(position * maskWords), slot);
       }
     }

@@ -1,0 +1,6 @@
+/** The sides of a join that a node is on, as bits. */
+
+/** It gets a list of its neighbours. */
+export const QUERY = 1;
+/** It can be a neighbour. */
+export const TARGET = 2;

@@ -7,6 +7,10 @@ export function addInputFlags(command: Command): void {
     .option('--format <name>', 'edges, sets (one a line), jsonl, mtx or parquet')
     .option('--node-column <column>', 'name, or number from 1 (default: 1; 2 alone swaps the columns)')
     .option('--dimension-column <column>', 'name, or number from 1 (default: 2)')
+    .option(
+      '--time-column <column>',
+      "each edge's time, for --window: ISO 8601, or Unix seconds or milliseconds",
+    )
     .option('--undirected', 'read each edge in both directions')
     .option('--header', 'the first row names the columns')
     .option('--no-header', 'the first row is data')

@@ -1,12 +1,13 @@
 /** The one reader of graph files: bytes → text → rows → numbered edges. */
 import type { EdgeColumns } from '../../pipeline/similarity/sets/columns.js';
 import { EdgeCollector } from '../../pipeline/similarity/sets/edge-collector.js';
+import { RowValues } from '../../pipeline/similarity/sets/value-columns.js';
 import { InputError } from '../../schemas/errors.js';
 import type { InputOptions } from '../../schemas/options/files.js';
-import { nameOf, openSource, sizeOfInput, type ByteSource } from './byte-source.js';
+import { type ByteSource, nameOf, openSource, sizeOfInput } from './byte-source.js';
 import { openTextReader } from './detect/format.js';
 import { Sampler } from './detect/sample.js';
-import { readBothDirections, type GraphBuilder, type GraphFile, type TextReader } from './formats/context.js';
+import { type GraphBuilder, type GraphFile, readBothDirections, type TextReader } from './formats/context.js';
 import { faultAt, newReport, type ReadReport } from './reading.js';
 import { decodeText } from './text/decode.js';
 import { countLines } from './text/lines.js';
@@ -30,7 +31,8 @@ export function readGraph(
     // A name that is wrong fails now, not after the files before it.
     const sizes = paths.map((path) => sizeOfInput(path) ?? NaN);
     const total = sizes.reduce((sum, size) => sum + size, 0);
-    const graph: GraphBuilder = { options, edges: new EdgeCollector(), setLines: 0, atEnd: [] };
+    const edges = new EdgeCollector(new RowValues(options));
+    const graph: GraphBuilder = { options, edges, setLines: 0, atEnd: [] };
     let done = 0;
     for (const [at, path] of paths.entries()) {
       const reading = newReport(nameOf(path));

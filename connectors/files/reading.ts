@@ -13,6 +13,8 @@ export interface ReadReport {
   header?: number | false;
   node?: string;
   dimension?: string;
+  /** The columns of the edges' values, by what they hold, such as `time`. */
+  readonly values: Record<string, string>;
   ignoredColumns: readonly string[];
   undirected: boolean;
   /** Rows that were read as data. */
@@ -31,6 +33,7 @@ export function newReport(name: string): ReadReport {
     name,
     format: 'edges',
     wrapping: [],
+    values: {},
     ignoredColumns: [],
     undirected: false,
     rows: 0,
@@ -56,7 +59,8 @@ export function describeReport(reading: ReadReport): string {
   if (header !== undefined) form.push(header === false ? 'no header' : `header on line ${header}`);
   const parts = [form.join(', ')];
   if (node && dimension) {
-    parts.push(`node = ${node}, dimension = ${dimension}${reading.undirected ? ', both directions' : ''}`);
+    const roles = Object.entries({ node, dimension, ...reading.values }).map((role) => role.join(' = '));
+    parts.push([...roles, ...(reading.undirected ? ['both directions'] : [])].join(', '));
   }
   if (ignoredColumns.length > 0) parts.push(`ignored ${listed(ignoredColumns)} (similarity is on sets)`);
   const skipped = Object.entries(reading.skipped).filter(([, count]) => count > 0);

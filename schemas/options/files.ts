@@ -32,6 +32,8 @@ export const inputOptions = {
   nodeColumn: z.optional(column),
   /** A name, or a number from 1. */
   dimensionColumn: z.optional(column),
+  /** The column with each edge's time. For edges in memory, a position in the edge, from 3. */
+  timeColumn: z.optional(column),
   /** Read each edge in both directions. */
   undirected: z._default(flag(), false),
   /** Whether the first row names the columns. */

@@ -1,5 +1,5 @@
 /** Picks the reader for a text file, by its banner, its first rows and, failing those, its name. */
-import { readBothDirections, type GraphFile, type TextReader } from '../formats/context.js';
+import { type GraphFile, readBothDirections, type TextReader } from '../formats/context.js';
 import { EdgeListReader } from '../formats/edge-list.js';
 import { JsonLinesReader } from '../formats/json-lines.js';
 import { MatrixMarketReader } from '../formats/matrix-market.js';
@@ -46,6 +46,7 @@ function hasExtension({ reading }: GraphFile, extensions: string): boolean {
 function isFimi(file: GraphFile, { dialect, rows }: Table): boolean {
   if (!hasExtension(file, 'dat') || dialect.separator !== ' ' || hasChosenColumns(file.graph.options))
     return false;
+  if (file.graph.edges.values.columns.length > 0) return false;
   const widths = new Set(rows.map(({ filled }) => filled));
   return rows.every(({ fields }) => fields.every(isInteger)) && (widths.size > 3 || Math.max(...widths) > 4);
 }

@@ -5,19 +5,20 @@ import type { GraphFile } from '../formats/context.js';
 import { faultAt } from '../reading.js';
 import {
   chooseColumns,
+  type ChosenColumns,
   COLUMN_FLAGS,
+  type Columns,
   FIRST_TWO,
   hasChosenColumns,
   selfNamedColumns,
   wantedNames,
-  type Columns,
 } from './columns.js';
 import type { Table } from './dialect.js';
 import { detectStart } from './header.js';
 import { countsRows, refuseRowNumbers } from './row-numbers.js';
 import { commonest, isInteger, isQuantity, type SampleRow } from './sample.js';
 
-export interface Layout extends Columns {
+export interface Layout extends ChosenColumns {
   /** Lines up to this one are titles or the header. */
   readonly lastPreambleLine: number;
   readonly header?: readonly string[];
@@ -35,7 +36,7 @@ export const FORMAT_HINT =
 /** `trusted` says that the file is known to be an edge list, whatever its rows hold after the ids. */
 export function detectLayout(file: GraphFile, table: Table, sample: Buffer, trusted: boolean): Layout {
   const { graph, reading } = file;
-  if (table.rows.length === 0) return { ...FIRST_TWO, lastPreambleLine: table.declarations };
+  if (table.rows.length === 0) return { ...FIRST_TWO, values: [], lastPreambleLine: table.declarations };
   const { titles, header: written, body, doubtful } = detectStart(file, table, sample);
   const header = written && overRowLabels(written, body);
   const spaced = table.dialect.separator === ' ';
@@ -56,7 +57,13 @@ export function detectLayout(file: GraphFile, table: Table, sample: Buffer, trus
     refuseRowNumbers(file, header.fields.slice(0, header.filled), firstColumn(body), columns);
     graph.firstHeaded ??= { file: reading.name, width, ...columns };
   } else refuseLostHeader(file, width, columns);
-  if (!header && !lenient && !hasChosenColumns(graph.options)) refuseLookalikes(file, body, width, spaced);
+  if (!header && !lenient && !hasChosenColumns(graph.options))
+    refuseLookalikes(
+      file,
+      body.map((row) => without(row, columns.values)),
+      width - columns.values.length,
+      spaced,
+    );
   reading.header = header?.line ?? false;
   reading.skipped['title line'] = titles;
   const lastPreambleLine = header?.line ?? (titles > 0 ? table.rows[titles - 1].line : table.declarations);
@@ -67,6 +74,10 @@ export function detectLayout(file: GraphFile, table: Table, sample: Buffer, trus
     doubtful,
     width: lenient ? undefined : width,
   };
+}
+
+function without({ line, fields, filled }: SampleRow, columns: readonly number[]): SampleRow {
+  return { line, fields: fields.filter((_, at) => !columns.includes(at)), filled: filled - columns.length };
 }
 
 const firstColumn = (rows: readonly SampleRow[]) => rows.map(({ fields }) => fields[0]);

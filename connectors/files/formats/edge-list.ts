@@ -7,8 +7,8 @@ import { FORMAT_HINT, type Layout } from '../detect/layout.js';
 import { isQuantity } from '../detect/sample.js';
 import { faultAt, separatorName } from '../reading.js';
 import { PlainRows } from '../text/plain-rows.js';
-import type { Dialect, Row } from '../text/row.js';
 import { isCommentMark } from '../text/row-scanner.js';
+import type { Dialect, Row } from '../text/row.js';
 import type { GraphFile } from './context.js';
 import { TableReader } from './table-reader.js';
 
@@ -31,15 +31,17 @@ export class EdgeListReader extends TableReader {
     private readonly layout: Layout,
   ) {
     super(file, dialect, layout.lastPreambleLine);
-    const { node, dimension, header, doubtful } = layout;
+    const { node, dimension, values, header, doubtful } = layout;
     this.edges = file.graph.edges;
     this.node = node;
     this.dimension = dimension;
     this.width = layout.width ?? 0;
     const names = header && [node, dimension].map((at) => header.at(at) ?? '');
-    if (names && doubtful) this.reconsiderHeader(names);
+    // A row with words in place of its values is no edge.
+    if (names && doubtful && values.length === 0) this.reconsiderHeader(names);
     // Under pandas's header `0,1`, a row `0,1` is an edge.
     else if (!names?.some(isQuantity)) this.names = names?.map((name) => Buffer.from(name));
+    if (values.length > 0) return;
     this.plain = PlainRows.of({ ...dialect, node, dimension, width: this.width, names: this.names });
   }
 
@@ -69,7 +71,7 @@ export class EdgeListReader extends TableReader {
       // Skipping this row would not help: those below it are the wrong way round.
       const cause = 'the header comes again with its columns swapped; give the parts as separate files';
       throw faultAt(this.file.reading, `line ${row.line}`, `${cause}, and names to ${COLUMN_FLAGS}`);
-    } else {
+    } else if (this.layout.values.length === 0 || this.takeValues(row)) {
       const { bytes, starts, ends } = row;
       this.edges.addSpans(bytes, starts[node], ends[node], starts[dimension], ends[dimension]);
       if (isCommentMark(bytes[starts[0]])) this.markedRows++;
@@ -83,6 +85,22 @@ export class EdgeListReader extends TableReader {
     reading.rows = this.rows;
     if (this.markedRows > 0)
       reading.notes.push(`${counted(this.markedRows, 'row')} starting with # or % read as data`);
+  }
+
+  /** Returns whether the row's values could be read. */
+  private takeValues(row: Row): boolean {
+    const fault = this.edges.values.read((index) => this.valueText(row, this.layout.values[index]));
+    if (fault !== undefined) this.badRow(row.line, fault);
+    return fault === undefined;
+  }
+
+  private valueText(row: Row, column: number): string {
+    if (column >= row.count) return '';
+    const text = row.text(column);
+    // Between spaces, `2024-03-01 09:30:00 +01:00` comes apart.
+    if (this.dialect.separator !== ' ' || !text.includes('-')) return text;
+    const rest = [column + 1, column + 2].map((at) => (at < row.count ? ` ${row.text(at)}` : '')).join('');
+    return text + (/^ \d\d:\S+( [+-]\d\d:?\d\d$)?/.exec(rest)?.[0] ?? '');
   }
 
   private toleratesWidth(row: Row): boolean {

@@ -3,7 +3,7 @@ import { parseExactJson } from '../../../schemas/exact-json.js';
 import { chooseColumns, FIRST_TWO, hasChosenColumns } from '../detect/columns.js';
 import { refuseRowNumbers } from '../detect/row-numbers.js';
 import { linesOf } from '../text/lines.js';
-import { rejectRow, type GraphFile, type TextReader } from './context.js';
+import { type GraphFile, rejectRow, type TextReader } from './context.js';
 import { addRecord, chooseFields } from './records.js';
 
 type JsonRecord = Record<string, unknown>;
@@ -14,7 +14,7 @@ const isComment = (text: string) => text.startsWith('#') || text.startsWith('%')
 /** An object or an array a line: an edge, or a node with its dimensions. */
 export class JsonLinesReader implements TextReader {
   linesSeen = 0;
-  /** The keys of the node and the dimension. */
+  /** The keys of the node, the dimension and the values. */
   private readonly keys: readonly string[];
 
   constructor(
@@ -61,7 +61,12 @@ export class JsonLinesReader implements TextReader {
     if (isChange(record) && !hasChosenColumns(this.file.graph.options)) {
       return 'the line is a change, not an edge; watch and kafka load --changes read changes';
     }
-    return addRecord(this.file.graph.edges, fieldOf(record, this.keys[0]), fieldOf(record, this.keys[1]));
+    return addRecord(
+      this.file.graph.edges,
+      fieldOf(record, this.keys[0]),
+      fieldOf(record, this.keys[1]),
+      (index) => fieldOf(record, this.keys[2 + index]),
+    );
   }
 }
 
@@ -90,8 +95,11 @@ function fieldOf(record: JsonRecord, key: string): unknown {
 function chooseKeys(file: GraphFile, records: readonly JsonRecord[]): string[] {
   const [first] = records;
   if (Array.isArray(first)) {
-    const { node, dimension } = chooseColumns(file, { width: Math.max(first.length, 2), usual: FIRST_TWO });
-    return [String(node), String(dimension)];
+    const { node, dimension, values } = chooseColumns(file, {
+      width: Math.max(first.length, 2),
+      usual: FIRST_TWO,
+    });
+    return [node, dimension, ...values].map(String);
   }
   const keys = new Set(records.flatMap((record) => (Array.isArray(record) ? [] : Object.keys(record))));
   if (keys.has('dimension')) keys.delete('dimensions');
@@ -102,5 +110,5 @@ function chooseKeys(file: GraphFile, records: readonly JsonRecord[]): string[] {
   const fields = chooseFields(file, names, lists);
   const firstColumn = records.map((record) => record[names[0]]);
   if (fields.byPosition) refuseRowNumbers(file, names, firstColumn, fields);
-  return [names[fields.node], names[fields.dimension]];
+  return [fields.node, fields.dimension, ...fields.values].map((at) => names[at]);
 }

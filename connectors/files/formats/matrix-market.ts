@@ -1,9 +1,9 @@
 import { InputError } from '../../../schemas/errors.js';
-import { chooseColumns, FIRST_TWO } from '../detect/columns.js';
+import { chooseColumns, FIRST_TWO, refuseValueColumns } from '../detect/columns.js';
 import type { Table } from '../detect/dialect.js';
 import { isInteger } from '../detect/sample.js';
 import { faultAt } from '../reading.js';
-import { readBothDirections, type GraphFile } from './context.js';
+import { type GraphFile, readBothDirections } from './context.js';
 import { EdgeListReader } from './edge-list.js';
 
 /** A coordinate matrix: a banner, a size line, then an entry a line. Rows are nodes and columns dimensions. */
@@ -12,6 +12,7 @@ export class MatrixMarketReader extends EdgeListReader {
 
   constructor(file: GraphFile, { dialect, rows }: Table, banner: string) {
     const { reading } = file;
+    refuseValueColumns(file, 'a Matrix Market file');
     if (/\barray\b/i.test(banner)) {
       throw faultAt(
         reading,

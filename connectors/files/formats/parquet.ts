@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import type { AsyncBuffer, DecodedArray, FileMetaData } from 'hyparquet';
 import { InputError, messageOf } from '../../../schemas/errors.js';
-import { sizeOfInput, type ByteSource } from '../byte-source.js';
+import { type ByteSource, sizeOfInput } from '../byte-source.js';
 import { refuseRowNumbers } from '../detect/row-numbers.js';
 import { SAMPLE_LINES } from '../detect/sample.js';
-import { rejectRow, type GraphFile } from './context.js';
+import { type GraphFile, rejectRow } from './context.js';
 import { addRecord, chooseFields } from './records.js';
 
 /** Reads the two columns a row group at a time, and yields the share done every so often. */
@@ -35,12 +35,19 @@ export async function* readParquet(
     const end = start + Number(group.num_rows);
     const read = (at: number) =>
       readColumn({ file: bytes, metadata, rowStart: start, rowEnd: end }, names[at]);
-    const [nodes, dimensions] = await Promise.all([read(node), read(dimension)]).catch(explain);
+    const [nodes, dimensions, ...values] = await Promise.all(
+      [node, dimension, ...fields.values].map(read),
+    ).catch(explain);
     if (start === 0 && fields.byPosition) {
       refuseRowNumbers(file, names, (node === 0 ? nodes : dimensions).slice(0, SAMPLE_LINES), fields);
     }
     for (let row = start; row < end; row++) {
-      const fault = addRecord(graph.edges, nodes[row - start], dimensions[row - start]);
+      const fault = addRecord(
+        graph.edges,
+        nodes[row - start],
+        dimensions[row - start],
+        (index) => values[index][row - start],
+      );
       if (fault === undefined) reading.rows++;
       else rejectRow(file, `row ${row + 1}`, fault);
       if (graph.edges.hasFullBatch) yield row / Number(metadata.num_rows);

@@ -4,10 +4,10 @@ import { InputError } from '../../../schemas/errors.js';
 import { idFault } from '../../../schemas/ids.js';
 import { listed, quoted } from '../../wording.js';
 import { indexOfName, NAME_PAIRS } from '../detect/column-names.js';
-import { chooseColumns, FIRST_TWO, selfNamedColumns, type Columns } from '../detect/columns.js';
+import { chooseColumns, type ChosenColumns, FIRST_TWO, selfNamedColumns } from '../detect/columns.js';
 import type { GraphFile } from './context.js';
 
-interface Fields extends Columns {
+interface Fields extends ChosenColumns {
   /** Neither their names nor their types told the fields apart. */
   readonly byPosition: boolean;
 }
@@ -31,9 +31,14 @@ export function chooseFields(file: GraphFile, names: readonly string[], lists: r
 }
 
 /** Adds a record's edges, all or none. Returns why not, if it cannot. */
-export function addRecord(edges: EdgeCollector, node: unknown, dimension: unknown): string | undefined {
+export function addRecord(
+  edges: EdgeCollector,
+  node: unknown,
+  dimension: unknown,
+  valueOf: (index: number) => unknown,
+): string | undefined {
   if (Array.isArray(node) && Array.isArray(dimension)) return 'the node and the dimension are both lists';
-  const fault = faultOf('node', node) ?? faultOf('dimension', dimension);
+  const fault = faultOf('node', node) ?? faultOf('dimension', dimension) ?? edges.values.read(valueOf);
   if (fault !== undefined) return fault;
   if (Array.isArray(dimension)) for (const id of dimension) edges.addText(String(node), String(id));
   else if (Array.isArray(node)) for (const id of node) edges.addText(String(id), String(dimension));

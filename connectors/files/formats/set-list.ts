@@ -1,6 +1,7 @@
 import { InputError } from '../../../schemas/errors.js';
 import { ID_TOO_LONG } from '../../../schemas/ids.js';
 import { MAX_ID_BYTES } from '../../../schemas/limits.js';
+import { refuseValueColumns } from '../detect/columns.js';
 import type { Table } from '../detect/dialect.js';
 import type { Row } from '../text/row.js';
 import type { GraphFile } from './context.js';
@@ -11,6 +12,7 @@ export class SetListReader extends TableReader {
   private readonly swapped: boolean;
 
   constructor(file: GraphFile, { dialect, rows, declarations }: Table) {
+    refuseValueColumns(file, 'a list of sets');
     const { graph, reading } = file;
     const { nodeColumn, dimensionColumn } = graph.options;
     const header = graph.options.header ? rows.at(0)?.line : undefined;

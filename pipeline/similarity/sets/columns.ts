@@ -1,10 +1,16 @@
 /** A whole graph, or many rows of a result, as columns: typed arrays of numbered ids. */
 import type { Pair } from '../../../schemas/records.js';
-import { idText, type IdList } from '../ids/id-list.js';
+import { type IdList, idText } from '../ids/id-list.js';
 import type { Measure } from '../measure.js';
 
+/** What edges carry beside their ids, if an option asks for it. Each array has one number for each edge. */
+export interface EdgeValues {
+  /** Unix milliseconds. */
+  readonly times?: Float64Array;
+}
+
 /** Edge `i` joins `nodes[i]` to `dimensions[i]`. The batches of a run share their id lists, and are not reused. */
-export interface EdgeColumns {
+export interface EdgeColumns extends EdgeValues {
   readonly nodeIds: IdList;
   readonly dimensionIds: IdList;
   readonly nodes: Int32Array;
@@ -14,8 +20,9 @@ export interface EdgeColumns {
 /**
  * Every non-empty set. Nodes are numbered in the byte order of their ids, so numbers compare as ids do.
  * Node `i` has `members[offsets[i] .. offsets[i + 1])`, ascending and distinct.
+ * Values are parallel to `members`. An edge that was given several times has the highest of its times.
  */
-export interface SetTable {
+export interface SetTable extends EdgeValues {
   readonly nodeIds: IdList;
   readonly dimensionIds: IdList;
   readonly offsets: Int32Array;

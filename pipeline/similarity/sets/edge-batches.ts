@@ -1,22 +1,32 @@
-import { InputError } from '../../../schemas/errors.js';
+import { InputError, OptionError } from '../../../schemas/errors.js';
 import { idFault } from '../../../schemas/ids.js';
+import type { InputOptions } from '../../../schemas/options/files.js';
 import type { EdgeColumns } from './columns.js';
 import { EdgeCollector } from './edge-collector.js';
+import { RowValues } from './value-columns.js';
 
 /** Text, or an integer that stands for its decimal text. */
 export type Id = string | number | bigint;
-export type Edge = readonly [node: Id, dimension: Id];
+/** Further entries are read only if an option gives their position, as `timeColumn: 3` does. */
+export type Edge = readonly [node: Id, dimension: Id, ...values: (Id | Date)[]];
 
 /** The batches of a graph that a program hands over edge by edge. */
 export async function* edgeBatches(
   edges: Iterable<Edge> | AsyncIterable<Edge>,
-  { undirected = false }: { readonly undirected?: boolean } = {},
+  options: InputOptions = {},
 ): AsyncGenerator<EdgeColumns> {
-  const collector = new EdgeCollector();
-  collector.setUndirected(undirected);
+  const values = new RowValues(options);
+  const places = values.columns.map(({ option, column }) => {
+    if (typeof column === 'number' && column > 2) return column - 1;
+    const expected = 'a position in the edge, from 3, when the graph is not a file';
+    throw new OptionError(option, `must be ${expected}, not ${JSON.stringify(column)}`);
+  });
+  const collector = new EdgeCollector(values);
+  collector.setUndirected(options.undirected ?? false);
   let position = 0;
+  const valueFault = (edge: Edge) => values.read((index) => edge[places[index]]);
   const add = (edge: unknown) => {
-    const fault = edgeFault(edge);
+    const fault = edgeFault(edge) ?? valueFault(edge as Edge);
     if (fault !== undefined) throw new InputError(`edge at index ${position}: ${fault}`);
     const [node, dimension] = edge as Edge;
     collector.addText(String(node), String(dimension));

@@ -1,5 +1,6 @@
-import { IdTable, type IdSpans } from '../ids/id-table.js';
+import { type IdSpans, IdTable } from '../ids/id-table.js';
 import type { EdgeColumns } from './columns.js';
+import { RowValues } from './value-columns.js';
 
 const BATCH_EDGES = 2 ** 16;
 const STAGED_EDGES = 256;
@@ -35,6 +36,13 @@ export class EdgeCollector {
     dimensions: stagedIds(),
   };
 
+  private valueColumns: Float64Array[];
+
+  /** Each edge takes the values that are current when it is added. */
+  constructor(readonly values = new RowValues()) {
+    this.valueColumns = this.newValueColumns();
+  }
+
   /** Whether the edges from now on are also added in reverse. */
   setUndirected(undirected: boolean): void {
     this.settle();
@@ -52,6 +60,10 @@ export class EdgeCollector {
 
   /** Adds an edge whose ids lie in `source`, which must not change afterwards. */
   addSpans(source: Uint8Array, nodeStart: number, nodeEnd: number, start: number, end: number): void {
+    if (this.valueColumns.length > 0) {
+      this.add(this.nodeIds.intern(source, nodeStart, nodeEnd), this.dimensionIds.intern(source, start, end));
+      return;
+    }
     const { staged } = this;
     if (staged.count === STAGED_EDGES || staged.source !== source) {
       this.settle();
@@ -64,7 +76,7 @@ export class EdgeCollector {
     staged.dimensions.spans[at + 1] = end;
   }
 
-  /** Overwrites the ids' numbers. */
+  /** For edges without values. Overwrites the ids' numbers. */
   addAll(edges: EdgeSpans): void {
     this.settle();
     this.intern(edges);
@@ -112,6 +124,8 @@ export class EdgeCollector {
   private push(node: number, dimension: number): void {
     this.nodes[this.count] = node;
     this.dimensions[this.count] = dimension;
+    const { valueColumns } = this;
+    for (let at = 0; at < valueColumns.length; at++) valueColumns[at][this.count] = this.values.current[at];
     if (++this.count === BATCH_EDGES) this.closeBatch();
   }
 
@@ -121,10 +135,18 @@ export class EdgeCollector {
       dimensionIds: this.dimensionIds,
       nodes: this.nodes.subarray(0, this.count),
       dimensions: this.dimensions.subarray(0, this.count),
+      ...Object.fromEntries(
+        this.values.columns.map(({ name }, at) => [name, this.valueColumns[at].subarray(0, this.count)]),
+      ),
     });
+    this.valueColumns = this.newValueColumns();
     this.nodes = new Int32Array(BATCH_EDGES);
     this.dimensions = new Int32Array(BATCH_EDGES);
     this.closed += this.count;
     this.count = 0;
+  }
+
+  private newValueColumns(): Float64Array[] {
+    return this.values.columns.map(() => new Float64Array(BATCH_EDGES));
   }
 }

@@ -2,7 +2,8 @@
 import { InputError } from '../../../schemas/errors.js';
 import type { IdList } from '../ids/id-list.js';
 import { sortByIds } from '../ids/id-order.js';
-import type { EdgeColumns, SetTable } from './columns.js';
+import type { EdgeColumns, EdgeValues, SetTable } from './columns.js';
+import { VALUE_KINDS } from './value-columns.js';
 
 const MOST_EDGES = 2 ** 31 - 1;
 const INSERTION_SORT_BELOW = 48;
@@ -34,9 +35,70 @@ export function buildSetTable(batches: EdgeColumns[]): SetTable {
     offsets[node + 1] = offsets[node] + degrees[order[node]];
   }
   const members = new Int32Array(edgeCount);
+  const valued = batches.filter((batch) => VALUE_KINDS.some(({ name }) => batch[name]));
   for (let batch; (batch = batches.pop());) scatter(batch, cursors, members);
   const distinct = sortAndDropRepeats(offsets, members);
-  return { nodeIds: reorder(nodeIds, order), dimensionIds, offsets, members: members.subarray(0, distinct) };
+  const sets = {
+    nodeIds: reorder(nodeIds, order),
+    dimensionIds,
+    offsets,
+    members: members.subarray(0, distinct),
+  };
+  if (valued.length === 0) return sets;
+  for (let node = 0; node < order.length; node++) cursors[order[node]] = node;
+  return { ...sets, ...mergeValues(sets, valued, cursors) };
+}
+
+/** The table with some of its edges, by their place in `members`. Nodes that are left empty go; dimensions keep their numbers. */
+export function keepEdges(sets: SetTable, keeps: (edge: number) => boolean): SetTable {
+  const edges = new Int32Array(sets.members.length);
+  const nodes = new Int32Array(sets.nodeIds.count);
+  const offsets = new Int32Array(nodes.length + 1);
+  let [edgeCount, nodeCount] = [0, 0];
+  for (let node = 0, edge = 0; node < nodes.length; node++) {
+    for (; edge < sets.offsets[node + 1]; edge++) if (keeps(edge)) edges[edgeCount++] = edge;
+    if (edgeCount === offsets[nodeCount]) continue;
+    nodes[nodeCount++] = node;
+    offsets[nodeCount] = edgeCount;
+  }
+  const kept = edges.subarray(0, edgeCount);
+  const values = VALUE_KINDS.flatMap(({ name }) => {
+    const all = sets[name];
+    return all ? [[name, new Float64Array(edgeCount).map((_, at) => all[kept[at]])] as const] : [];
+  });
+  return {
+    nodeIds: reorder(sets.nodeIds, nodes.subarray(0, nodeCount)),
+    dimensionIds: sets.dimensionIds,
+    offsets: offsets.slice(0, nodeCount + 1),
+    members: kept.map((edge) => sets.members[edge]),
+    ...Object.fromEntries(values),
+  };
+}
+
+/** A pass of its own, so that a graph without values sorts bare numbers. `renumbered` has the table's number for each node of the batches. */
+function mergeValues(sets: SetTable, batches: readonly EdgeColumns[], renumbered: Int32Array): EdgeValues {
+  const values = VALUE_KINDS.filter(({ name }) => batches[0][name]).map((kind) => {
+    const merged = new Float64Array(sets.members.length).fill(kind.neutral);
+    for (const { nodes, dimensions, [kind.name]: given = [] } of batches) {
+      for (let edge = 0; edge < given.length; edge++) {
+        const at = placeOf(sets, renumbered[nodes[edge]], dimensions[edge]);
+        merged[at] = kind.merge(merged[at], given[edge]);
+      }
+    }
+    return [kind.name, merged] as const;
+  });
+  return Object.fromEntries(values);
+}
+
+/** Where in `members` an edge of the table is. */
+function placeOf({ offsets, members }: SetTable, node: number, dimension: number): number {
+  let low = offsets[node];
+  for (let high = offsets[node + 1] - 1; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (members[middle] < dimension) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 function nodesWithEdges(degrees: Int32Array): Int32Array {

@@ -24,3 +24,13 @@ export async function read(paths, options = {}) {
 
 /** `a>x|b>y` → `[['a', 'x'], ['b', 'y']]` */
 export const edgesIn = (text) => sorted(text === '' ? [] : text.split('|').map((edge) => edge.split('>')));
+
+/** A set table's edges as sorted `node>dimension@time`. */
+export function timedEdgesOf({ nodeIds, dimensionIds, offsets, members, times }) {
+  const edges = [];
+  for (let node = 0; node < nodeIds.count; node++) {
+    for (let at = offsets[node]; at < offsets[node + 1]; at++)
+      edges.push(`${idText(nodeIds, node)}>${idText(dimensionIds, members[at])}@${times[at]}`);
+  }
+  return edges.sort();
+}

@@ -2,27 +2,18 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import asc from 'assemblyscript/asc';
 import { build } from 'esbuild';
+import { compileWasm } from './compile-wasm.js';
 
 // Loading their many files would take as long as starting Node.
 const INLINED = ['zod', 'commander', 'flatqueue'];
 
-async function compile(source, outFile, flags) {
-  const { error, stderr } = await asc.main([
-    ...[source, '--outFile', outFile, '-O3', '--noAssert', '--runtime', 'stub', '--use', 'abort='],
-    ...flags,
-  ]);
-  if (error) throw new Error(stderr.toString());
-}
-
 async function compileModules() {
-  await compile('pipeline/engine/batch/assembly/index.ts', 'dist/kernel.wasm', [
-    ...['--enable', 'simd,threads', '--importMemory', '--sharedMemory', '--noExportMemory'],
-    ...['--initialMemory', '1', '--maximumMemory', '65536'],
+  await compileWasm('pipeline/engine/batch/assembly/index.ts', 'dist/kernel.wasm', [
+    ...['--enable', 'simd,threads', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
   ]);
   for (const name of ['plain-rows', 'rows']) {
-    await compile(`connectors/files/assembly/${name}.ts`, `dist/${name}.wasm`, ['--enable', 'simd']);
+    await compileWasm(`connectors/files/assembly/${name}.ts`, `dist/${name}.wasm`, ['--enable', 'simd']);
   }
 }
 

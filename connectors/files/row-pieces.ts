@@ -1,14 +1,14 @@
 /** The host of assembly/rows.ts: it lays out that module's memory, and spells each piece on first use. */
 import { idText } from '../../pipeline/similarity/ids/id-list.js';
 import type { Measure } from '../../pipeline/similarity/measure.js';
-import { ROW_WIDTH, sizeOf, type SetTable } from '../../pipeline/similarity/sets/columns.js';
-import { applyBindings, compileModule, PAGE_BYTES } from '../../pipeline/wasm/module.js';
+import { ROW_WIDTH, type SetTable, sizeOf } from '../../pipeline/similarity/sets/columns.js';
+import { compileModule, PAGE_BYTES } from '../../pipeline/wasm/module.js';
+import { Structs, STRUCTS_BYTES } from '../../pipeline/wasm/structs.js';
 import { MAX_ID_BYTES } from '../../schemas/limits.js';
+import type * as layouts from './assembly/layouts.js';
 import type { RowSyntax } from './row-syntax.js';
 
 interface Exports {
-  readonly memory: WebAssembly.Memory;
-  readonly filled: { readonly value: number };
   encode(cell: number, end: number): number;
 }
 
@@ -20,9 +20,9 @@ const CLOSING_BITS = 16;
 const CHUNK_BYTES = 2 ** 18;
 const CELLS_AT_ONCE = ROW_WIDTH * 2 ** 14;
 
-// The memory, in order. Long ids follow the last, and the memory grows with them.
-const FIXED_PIECES = 0;
-const CLOSINGS = 4 * VECTOR;
+// The memory, in order, after the structs. Long ids follow the last, and the memory grows with them.
+const FIXED_PIECES = STRUCTS_BYTES;
+const CLOSINGS = FIXED_PIECES + 4 * VECTOR;
 const CELLS = CLOSINGS + ((4 * VECTOR) << CLOSING_BITS);
 const CHUNK = CELLS + 4 * CELLS_AT_ONCE;
 const IDS = CHUNK + CHUNK_BYTES + VECTOR * Math.ceil((2 * LONGEST_ID + 256) / VECTOR);
@@ -34,6 +34,8 @@ const PLAIN = Uint8Array.from({ length: 256 }, (_, byte) =>
 
 /** Each `write` is given a length, since with over 2 GiB left after its offset Node would write nothing. */
 export class RowPieces {
+  private readonly memory = new WebAssembly.Memory({ initial: 1 });
+  private readonly structs = new Structs<typeof layouts>(compileModule('#rows-module'), this.memory, 0);
   private readonly exports: Exports;
   private bytes = Buffer.alloc(0);
   private words = new Uint32Array(0);
@@ -44,17 +46,16 @@ export class RowPieces {
     readonly measure: Measure,
     private readonly syntax: RowSyntax,
   ) {
-    const module = compileModule('#rows-module');
     const rows = { spellId: this.spellId.bind(this), spellClosing: this.spellClosing.bind(this) };
-    this.exports = new WebAssembly.Instance(module, { rows }).exports as unknown as Exports;
+    this.exports = this.structs.instantiate({ rows }) as Exports;
     this.longIdsEnd = IDS + VECTOR * sets.nodeIds.count;
     this.makeRoomForId();
-    applyBindings(this.exports, {
+    this.structs.write('formula', measure);
+    this.structs.write('encoder', {
       fixedPieces: FIXED_PIECES,
       ids: IDS,
       closings: CLOSINGS,
       closingBits: CLOSING_BITS,
-      cosine: measure.product,
       chunk: CHUNK,
       chunkBytes: CHUNK_BYTES,
     });
@@ -66,13 +67,13 @@ export class RowPieces {
 
   /** The rows as text, in chunks of bounded size. Each is valid only until the next is asked for. */
   *assemble(cells: Int32Array): Generator<Uint8Array> {
-    const { exports } = this;
+    const filled = this.structs.addressOf('encoder', 'filled') / 4;
     for (let first = 0; first < cells.length; first += CELLS_AT_ONCE) {
       const some = cells.subarray(first, first + CELLS_AT_ONCE);
-      new Int32Array(exports.memory.buffer, CELLS).set(some);
+      new Int32Array(this.memory.buffer, CELLS).set(some);
       for (let cell = CELLS, end = CELLS + some.byteLength; cell < end;) {
-        cell = exports.encode(cell, end);
-        yield this.bytes.subarray(CHUNK, CHUNK + exports.filled.value);
+        cell = this.exports.encode(cell, end);
+        yield this.bytes.subarray(CHUNK, CHUNK + this.words[filled]);
       }
     }
   }
@@ -112,7 +113,7 @@ export class RowPieces {
   }
 
   private makeRoomForId(): void {
-    const { memory } = this.exports;
+    const { memory } = this;
     const missing = this.longIdsEnd + LONGEST_ID + VECTOR - this.bytes.length;
     if (missing <= 0) return;
     memory.grow(Math.ceil((missing + this.bytes.length / 16) / PAGE_BYTES));

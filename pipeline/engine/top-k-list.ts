@@ -2,8 +2,9 @@
  * The top-k list, for every algorithm. A list is `length` entries from `start` in flat arrays, which its owner lays
  * out. The higher rank key is better, and then the smaller id. A list that is built in one go is a heap with the
  * worst on top, and is sorted at the end. One that lives on stays sorted, best first.
- * This file is compiled twice, as TypeScript and into the kernel, so it imports nothing.
+ * This file is compiled twice, as TypeScript and into the kernel, so it imports only types.
  */
+import type { i32 } from '../wasm/portable.js';
 
 /** Two views of the same memory. An entry is four cells: two of rank key, the neighbour and the overlap. */
 export interface Entries {

@@ -1,19 +1,11 @@
 /** The memory that all threads of a join share, and this thread's instance of the kernel on it. */
 import { InputError } from '../../schemas/errors.js';
-import {
-  applyBindings,
-  instantiate,
-  kernelModule,
-  PAGE_BYTES,
-  type Bindings,
-  type Exports,
-} from './module.js';
+import { type Exports, type KernelLayouts, kernelModule, PAGE_BYTES } from './module.js';
+import { Structs, STRUCTS_BYTES } from './structs.js';
 
 const CACHE_LINE_BYTES = 64;
 /** All that 32-bit WebAssembly addresses. */
 export const WORKSPACE_BYTES = 2 ** 32;
-
-export type Values = Record<string, number | boolean | ArrayBufferView>;
 
 interface ArrayType<View> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): View;
@@ -26,15 +18,19 @@ export class Workspace {
     maximum: WORKSPACE_BYTES / PAGE_BYTES,
     shared: true,
   });
-  readonly exports: Exports = instantiate(kernelModule(), this.memory);
-  /** What each thread's globals hold. Thread 0 is this one. */
-  readonly bindings: Bindings[];
+  /** For each thread. Thread 0 is this one. */
+  readonly structs: readonly Structs<KernelLayouts>[];
+  readonly exports: Exports;
   /** The first page is left to the module, which would write any constants there as each thread starts. */
   private top = PAGE_BYTES;
   private untouchedFrom = 0;
 
   constructor(readonly threads = 1) {
-    this.bindings = Array.from({ length: threads }, () => ({}));
+    this.structs = Array.from(
+      { length: threads },
+      () => new Structs(kernelModule(), this.memory, this.bytes(STRUCTS_BYTES).byteOffset),
+    );
+    this.exports = this.structs[0].instantiate() as Exports;
   }
 
   get freeBytes(): number {
@@ -63,9 +59,19 @@ export class Workspace {
     return this.allocate(Int32Array, length);
   }
 
-  /** Also stands for an array of 64-bit words that only the kernel reads. */
-  doubles(length: number): Float64Array {
-    return this.allocate(Float64Array, length);
+  bytes(length: number): Uint8Array {
+    return this.allocate(Uint8Array, length);
+  }
+
+  longs(length: number): BigUint64Array {
+    return this.allocate(BigUint64Array, length);
+  }
+
+  /** A copy that the kernel can read. */
+  share(values: ArrayLike<number>): Int32Array {
+    const shared = this.ints(values.length);
+    shared.set(values);
+    return shared;
   }
 
   /** Returns a function that frees everything allocated from now on. */
@@ -74,20 +80,12 @@ export class Workspace {
     return () => (this.top = top);
   }
 
-  /** Sets globals for every thread. */
-  bind(values: Values): void {
-    this.bindEach(() => values);
-  }
-
-  /** Sets globals with a fresh call for each thread, which gives each its own scratch arrays. */
-  bindEach(valuesForThread: () => Values): void {
-    for (const [thread, bindings] of this.bindings.entries()) {
-      const added: Bindings = {};
-      for (const [name, value] of Object.entries(valuesForThread())) {
-        added[name] = typeof value === 'object' ? value.byteOffset : Number(value);
-      }
-      Object.assign(bindings, added);
-      if (thread === 0) applyBindings(this.exports, added);
-    }
+  /** Sets fields of a struct for every thread. `scratch` is called for each, which gives it arrays of its own. */
+  write<Name extends keyof KernelLayouts>(
+    name: Name,
+    common: Partial<KernelLayouts[Name]>,
+    scratch?: () => Partial<KernelLayouts[Name]>,
+  ): void {
+    for (const structs of this.structs) structs.write(name, { ...common, ...scratch?.() });
   }
 }

@@ -1,5 +1,7 @@
 // Copies result rows together from pieces that the host spells once (../row-pieces.ts).
 // Pieces are copied in whole vectors, so a row may overrun its end by up to 48 bytes.
+import { sizeTerm } from '../../../pipeline/similarity/formula';
+import { encoder, formula } from './layouts';
 
 declare function spellId(node: i32): void;
 declare function spellClosing(entry: usize, overlap: i32, sizeA: i32, sizeB: i32): void;
@@ -9,46 +11,24 @@ const VECTOR: usize = 16;
 const ROW: usize = 12;
 const ROWS_READ_AHEAD: usize = 64;
 
-/** The opening, what goes between the ids, and what goes before the score: a vector each, its length last. */
-export let fixedPieces: usize;
-
-/**
- * A vector for each node, so that a neighbour costs one cache miss: 11 bytes of id, their number, and the
- * set's size, which is 0 until the id is spelled. A longer id has its address and length in their place.
- */
-export let ids: usize;
 const ID_LENGTH = 11;
 const ID_SIZE = 12;
 
-/**
- * A direct-mapped cache of row endings, since a score depends only on the overlap and the sizes' product, or
- * sum. An entry is one cache line: that number, the overlap, the text's length, and the text.
- */
-export let closings: usize;
-export let closingBits: i32;
-export let cosine: bool;
-
-export let chunk: usize;
-export let chunkBytes: usize;
-export let filled: usize;
-/** Exported so that the reads behind it are not optimised away. */
-export let lastRead: i32;
-
 /** Fills the chunk from the rows at `[cell, end)`, and returns the address of the first row left over. */
 export function encode(cell: usize, end: usize): usize {
-  const full = chunk + chunkBytes;
-  let at = chunk;
+  const full = encoder.chunk + encoder.chunkBytes;
+  let at = encoder.chunk;
   for (let fetched = cell; cell < end && at < full; cell += ROW) {
     if (cell === fetched) readAhead(cell, (fetched = min(cell + ROWS_READ_AHEAD * ROW, end)));
     const node = idAt(cell);
     const neighbor = idAt(cell + 4);
     if (sizeOf(node) === 0) spellId(load<i32>(cell, 0));
     if (sizeOf(neighbor) === 0) spellId(load<i32>(cell, 4));
-    at = inline.always(copyId(node, copyFixed(0, at)));
-    at = inline.always(copyId(neighbor, copyFixed(1, at)));
+    at = copyId(node, copyFixed(0, at));
+    at = copyId(neighbor, copyFixed(1, at));
     at = copyClosing(load<i32>(cell, 8), sizeOf(node), sizeOf(neighbor), copyFixed(2, at));
   }
-  filled = at - chunk;
+  encoder.filled = at - encoder.chunk;
   return cell;
 }
 
@@ -57,26 +37,30 @@ function readAhead(start: usize, end: usize): void {
   let read = 0;
   for (let cell = start; cell < end; cell += ROW) read ^= sizeOf(idAt(cell)) ^ sizeOf(idAt(cell + 4));
   for (let cell = start; cell < end; cell += ROW) {
-    const sizes = inline.always(combined(sizeOf(idAt(cell)), sizeOf(idAt(cell + 4))));
-    read ^= load<i32>(inline.always(closingAt(load<i32>(cell, 8), sizes)));
+    const sizes = <i64>sizeTerm(formula, sizeOf(idAt(cell)), sizeOf(idAt(cell + 4)));
+    read ^= load<i32>(closingAt(load<i32>(cell, 8), sizes));
   }
-  lastRead = read;
+  encoder.readAhead = read;
 }
 
+// @inline
 function idAt(cell: usize): usize {
-  return ids + VECTOR * load<usize>(cell);
+  return encoder.ids + VECTOR * load<usize>(cell);
 }
 
+// @inline
 function sizeOf(id: usize): i32 {
   return load<i32>(id, ID_SIZE);
 }
 
+// @inline
 function copyFixed(index: usize, at: usize): usize {
-  const piece = fixedPieces + VECTOR * index;
+  const piece = encoder.fixedPieces + VECTOR * index;
   v128.store(at, v128.load(piece));
   return at + <usize>load<u8>(piece, VECTOR - 1);
 }
 
+// @inline
 function copyId(id: usize, at: usize): usize {
   const length = <usize>load<u8>(id, ID_LENGTH);
   v128.store(at, v128.load(id));
@@ -88,20 +72,17 @@ function copyLongId(start: usize, length: usize, at: usize): usize {
   return at + length;
 }
 
-function combined(sizeA: i32, sizeB: i32): u64 {
-  return cosine ? <u64>sizeA * <u64>sizeB : <u64>sizeA + <u64>sizeB;
-}
-
-function closingAt(overlap: i32, sizes: u64): usize {
+// @inline
+function closingAt(overlap: i32, sizes: i64): usize {
   const hash = ((<u32>overlap * 0x2545f491) ^ (<u32>sizes)) * 0x9e3779b1;
-  return closings + 4 * VECTOR * <usize>(hash >>> (32 - closingBits));
+  return encoder.closings + 4 * VECTOR * <usize>(hash >>> (32 - encoder.closingBits));
 }
 
 function copyClosing(overlap: i32, sizeA: i32, sizeB: i32, at: usize): usize {
-  const sizes = inline.always(combined(sizeA, sizeB));
-  const entry = inline.always(closingAt(overlap, sizes));
-  if (load<u64>(entry, 0) !== sizes || load<i32>(entry, 8) !== overlap) {
-    store<u64>(entry, sizes, 0);
+  const sizes = <i64>sizeTerm(formula, sizeA, sizeB);
+  const entry = closingAt(overlap, sizes);
+  if (load<i64>(entry, 0) !== sizes || load<i32>(entry, 8) !== overlap) {
+    store<i64>(entry, sizes, 0);
     store<i32>(entry, overlap, 8);
     spellClosing(entry, overlap, sizeA, sizeB);
   }

@@ -1,8 +1,10 @@
 /** The host of ../assembly/plain-rows.ts, which finds the ids in runs of ordinary rows with SIMD. */
 import type { IdSpans } from '../../../pipeline/similarity/ids/id-table.js';
 import type { EdgeSpans } from '../../../pipeline/similarity/sets/edge-collector.js';
-import { applyBindings, compileModule, PAGE_BYTES } from '../../../pipeline/wasm/module.js';
+import { compileModule, PAGE_BYTES } from '../../../pipeline/wasm/module.js';
+import { Structs, STRUCTS_BYTES } from '../../../pipeline/wasm/structs.js';
 import { MAX_ID_BYTES } from '../../../schemas/limits.js';
+import type * as layouts from '../assembly/layouts.js';
 
 export interface RowShape {
   readonly separator: string;
@@ -15,16 +17,14 @@ export interface RowShape {
 }
 
 interface Exports {
-  readonly memory: WebAssembly.Memory;
   takeRows(from: number, length: number): number;
 }
 
 const MOST_ROWS = 512;
 const VECTOR = 16;
 
-// The memory, in order. An id has two words of span, and one for its number.
-const STOPPED_AT = 0;
-const NODES = VECTOR;
+// The memory, in order, after the structs. An id has two words of span, and one for its number.
+const NODES = STRUCTS_BYTES;
 const DIMENSIONS = NODES + 12 * MOST_ROWS;
 const BLOCK = DIMENSIONS + 12 * MOST_ROWS;
 const NUMBERS_AFTER_SPANS = 8 * MOST_ROWS;
@@ -33,7 +33,13 @@ const NUMBERS_AFTER_SPANS = 8 * MOST_ROWS;
  * One for all readers, since each memory reserves gigabytes of address space.
  * They cannot disturb each other: a block is scanned to its end without a pause.
  */
-let shared: Exports | undefined;
+let shared: ReturnType<typeof instantiate> | undefined;
+
+function instantiate() {
+  const memory = new WebAssembly.Memory({ initial: 1 });
+  const structs = new Structs<typeof layouts>(compileModule('#plain-rows-module'), memory, 0);
+  return { structs, exports: structs.instantiate() as Exports };
+}
 
 /** The latest run of rows.  */
 export class PlainRows implements EdgeSpans {
@@ -43,8 +49,8 @@ export class PlainRows implements EdgeSpans {
   nodes: IdSpans = { spans: new Int32Array(0), numbers: new Int32Array(0) };
   dimensions = this.nodes;
   private words = new Int32Array(0);
-  private readonly exports = (shared ??= new WebAssembly.Instance(compileModule('#plain-rows-module'))
-    .exports as unknown as Exports);
+  private readonly scanner = (shared ??= instantiate());
+  private readonly stoppedAt = this.scanner.structs.addressOf('scan', 'stoppedAt');
 
   /** Only a separator of one byte is looked for. */
   static of(shape: RowShape): PlainRows | undefined {
@@ -55,13 +61,13 @@ export class PlainRows implements EdgeSpans {
 
   /** Takes the plain rows that follow one another from `at`, up to a limit. */
   take(at: number): void {
-    this.count = this.exports.takeRows(at, this.source.length);
-    this.end = this.words[STOPPED_AT / 4];
+    this.count = this.scanner.exports.takeRows(at, this.source.length);
+    this.end = this.words[this.stoppedAt / 4];
   }
 
   /** `block` is whole lines. */
   load(block: Uint8Array): void {
-    const { memory } = this.exports;
+    const { memory } = this.scanner.structs;
     const missing = BLOCK + block.length + VECTOR - memory.buffer.byteLength;
     if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
     new Uint8Array(memory.buffer).set((this.source = block), BLOCK);
@@ -70,13 +76,13 @@ export class PlainRows implements EdgeSpans {
       spans: new Int32Array(memory.buffer, address, 2 * MOST_ROWS),
       numbers: new Int32Array(memory.buffer, address + NUMBERS_AFTER_SPANS, MOST_ROWS),
     }));
-    this.bind();
+    this.writeShape();
   }
 
-  private bind(): void {
+  private writeShape(): void {
     const { separator, node, dimension, width, names = [] } = this.shape;
     const [nodeName = 0, dimensionName = 0] = names.map((name) => (name.length << 8) | name[0]);
-    applyBindings(this.exports, {
+    this.scanner.structs.write('scan', {
       separator: separator.charCodeAt(0),
       leastFields: Math.max(width, node + 1, dimension + 1),
       mostFields: width || 2 ** 30,
@@ -91,7 +97,6 @@ export class PlainRows implements EdgeSpans {
       nodeNumbers: NODES + NUMBERS_AFTER_SPANS,
       dimensionSpans: DIMENSIONS,
       dimensionNumbers: DIMENSIONS + NUMBERS_AFTER_SPANS,
-      stoppedAt: STOPPED_AT,
     });
   }
 }

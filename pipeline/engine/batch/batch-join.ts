@@ -12,9 +12,9 @@ import { BucketJoin } from './bucket-join.js';
 import { ExactIndex } from './exact-index.js';
 import { IndexedGraph } from './indexed-graph.js';
 import type { KernelGraph } from './kernel-graph.js';
+import { SurvivorBuffer } from './survivor-buffer.js';
 import type { PrestartedWorkers } from './threads/prestarted-workers.js';
 import type { Slice } from './threads/work-queue.js';
-import { Wave } from './wave.js';
 
 export interface BatchOptions {
   readonly threads?: number;
@@ -113,13 +113,13 @@ function* joinBuckets(
 ): Iterable<RowBlock | undefined> {
   const { graph } = indexed;
   indexed.releaseIndex();
-  const wave = new Wave(
+  const buffer = new SurvivorBuffer(
     graph,
     filter,
     plan.seed,
     request.share && shareTest(filter, request.share, graph.sets.nodeIds),
   );
-  yield* wave.prepare();
+  yield* buffer.prepare();
   const buckets = new BucketJoin(graph, plan);
   yield* buckets.prepare();
   // A pair comes once for each bucket that it shares, but a top-k list holds it once.
@@ -128,13 +128,13 @@ function* joinBuckets(
   const paired = rounds && new Uint8Array(graph.nodeCount);
 
   for (const round of rounds?.map((_, index) => index + 1) ?? [request.round ?? 0]) {
-    if (paired) countInRound(request, 'active', round, retire(paired, graph, wave));
-    for (const done of wave.fill(iterationsOf(plan, round))) {
+    if (paired) countInRound(request, 'active', round, retire(paired, graph, buffer));
+    for (const done of buffer.fill(iterationsOf(plan, round))) {
       yield;
       if (done === undefined) continue;
-      countInRound(request, 'survivors', round, wave.survivors);
-      yield* wave.group();
-      for (const slice of buckets.join(wave, countOnly && !seen && !paired)) {
+      countInRound(request, 'survivors', round, buffer.survivors);
+      yield* buffer.group();
+      for (const slice of buckets.join(buffer, countOnly && !seen && !paired)) {
         const block = seen
           ? keepRows(verified(slice), (node, neighbor) => seen.add(node, neighbor))
           : verified(slice);
@@ -154,7 +154,7 @@ function markPaired(paired: Uint8Array, { cells }: RowBlock): void {
 }
 
 /** Leaves the paired nodes out of the next round. Returns how many nodes remain. */
-function retire(paired: Uint8Array, { nodeAt }: KernelGraph, { retired }: Wave): number {
+function retire(paired: Uint8Array, { nodeAt }: KernelGraph, { retired }: SurvivorBuffer): number {
   let active = 0;
   for (let position = 0; position < nodeAt.length; position++) {
     active += 1 - (retired[position] = paired[nodeAt[position]]);

@@ -1,13 +1,13 @@
-/** The join within the buckets of each wave: by sketches where they are small, by an index where they are large. */
+/** The join within the buckets of the survivor buffer: by sketches where they are small, by an index where they are large. */
 import { hasOneBucketEach } from '../../similarity/filters/filter.js';
 import type { Plan } from '../../similarity/plan.js';
-import { Threshold } from '../../similarity/threshold.js';
-import { BestLists, CARD_WORDS } from './best-lists.js';
+import { measureOf } from '../../similarity/query.js';
+import { BucketLists, summaryWords } from './bucket-lists.js';
 import type { KernelGraph } from './kernel-graph.js';
+import { STRETCH, type SurvivorBuffer } from './survivor-buffer.js';
 import type { Slice } from './threads/work-queue.js';
-import { quietly, STRETCH, type Wave } from './wave.js';
 
-/** Indexing a bucket pays from this many members on. Sketches rule out less against a top-k list's low floor. */
+/** Indexing a bucket pays from this many members on. Sketches rule out less against a list's low k-th best. */
 export const LARGE_BUCKET = { pairs: 128, lists: 24 };
 const TILE_BYTES = (2 ** 11 * STRETCH) / 8;
 /** A larger table of recent pairs would miss the cache, and cost more than the repeats that it saves. */
@@ -17,8 +17,8 @@ const MOST_PAIR_BYTES = 2 ** 30;
 const PAGE_BYTES = 4096;
 
 export class BucketJoin {
-  /** In top-k mode, what the waves so far have found. */
-  readonly lists: BestLists | undefined;
+  /** In top-k mode, what has been found so far. */
+  readonly lists: BucketLists | undefined;
   private readonly pairBytes: number;
   private rowsUntilPairBits: number;
 
@@ -27,41 +27,41 @@ export class BucketJoin {
     { query, filter }: Plan,
   ) {
     const { workspace, nodeCount } = graph;
-    const topK = graph.ask(query);
-    const cards = workspace.ints(CARD_WORDS * nodeCount);
+    const topK = graph.setQuery(query);
+    const summaries = workspace.ints(summaryWords().width * nodeCount);
     const largeBucket = topK > 0 ? LARGE_BUCKET.lists : LARGE_BUCKET.pairs;
     const worthRemembering =
       !(filter && hasOneBucketEach(filter)) && nodeCount * topK <= 2 ** MOST_RECENT_BITS;
     const recentBits = worthRemembering
       ? Math.min(MOST_RECENT_BITS, Math.ceil(Math.log2(64 * nodeCount + 2)))
       : 0;
-    workspace.bind({ cards, largeBucket, recent: workspace.doubles(2 ** recentBits), recentBits });
+    const recent = workspace.longs(2 ** recentBits);
+    workspace.write('buckets', { summaries, largeBucket, recent, recentBits }, () => ({
+      needs: workspace.ints(largeBucket),
+      tileBitmaps: workspace.bytes(TILE_BYTES),
+    }));
     this.pairBytes = Math.ceil((nodeCount * nodeCount) / 16);
     const bitsWouldHelp = worthRemembering && topK === 0 && this.pairBytes <= MOST_PAIR_BYTES;
     this.rowsUntilPairBits = bitsWouldHelp ? this.pairBytes / PAGE_BYTES : Infinity;
-    workspace.bindEach(() => ({
-      bucketNeeds: workspace.ints(largeBucket),
-      tileBitmaps: workspace.allocate(Uint8Array, TILE_BYTES),
-    }));
-    if (topK > 0) this.lists = new BestLists(graph, cards, new Threshold(query), topK);
+    if (topK > 0) this.lists = new BucketLists(graph, summaries, measureOf(query), topK);
   }
 
   /** Call once, first. Without sketches the result is the same, and only slower. */
   prepare(withSketches = true): Iterable<undefined> {
     const { workspace, pool, nodeCount } = this.graph;
-    workspace.bind({ withSketches });
-    return quietly(pool.run({ routine: 'writeCards', items: nodeCount, grain: 4096 }));
+    workspace.write('buckets', { withSketches });
+    return pool.runWithoutRows({ routine: 'writeSummaries', items: nodeCount, grain: 4096 });
   }
 
-  /** Yields the wave's similar pairs, with repeats. In top-k mode they go into `lists` instead. */
-  *join(wave: Wave, countOnly = false): Iterable<Slice> {
+  /** Yields the buffer's similar pairs, with repeats. In top-k mode they go into `lists` instead. */
+  *join(buffer: SurvivorBuffer, countOnly = false): Iterable<Slice> {
     const { lists } = this;
     const { workspace, pool } = this.graph;
     if (this.rowsUntilPairBits <= 0 && this.pairBytes < workspace.freeBytes / 2) {
-      workspace.bind({ pairBits: workspace.allocate(Uint8Array, this.pairBytes) });
+      workspace.write('buckets', { pairBits: workspace.bytes(this.pairBytes) });
       this.rowsUntilPairBits = Infinity;
     }
-    const items = wave.lanes * wave.laneCapacity;
+    const items = buffer.segments * buffer.segmentCapacity;
     const loop = { routine: 'joinBuckets', items, grain: STRETCH, countOnly: countOnly && !lists } as const;
     for (const slice of pool.run(loop)) {
       this.rowsUntilPairBits -= slice.count;

@@ -1,6 +1,7 @@
 /** The index of the exact join: postings for the rare dimensions, bitmaps for the hot ones. */
 import type { Query } from '../../similarity/query.js';
 import { QUERY, TARGET } from '../../similarity/roles.js';
+import { ENTRY_CELLS } from '../top-k-list.js';
 import type { KernelGraph } from './kernel-graph.js';
 import { ROWS_IN_SLICE, type Slice } from './threads/work-queue.js';
 
@@ -22,8 +23,6 @@ export class ExactIndex {
   readonly hot: readonly number[];
   /** Frees the index, and whatever was allocated after it. */
   readonly release: () => void;
-  /** Position → 1 for a node that is indexed. */
-  private readonly isTarget: Uint8Array;
 
   /** Without `roles`, by node, every node is a query and a target. */
   constructor(
@@ -32,9 +31,10 @@ export class ExactIndex {
   ) {
     const { workspace, nodeCount, nodeAt } = graph;
     this.release = workspace.checkpoint();
-    this.isTarget = workspace.allocate(Uint8Array, nodeCount).fill(1);
-    if (roles) nodeAt.forEach((node, position) => (this.isTarget[position] = roles[node] & TARGET ? 1 : 0));
-    this.frequencies = countFrequencies(graph, this.isTarget);
+    const isTarget = workspace.bytes(nodeCount).fill(1);
+    if (roles) nodeAt.forEach((node, position) => (isTarget[position] = roles[node] & TARGET));
+    workspace.write('inverted', { isTarget });
+    this.frequencies = countFrequencies(graph);
     this.hot = chooseHot(this.frequencies, nodeCount);
     this.build();
   }
@@ -47,65 +47,57 @@ export class ExactIndex {
     const items = queries?.length ?? graph.nodeCount;
     const grain = Math.max(1, Math.min(BATCH, Math.floor(items / (16 * graph.workspace.threads))));
     if (queries) return this.probe(queries, query, grain, countOnly);
-    this.ask(query);
+    this.setQuery(query);
     return graph.pool.run({ routine: 'probeAll', items, grain, countOnly });
   }
 
   /** The neighbours of some nodes, among all targets. Each row starts with one of `nodes`. */
   probe(nodes: ArrayLike<number>, query: Query, grain = 16, countOnly = false): Iterable<Slice> {
     const { pool, workspace, positionOf } = this.graph;
-    this.ask(query);
-    const chosen = workspace.ints(nodes.length);
-    for (let at = 0; at < nodes.length; at++) chosen[at] = positionOf[nodes[at]];
-    workspace.bind({ chosen });
+    this.setQuery(query);
+    workspace.write('batch', {
+      chosen: workspace.share(new Int32Array(nodes).map((node) => positionOf[node])),
+    });
     return pool.run({ routine: 'probeChosen', items: nodes.length, grain, countOnly });
   }
 
-  private ask(query: Query): void {
+  private setQuery(query: Query): void {
     const { workspace } = this.graph;
-    const topK = this.graph.ask(query);
-    const batchLimit = Math.max(1, Math.min(BATCH, Math.floor(ROWS_IN_SLICE / topK)));
-    workspace.bind({ batchLimit });
-    workspace.bindEach(() => ({
-      listStrengths: workspace.doubles(batchLimit * topK),
-      listNodes: workspace.ints(batchLimit * topK),
-      listOverlaps: workspace.ints(batchLimit * topK),
-    }));
+    const topK = this.graph.setQuery(query);
+    const limit = Math.max(1, Math.min(BATCH, Math.floor(ROWS_IN_SLICE / topK)));
+    workspace.write('batch', { limit }, () => ({ lists: workspace.ints(ENTRY_CELLS * limit * topK) }));
   }
 
   private build(): void {
     const { workspace, nodeCount } = this.graph;
     const { postingStarts, cursors } = this.layOutPostings();
-    const postings = workspace.ints(postingStarts[cursors.length]);
     // An odd number of cache lines, so that the bitmaps of one probe do not compete for the same cache sets.
-    const bitmapWords = 16 * (Math.ceil(nodeCount / 512) | 1);
+    const bitmapBytes = 64 * (Math.ceil(nodeCount / 512) | 1);
     const maskWords = 2 * Math.ceil(this.hot.length / 128);
-    const bitmaps = workspace.ints(this.hot.length * bitmapWords);
-    const masks = workspace.ints(nodeCount * maskWords * 2);
-    workspace.bind({ postingStarts, postings, bitmaps, bitmapBytes: 4 * bitmapWords, masks, maskWords });
-    this.fill(cursors);
-    workspace.bind({
+    workspace.write('inverted', {
+      postingStarts,
+      postings: workspace.ints(postingStarts[cursors.length]),
+      bitmaps: workspace.bytes(this.hot.length * bitmapBytes),
+      bitmapBytes,
+      masks: workspace.longs(nodeCount * maskWords),
+      maskWords,
       blockLength: Math.max(LEAST_BLOCK, 512 * Math.floor(BLOCK_BYTES / 64 / (this.hot.length || 1))),
     });
-    workspace.bindEach(() => ({
+    const release = workspace.checkpoint();
+    workspace.exports.fillIndex(workspace.share(cursors).byteOffset, UNSHARED);
+    release();
+    workspace.write('probe', {}, () => ({
       rareOverlaps: workspace.ints(nodeCount),
       candidates: workspace.ints(nodeCount + 4),
       shortlistOverlaps: workspace.ints(128),
+    }));
+    workspace.write('batch', {}, () => ({
       takenBy: workspace.ints(nodeCount),
       taken: workspace.ints(nodeCount),
-      batch: workspace.ints(BATCH),
+      positions: workspace.ints(BATCH),
       sweptTo: workspace.ints(BATCH),
       listLengths: workspace.ints(BATCH),
     }));
-  }
-
-  private fill(cursors: Int32Array): void {
-    const { workspace } = this.graph;
-    const release = workspace.checkpoint();
-    const shared = workspace.ints(cursors.length);
-    shared.set(cursors);
-    workspace.exports.fillIndex(shared.byteOffset, UNSHARED, this.isTarget.byteOffset);
-    release();
   }
 
   /** A dimension's cursor is where its next posting goes, `~slot` if it is hot, or `UNSHARED`. */
@@ -130,10 +122,10 @@ export class ExactIndex {
 
 const UNSHARED = ~MOST_HOT;
 
-function countFrequencies({ sets, workspace }: KernelGraph, isTarget: Uint8Array): Int32Array {
+function countFrequencies({ sets, workspace }: KernelGraph): Int32Array {
   const release = workspace.checkpoint();
   const frequencies = workspace.ints(sets.dimensionIds.count);
-  workspace.exports.countFrequencies(frequencies.byteOffset, isTarget.byteOffset);
+  workspace.exports.countFrequencies(frequencies.byteOffset);
   release();
   return frequencies.slice();
 }

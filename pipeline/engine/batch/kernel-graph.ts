@@ -1,6 +1,6 @@
 /** The sets as the kernel wants them, in shared memory, with the threads that will work on them. */
 import type { Query } from '../../similarity/query.js';
-import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
+import { ROW_WIDTH, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
 import { Threshold } from '../../similarity/threshold.js';
 import { Workspace, WORKSPACE_BYTES } from '../../wasm/workspace.js';
 import { PrestartedWorkers } from './threads/prestarted-workers.js';
@@ -48,7 +48,7 @@ export class KernelGraph {
       this.firstOfSize = workspace.ints(this.largestSize + 2);
       this.orderBySize();
       this.copyMembers();
-      this.bind();
+      this.writeStructs();
     } catch (error) {
       this.close();
       throw error;
@@ -56,10 +56,11 @@ export class KernelGraph {
   }
 
   /** Points the kernel at a query. Returns k, cut to the number of neighbours there can be, or 0. */
-  ask(query: Query): number {
+  setQuery(query: Query): number {
     const topK = Math.min(query.topK ?? 0, Math.max(this.nodeCount - 1, 1));
-    const { leastKey } = new Threshold(query);
-    this.workspace.bind({ cosine: query.measure === 'cosine', leastKey, topK });
+    const { measure, leastKey } = new Threshold(query);
+    this.workspace.write('formula', measure);
+    this.workspace.write('query', { leastKey, topK });
     return topK;
   }
 
@@ -86,22 +87,15 @@ export class KernelGraph {
     }
   }
 
-  private bind(): void {
+  private writeStructs(): void {
     const { workspace, nodeCount, largestSize, offsets, members, nodeAt, firstOfSize } = this;
-    workspace.bind({
-      nodeCount,
-      largestSize,
-      offsets,
-      members,
-      nodeAt,
-      firstOfSize,
-      rowsInSlice: ROWS_IN_SLICE,
-    });
-    workspace.bind({ emptyBitmap: workspace.allocate(Uint8Array, Math.ceil(nodeCount / 8) + 64) });
-    workspace.bindEach(() => ({
+    workspace.write('graph', { nodeCount, largestSize, offsets, members, nodeAt, firstOfSize });
+    workspace.write('output', { rowsInSlice: ROWS_IN_SLICE }, () => ({
       rows: workspace.ints(ROW_WIDTH * (ROWS_IN_SLICE + Math.max(nodeCount, ROWS_IN_SLICE))),
-      probeBitmaps: workspace.ints(largestSize + 8),
-      hitPlanes: workspace.doubles(8),
+    }));
+    workspace.write('counter', { emptyBitmap: workspace.bytes(Math.ceil(nodeCount / 8) + 64) }, () => ({
+      bitmaps: workspace.allocate(Uint32Array, largestSize + 8),
+      hitPlanes: workspace.longs(8),
     }));
   }
 }

@@ -1,7 +1,7 @@
 /** Processor time by strategy, in seconds over all threads. It is counted, never timed, so a plan is the same on every run. */
 import { LARGE_BUCKET } from '../../engine/batch/bucket-join.js';
 import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
-import { LANE_SURVIVORS } from '../../engine/batch/wave.js';
+import { SEGMENT_SURVIVORS } from '../../engine/batch/survivor-buffer.js';
 import type { Sample } from '../sampling/sample.js';
 import type { Prediction } from './prediction.js';
 
@@ -104,7 +104,7 @@ export function lsfSteps(prediction: Prediction, iterations: number): Steps {
   const { profile, survivors, comparisons, meetings } = prediction;
   const { nodes, meanSize, rows } = profile;
   const lists = profile.query.topK !== undefined;
-  const passes = Math.max(1, Math.ceil(survivors / LANE_SURVIVORS));
+  const passes = Math.max(1, Math.ceil(survivors / SEGMENT_SURVIVORS));
   const filtered = iterations * passes * nodes;
   const { minHash = 0, word = 0, elimination = 0 } = filterSteps(prediction);
 

@@ -1,6 +1,8 @@
 /** What a run holds at its peak, and why it may not fit. */
 import { totalmem } from 'node:os';
-import { LANE_SURVIVORS } from '../../engine/batch/wave.js';
+import { FIRST_ROOM } from '../../engine/batch/bucket-lists.js';
+import { SEGMENT_SURVIVORS } from '../../engine/batch/survivor-buffer.js';
+import { ENTRY_CELLS } from '../../engine/top-k-list.js';
 import { expectedBuckets, hasOneBucketEach } from '../../similarity/filters/filter.js';
 import { MAX_ITERATIONS } from '../../similarity/plan.js';
 import { WORKSPACE_BYTES } from '../../wasm/workspace.js';
@@ -36,13 +38,15 @@ export function lsfMemory({ prediction, iterations }: Choice): Memory {
   const { profile, design, survivors } = prediction;
   const { kernel, sets } = exactMemory(profile);
   const { nodes, rows, query } = profile;
-  const lanes = 25 * Math.min(survivors, LANE_SURVIVORS);
-  // In place of the index come the dimensions' hashes, which are as large, and a card for each node.
-  const cards = 32 * nodes;
-  // A set of pairs is between a third and two thirds full, and lists double as they grow.
+  const segments = 25 * Math.min(survivors, SEGMENT_SURVIVORS);
+  // In place of the index come the dimensions' hashes, which are as large, and a summary for each node.
+  const summaries = 32 * nodes;
+  // A set of pairs is between a third and two thirds full, and a list that doubles leaves its old room behind.
   const found = hasOneBucketEach({ ...design, iterations }) ? 0 : 24 * rows * prediction.recall(iterations);
-  const lists = 12 * Math.max(nodes * Math.min(query.topK ?? 0, 16), (query.topK ?? 0) > 16 ? 4 * rows : 0);
-  return { kernel: kernel + lanes + cards, sets, result: query.topK === undefined ? found : lists };
+  const { topK = 0 } = query;
+  const lists =
+    4 * ENTRY_CELLS * Math.max(nodes * Math.min(topK, FIRST_ROOM), topK > FIRST_ROOM ? 3 * rows : 0);
+  return { kernel: kernel + segments + summaries, sets, result: query.topK === undefined ? found : lists };
 }
 
 /** Why the filter is of no use on any runner, with what to change. */
@@ -50,7 +54,7 @@ export function futility({ prediction, iterations, seconds }: Choice): string | 
   const { design, profile } = prediction;
   const smallest = profile.sizes.at(0)?.size ?? Infinity;
   const buckets = expectedBuckets(design, Math.min(smallest, design.fold ?? smallest));
-  if (buckets > LANE_SURVIVORS) {
+  if (buckets > SEGMENT_SURVIVORS) {
     return `this filter gives a set of ${smallest} about 2^${Math.log2(buckets)} buckets: use fewer --repetitions, or a number of --rows`;
   }
   if (iterations > MAX_ITERATIONS) {

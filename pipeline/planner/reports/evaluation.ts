@@ -1,11 +1,11 @@
 /** Recall against the exact neighbours of a sample. It is drawn apart from the planner's, which chose the iterations. */
 
 import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
-import { expectedSurvivors } from '../../engine/batch/wave.js';
+import { expectedSurvivors } from '../../engine/batch/survivor-buffer.js';
 import { idText } from '../../similarity/ids/id-list.js';
-import { MAX_ITERATIONS, type FilterSetting } from '../../similarity/plan.js';
-import { measureOf, queryOf, type Query } from '../../similarity/query.js';
-import { sizeOf, type EdgeColumns, type SetTable } from '../../similarity/sets/columns.js';
+import { type FilterSetting, MAX_ITERATIONS } from '../../similarity/plan.js';
+import { measureOf, type Query, queryOf } from '../../similarity/query.js';
+import { type EdgeColumns, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
 import { planFor, type PlanOptions } from '../planner.js';
 import { interval, measure, type Measurement } from '../sampling/confidence.js';
 import { drawSample, type Sample } from '../sampling/sample.js';

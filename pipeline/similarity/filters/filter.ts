@@ -43,26 +43,20 @@ export function expectedBuckets({ bits, equations, rows }: FilterShape, size: nu
   return 2 ** (bits - equations * (rows === 'all' ? size : rows));
 }
 
-/** One systematic iteration without free bits: no pair can meet twice. */
+/** One systematic iteration without free bits: no pair can share two buckets. */
 export function hasOneBucketEach(setting: FilterSetting): boolean {
   return setting.form === 'systematic' && setting.iterations * expectedBuckets(setting, 1) === 1;
 }
 
-export function bindFilter(
+export function setFilter(
   workspace: Workspace,
   { form, equations, bits, rows }: FilterShape,
   seed: number,
 ): void {
-  workspace.bind({
-    form: FORM_CODES[form],
-    equations,
-    bits,
-    slots: rows === 'all' ? 0 : rows,
-    filterSeed: seed,
-  });
-  workspace.bindEach(() => ({
-    pivots: workspace.doubles(64),
-    basis: workspace.doubles(64),
+  const slots = rows === 'all' ? 0 : rows;
+  workspace.write('filter', { form: FORM_CODES[form], equations, bits, slots, seed }, () => ({
+    pivots: workspace.longs(64),
+    basis: workspace.longs(64),
     slotSalts: workspace.ints(MAX_ROWS),
     slotMultipliers: workspace.ints(MAX_ROWS),
     minima: workspace.ints(MAX_ROWS),
@@ -81,7 +75,7 @@ export class Filter {
     private readonly setting: FilterSetting,
     private readonly seed: number,
   ) {
-    bindFilter(this.workspace, setting, seed);
+    setFilter(this.workspace, setting, seed);
   }
 
   /** A bucket is its iteration × 2^32 + its key. */

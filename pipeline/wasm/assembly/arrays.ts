@@ -24,15 +24,11 @@ export class Column<T> {
   }
 }
 
+export type Bytes = Column<u8>;
 export type Ints = Column<i32>;
 export type Longs = Column<u64>;
 export type Doubles = Column<f64>;
 export type Addresses = Column<usize>;
-
-/** What an exported global holds until the host binds it. */
-export function unbound<T>(): T {
-  return changetype<T>(0);
-}
 
 /** The first index in `[start, end)` of an ascending column whose value is at least `value`. */
 export function lowerBound<T>(column: Column<T>, start: i32, end: i32, value: T): i32 {

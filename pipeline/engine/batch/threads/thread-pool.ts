@@ -3,15 +3,16 @@
  * This thread takes its share too, so a loop never waits for a worker to start.
  */
 import { receiveMessageOnPort } from 'node:worker_threads';
-import { kernelModule, type Bindings } from '../../../wasm/module.js';
+import { kernelModule } from '../../../wasm/module.js';
 import type { Workspace } from '../../../wasm/workspace.js';
 import type { PrestartedWorkers, WorkerThread } from './prestarted-workers.js';
-import { workOnQueue, type Loop, type Slice } from './work-queue.js';
+import { type Loop, type Slice, workOnQueue } from './work-queue.js';
 
 export interface LoopRequest {
   readonly module: WebAssembly.Module;
   readonly memory: WebAssembly.Memory;
-  readonly bindings: Bindings;
+  /** Where the worker's structs start. */
+  readonly structsAt: number;
   readonly loop: Loop;
   readonly cursor: Int32Array;
   /** Slices sent and not yet taken, over all workers. */
@@ -39,7 +40,7 @@ export class ThreadPool {
 
   /** Yields what the threads produce, in no fixed order. It must be run to its end, or the pool dismissed. */
   *run(loop: Loop): Iterable<Slice> {
-    const { exports, memory, bindings } = this.workspace;
+    const { exports, memory, structs } = this.workspace;
     const cursor = sharedCounter();
     const { backlog, workers } = this;
     const shared = {
@@ -51,14 +52,19 @@ export class ThreadPool {
       backlogLimit: SLICES_AHEAD * workers.length,
     };
     for (const [index, { port }] of workers.entries()) {
-      port.postMessage({ ...shared, bindings: bindings[index + 1] } satisfies LoopRequest);
+      port.postMessage({ ...shared, structsAt: structs[index + 1].start } satisfies LoopRequest);
     }
-    const own = workOnQueue(exports, memory, loop, cursor)[Symbol.iterator]();
+    const own = workOnQueue(exports, structs[0], loop, cursor)[Symbol.iterator]();
     for (let itemsLeft = loop.items; itemsLeft > 0;) {
       const slice = this.receive() ?? (own.next().value as Slice | undefined) ?? this.wait();
       itemsLeft -= slice.itemsDone;
       yield slice;
     }
+  }
+
+  /** Runs a loop that has no rows, and pauses now and then. */
+  *runWithoutRows(loop: Loop): Iterable<undefined> {
+    for (const slices = this.run(loop)[Symbol.iterator](); slices.next().done !== true;) yield;
   }
 
   dismiss(): void {

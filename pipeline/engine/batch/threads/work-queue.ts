@@ -1,13 +1,14 @@
 /** One thread's part in a parallel loop. The calling thread and the workers run the same code. */
 import { ROW_WIDTH } from '../../../similarity/sets/columns.js';
-import type { Exports, Routines } from '../../../wasm/module.js';
+import type { Exports, KernelLayouts, RoutineName } from '../../../wasm/module.js';
+import type { Structs } from '../../../wasm/structs.js';
 
 export const ROWS_IN_SLICE = 32768;
 /** A thread reports at least this often, so that progress shows and signals are heard. */
 const REPORT_MILLISECONDS = 25;
 
 export interface Loop {
-  readonly routine: keyof Routines;
+  readonly routine: RoutineName;
   readonly items: number;
   /** Threads take this many items at a time. */
   readonly grain: number;
@@ -26,18 +27,21 @@ export interface Slice {
 /** Takes grains from the shared `cursor` until none is left. */
 export function* workOnQueue(
   exports: Exports,
-  memory: WebAssembly.Memory,
+  structs: Structs<KernelLayouts>,
   { routine, items, grain, countOnly = false }: Loop,
   cursor: Int32Array,
 ): Iterable<Slice> {
+  const { buffer } = structs.memory;
+  const [rows] = new Uint32Array(buffer, structs.addressOf('output', 'rows'), 1);
+  const rowCount = new Int32Array(buffer, structs.addressOf('output', 'rowCount'), 1);
+  const comparisons = new Float64Array(buffer, structs.addressOf('output', 'comparisons'), 1);
   let itemsDone = 0;
   let lastReport = performance.now();
 
   function report(): Slice {
-    const count = exports.rowCount.value;
-    const cells = new Int32Array(memory.buffer, exports.rows.value >>> 0, countOnly ? 0 : count * ROW_WIDTH);
-    const slice = { itemsDone, comparisons: exports.comparisons.value, count, cells: cells.slice() };
-    itemsDone = exports.rowCount.value = exports.comparisons.value = 0;
+    const cells = new Int32Array(buffer, rows, countOnly ? 0 : rowCount[0] * ROW_WIDTH).slice();
+    const slice = { itemsDone, comparisons: comparisons[0], count: rowCount[0], cells };
+    itemsDone = rowCount[0] = comparisons[0] = 0;
     lastReport = performance.now();
     return slice;
   }
@@ -47,7 +51,7 @@ export function* workOnQueue(
     for (let next = start; (next = exports[routine](next, end)) < end;) yield report();
     itemsDone += end - start;
     const due = performance.now() - lastReport > REPORT_MILLISECONDS;
-    if (due || exports.rowCount.value >= ROWS_IN_SLICE) yield report();
+    if (due || rowCount[0] >= ROWS_IN_SLICE) yield report();
   }
   if (itemsDone > 0) yield report();
 }

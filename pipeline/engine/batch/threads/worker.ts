@@ -1,10 +1,12 @@
 /** A worker thread of the pool. It serves one workspace all its life. */
-import { workerData, type MessagePort } from 'node:worker_threads';
-import { applyBindings, instantiate, type Exports } from '../../../wasm/module.js';
+import { type MessagePort, workerData } from 'node:worker_threads';
+import type { Exports, KernelLayouts } from '../../../wasm/module.js';
+import { Structs } from '../../../wasm/structs.js';
 import type { LoopRequest } from './thread-pool.js';
-import { workOnQueue, type Slice } from './work-queue.js';
+import { type Slice, workOnQueue } from './work-queue.js';
 
 const port = workerData as MessagePort;
+let structs: Structs<KernelLayouts> | undefined;
 let exports: Exports | undefined;
 
 function send(message: Slice | Error, { backlog, backlogLimit }: LoopRequest): void {
@@ -15,13 +17,13 @@ function send(message: Slice | Error, { backlog, backlogLimit }: LoopRequest): v
 }
 
 port.on('message', (request: LoopRequest) => {
-  const { module, memory, bindings, loop, cursor } = request;
+  const { module, memory, structsAt, loop, cursor } = request;
   try {
     // Picks up whatever the other thread has grown the memory by.
-    memory.grow(0);
-    exports ??= instantiate(module, memory);
-    applyBindings(exports, bindings);
-    for (const slice of workOnQueue(exports, memory, loop, cursor)) send(slice, request);
+    (structs?.memory ?? memory).grow(0);
+    structs ??= new Structs(module, memory, structsAt);
+    exports ??= structs.instantiate() as Exports;
+    for (const slice of workOnQueue(exports, structs, loop, cursor)) send(slice, request);
   } catch (error) {
     send(new Error(`a worker thread failed: ${String(error)}`), request);
   }

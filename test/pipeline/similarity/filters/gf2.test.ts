@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { bindFilter } from '../../../../pipeline/similarity/filters/filter.js';
+import { setFilter } from '../../../../pipeline/similarity/filters/filter.js';
 import { Workspace } from '../../../../pipeline/wasm/workspace.js';
 import { seeded } from '../../../support/random.js';
 
 const workspace = new Workspace();
-bindFilter(workspace, { form: 'dense', equations: 1, bits: 1, rows: 'all' }, 0);
+setFilter(workspace, { form: 'dense', equations: 1, bits: 1, rows: 'all' }, 0);
 const listed = workspace.allocate(BigUint64Array, 2 ** 12);
 
 function solve(equations, unknowns) {

@@ -1,44 +1,27 @@
 // The probe against all who share a rare dimension with it, through postings and a counter for each node.
 // The work is cut into short loops without branches, so that their cache misses overlap.
-import { Ints, lowerBound, unbound } from '../../../wasm/assembly/arrays';
-import { floor } from './best-list';
-import { toFront } from './compaction';
-import { firstAbove, members, nodeAt, nodeCount, offsets, sizeAt } from './graph';
-import { firstPartner, masks, maskWords, offer, probe, probeMask, probeSize } from './probe';
-import { countComparisons } from './rows';
-import { largestPartner, overlapNeeded } from './strength';
+import { batch, graph, inverted, output, probe } from '../../../../wasm/layouts';
+import { setAt, sizeAt } from '../common/graph';
+import { firstTooLarge, overlapNeeded } from '../common/ranking';
+import { countComparisons } from '../common/rows';
+import { toFront } from '../simd/compaction';
+import { firstPartner, offer } from './probe';
 
-/** Candidates are weeded out a shortlist at a time, by the floor as it then stands. At first that rises fast. */
+/** Candidates are weeded out a shortlist at a time, by the k-th best as it then stands. At first that rises fast. */
 // Both are whole vectors, so closing one shortlist up never writes into the next.
 const FIRST_STEP = 16;
 const SHORTLIST = 128;
 
-/** Dimension → where its postings start. Hot dimensions, and those of one node, have none. */
-export let postingStarts = unbound<Ints>();
-/** Positions, ascending within a dimension. */
-export let postings = unbound<Ints>();
-
-/** Position → rare dimensions shared with the probe. All zero between probes. */
-export let rareOverlaps = unbound<Ints>();
-/** With four spare entries, for the last vector and for what is read ahead and thrown away. */
-export let candidates = unbound<Ints>();
-export let shortlistOverlaps = unbound<Ints>();
-
-/** Position → bit `index % 32` for each probe of the batch that has taken it here. All zero between batches. */
-export let takenBy = unbound<Ints>();
-export let taken = unbound<Ints>();
-let takenCount = 0;
-
 export function forgetTaken(): void {
-  while (takenCount > 0) takenBy[taken[--takenCount]] = 0;
+  while (batch.takenCount > 0) batch.takenBy[batch.taken[--batch.takenCount]] = 0;
 }
 
-export function probePostings(index: i32): void {
+export function probePostings(): void {
   let hotCount = 0;
-  for (let word = 0; word < maskWords; word++) hotCount += <i32>popcnt(probeMask[word]);
+  for (let word = 0; word < inverted.maskWords; word++) hotCount += <i32>popcnt(probe.mask[word]);
   const count = countOverlaps();
   for (let start = 0, step = FIRST_STEP; start < count; start += step, step = min(2 * step, SHORTLIST)) {
-    const shortlist = candidates.from(start);
+    const shortlist = probe.candidates.from(start);
     let length = min(step, count - start);
     takeOverlaps(shortlist, length);
     if (hotCount > 0) {
@@ -49,36 +32,36 @@ export function probePostings(index: i32): void {
     readAheadOffers(shortlist, length);
     for (let at = 0; at < length; at++) {
       const other = shortlist[at];
-      if (!offer(other, shortlistOverlaps[at]) || hotCount === 0) continue;
-      if (takenBy[other] === 0) taken[takenCount++] = other;
-      takenBy[other] |= 1 << index;
+      if (!offer(other, probe.shortlistOverlaps[at]) || hotCount === 0) continue;
+      if (batch.takenBy[other] === 0) batch.taken[batch.takenCount++] = other;
+      batch.takenBy[other] |= 1 << probe.index;
     }
   }
   countComparisons(count);
 }
 
 function countOverlaps(): i32 {
-  const overlaps = rareOverlaps;
-  const touched = candidates;
-  const lists = postings;
-  const starts = postingStarts;
-  const dimensions = members.from(offsets[probe]);
+  const overlaps = probe.rareOverlaps;
+  const touched = probe.candidates;
+  const lists = inverted.postings;
+  const starts = inverted.postingStarts;
+  const dimensions = setAt(probe.position);
   const first = firstPartner();
-  const end = firstAbove(largestPartner(floor, probeSize, probeSize));
+  const end = firstTooLarge(probe.kthKey, probe.size, probe.size);
   // WebAssembly has no prefetch, so the head of each list is read ahead and thrown away.
   let heads = 0;
-  for (let at = 0, size = probeSize; at < size; at++) heads |= lists[starts[dimensions[at]]];
-  touched[0] = heads;
+  for (let at = 0, size = probe.size; at < size; at++) heads |= lists[starts[dimensions[at]]];
+  output.readAhead = heads;
 
   // The probe looks seen already, so it is never its own candidate.
-  overlaps[probe] = 1;
+  overlaps[probe.position] = 1;
   let count = 0;
-  for (let member = 0; member < probeSize; member++) {
+  for (let member = 0; member < probe.size; member++) {
     let at = starts[dimensions[member]];
     let stop = starts[dimensions[member] + 1];
     if (at === stop) continue;
     if (first > 0) at = lowerBound<i32>(lists, at, stop, first);
-    if (end < nodeCount) stop = lowerBound<i32>(lists, at, stop, end);
+    if (end < graph.nodeCount) stop = lowerBound<i32>(lists, at, stop, end);
     for (; at < stop; at++) {
       const other = lists[at];
       const seen = overlaps[other];
@@ -87,13 +70,13 @@ function countOverlaps(): i32 {
       count += i32(seen === 0);
     }
   }
-  overlaps[probe] = 0;
+  overlaps[probe.position] = 0;
   return count;
 }
 
 function takeOverlaps(shortlist: Ints, length: i32): void {
-  const overlaps = rareOverlaps;
-  const taking = shortlistOverlaps;
+  const overlaps = probe.rareOverlaps;
+  const taking = probe.shortlistOverlaps;
   for (let at = 0; at < length; at++) {
     const other = shortlist[at];
     taking[at] = overlaps[other];
@@ -106,13 +89,16 @@ function takeOverlaps(shortlist: Ints, length: i32): void {
  * so that needs no look at a size.
  */
 function shorten(shortlist: Ints, length: i32, spare: i32): i32 {
-  if (floor === 0) return length;
-  const overlaps = shortlistOverlaps;
+  if (probe.kthKey === 0) return length;
+  const overlaps = probe.shortlistOverlaps;
   const first = firstPartner();
-  const least = max(overlapNeeded(floor, probeSize, sizeAt(min(first, nodeCount - 1))) - spare, 1);
-  const endWithLeast = i32x4.splat(firstAbove(largestPartner(floor, least + spare, probeSize)));
-  const endWithOneMore = i32x4.splat(firstAbove(largestPartner(floor, least + spare + 1, probeSize)));
-  const endWithTwoMore = i32x4.splat(firstAbove(largestPartner(floor, least + spare + 2, probeSize)));
+  const least = max(
+    overlapNeeded(probe.kthKey, probe.size, sizeAt(min(first, graph.nodeCount - 1))) - spare,
+    1,
+  );
+  const endWithLeast = i32x4.splat(firstTooLarge(probe.kthKey, least + spare, probe.size));
+  const endWithOneMore = i32x4.splat(firstTooLarge(probe.kthKey, least + spare + 1, probe.size));
+  const endWithTwoMore = i32x4.splat(firstTooLarge(probe.kthKey, least + spare + 2, probe.size));
   let kept = 0;
   for (let at = 0; at < length; at += 4) {
     const others = v128.load(shortlist.addressOf(at));
@@ -133,22 +119,25 @@ function shorten(shortlist: Ints, length: i32, spare: i32): i32 {
 
 /** An offer branches on what it reads, so its cache misses would come one by one. */
 function readAheadOffers(shortlist: Ints, length: i32): void {
+  const offsets = graph.offsets;
+  const nodeAt = graph.nodeAt;
+  const takenBy = batch.takenBy;
   let read = 0;
   for (let at = 0; at < length; at++) {
     const other = shortlist[at];
     read ^= offsets[other] ^ nodeAt[other] ^ takenBy[other];
   }
-  candidates[nodeCount] = read;
+  output.readAhead = read;
 }
 
 function addHotOverlaps(shortlist: Ints, length: i32): void {
-  const overlaps = shortlistOverlaps;
-  const words = maskWords;
+  const overlaps = probe.shortlistOverlaps;
+  const words = inverted.maskWords;
   for (let word = 0; word < words; word += 2) {
-    const low = probeMask[word];
-    const high = probeMask[word + 1];
+    const low = probe.mask[word];
+    const high = probe.mask[word + 1];
     if ((low | high) === 0) continue;
-    const column = masks.from(word);
+    const column = inverted.masks.from(word);
     for (let at = 0; at < length; at++) {
       const theirs = column.addressOf(shortlist[at] * words);
       overlaps[at] += i32(popcnt(low & load<u64>(theirs, 0)) + popcnt(high & load<u64>(theirs, 8)));

@@ -1,19 +1,16 @@
 // The join within a large bucket, one tile of its members at a time. The tile is indexed as a bitmap for
 // each bin of hashed dimensions, and the bucket's members probe it. Bins can only overstate an overlap.
-import { Longs } from '../../../wasm/assembly/arrays';
-import { excessAt, excessIsExact, LANES, nextHits, padBitmaps, probeBitmaps, takeHit } from './bit-slices';
-import { binOf, cardAt, cardOf, fetchSets, floorOf, overlapOfCards } from './cards';
+import { buckets, counter, query } from '../../../../wasm/layouts';
+import { overlapNeeded } from '../common/ranking';
+import { sliceIsFull } from '../common/rows';
+import { excessAt, excessIsExact, LANES, nextHits, padBitmaps, takeHit } from '../simd/bit-slices';
 import { report, wants } from './reporting';
-import { sliceIsFull } from './rows';
-import { overlapNeeded, topK } from './strength';
-import { isFirstVisit } from './visits';
+import { binOf, fetchSets, kthKeyOf, overlapOfSummaries, summaryAt, summaryOf } from './summaries';
+import { markVerified } from './verified-pairs';
 
 export const TILE = 512;
 const BIN_BITS = 11;
 const FETCHED = 64;
-
-/** `TILE` bits for each bin. */
-export let tileBitmaps: usize;
 
 /**
  * Joins the members from `probe` on with the tile that starts at `start`.
@@ -24,11 +21,11 @@ export function joinTile(bucket: Longs, length: i32, start: i32, probe: i32): i3
   const bitmapBytes = <usize>((end - start + LANES - 1) / LANES) * 16;
   indexTile(bucket.from(start), end - start, bitmapBytes);
   // A pair is found from its earlier member, but a top-k list needs every other.
-  const probes = topK > 0 ? length : end - 1;
+  const probes = query.topK > 0 ? length : end - 1;
   for (; probe < probes; probe++) {
     if (sliceIsFull()) return probe;
     if (probe % FETCHED === 0 && length > TILE) fetchSets(bucket.from(probe), min(FETCHED, probes - probe));
-    const first = topK > 0 ? 0 : max(probe + 1 - start, 0);
+    const first = query.topK > 0 ? 0 : max(probe + 1 - start, 0);
     probeTile(<i32>bucket[probe], bucket.from(start), first, end - start, bitmapBytes);
   }
   return -1;
@@ -36,13 +33,13 @@ export function joinTile(bucket: Longs, length: i32, start: i32, probe: i32): i3
 
 function indexTile(tile: Longs, length: i32, bitmapBytes: usize): void {
   fetchSets(tile, length);
-  memory.fill(tileBitmaps, 0, bitmapBytes << BIN_BITS);
+  memory.fill(buckets.tileBitmaps.addressOf(0), 0, bitmapBytes << BIN_BITS);
   for (let lane = 0; lane < length; lane++) {
-    const card = cardOf(tile[lane]);
-    const dimensions = card.dimensions;
-    const column = tileBitmaps + <usize>(lane >> 3);
+    const summary = summaryOf(tile[lane]);
+    const dimensions = summary.dimensions;
+    const column = buckets.tileBitmaps.addressOf(0) + <usize>(lane >> 3);
     const bit = 1 << (lane & 7);
-    for (let at = 0, size = card.size; at < size; at++) {
+    for (let at = 0, size = summary.size; at < size; at++) {
       const address = column + <usize>binOf(dimensions[at], BIN_BITS) * bitmapBytes;
       store<u8>(address, load<u8>(address) | bit);
     }
@@ -50,27 +47,27 @@ function indexTile(tile: Longs, length: i32, bitmapBytes: usize): void {
 }
 
 function probeTile(position: i32, tile: Longs, first: i32, length: i32, bitmapBytes: usize): void {
-  const card = cardAt(position);
-  const size = card.size;
-  const dimensions = card.dimensions;
-  const addresses = probeBitmaps;
-  const bitmaps = tileBitmaps;
+  const summary = summaryAt(position);
+  const size = summary.size;
+  const dimensions = summary.dimensions;
+  const addresses = counter.bitmaps;
+  const bitmaps = buckets.tileBitmaps.addressOf(0);
   for (let at = 0; at < size; at++)
     addresses[at] = bitmaps + <usize>binOf(dimensions[at], BIN_BITS) * bitmapBytes;
   padBitmaps(size);
   for (let vector = first / LANES; vector * LANES < length; vector++) {
-    const needed = overlapNeeded(floorOf(card), size, cardOf(tile[max(first, vector * LANES)]).size);
+    const needed = overlapNeeded(kthKeyOf(summary), size, summaryOf(tile[max(first, vector * LANES)]).size);
     if (needed > size) return;
     if (nextHits(size, needed, vector, vector + 1) !== vector) continue;
     const counted = excessIsExact(size, needed);
     for (let lane = takeHit(); lane >= 0; lane = takeHit()) {
       const at = vector * LANES + lane;
       if (at < first || <i32>tile[at] === position) continue;
-      const other = cardOf(tile[at]);
+      const other = summaryOf(tile[at]);
       const mostOverlap = min(counted ? needed + excessAt(lane) : size, other.size);
-      if (!wants(card, other, mostOverlap) || !isFirstVisit(position, <i32>tile[at])) continue;
-      const overlap = overlapOfCards(card, other);
-      if (overlap === mostOverlap || wants(card, other, overlap)) report(position, <i32>tile[at], overlap);
+      if (!wants(summary, other, mostOverlap) || !markVerified(position, <i32>tile[at])) continue;
+      const overlap = overlapOfSummaries(summary, other);
+      if (overlap === mostOverlap || wants(summary, other, overlap)) report(position, <i32>tile[at], overlap);
     }
   }
 }

@@ -1,5 +1,4 @@
 // The true overlap of two ascending sets.
-import { Ints, lowerBound } from '../../../wasm/assembly/arrays';
 
 /** Past this ratio of sizes, searching the larger set beats merging with it. */
 const LOPSIDED = 32;

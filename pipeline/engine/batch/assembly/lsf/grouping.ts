@@ -1,38 +1,31 @@
-// Turns a lane of survivors into buckets: drops most of those that are alone, and radix-sorts the rest by key.
-import { Ints, Longs, unbound } from '../../../wasm/assembly/arrays';
-import { laneAt, laneLengths } from './survivors';
+// Turns a segment of survivors into buckets: drops most of those that are alone, and radix-sorts the rest by key.
+import { buffer } from '../../../../wasm/layouts';
+import { segmentAt } from './survivors';
 
 const DIGIT_BITS = 11;
 const DIGITS = 1 << DIGIT_BITS;
 
-/** As long as a lane. */
-export let spareLane = unbound<Longs>();
-/** Two bits for each hashed key, seen and seen again, in up to twice `laneCapacity` half-words. */
-export let sieve = unbound<Ints>();
-/** Three histograms of `DIGITS`. */
-export let digitCounts = unbound<Ints>();
-
-export function groupLanes(next: i32, end: i32): i32 {
+export function groupSegments(next: i32, end: i32): i32 {
   for (; next < end; next++) {
-    const lane = laneAt(next);
-    const length = sift(lane, laneLengths[next], spareLane);
-    countDigits(spareLane, length);
+    const segment = segmentAt(next);
+    const length = sift(segment, buffer.segmentLengths[next], buffer.spareSegment);
+    countDigits(buffer.spareSegment, length);
     // Each pass is stable, so a bucket's members stay in order of position.
-    scatter(spareLane, length, lane, 0);
-    scatter(lane, length, spareLane, 1);
-    scatter(spareLane, length, lane, 2);
-    laneLengths[next] = length;
+    scatter(buffer.spareSegment, length, segment, 0);
+    scatter(segment, length, buffer.spareSegment, 1);
+    scatter(buffer.spareSegment, length, segment, 2);
+    buffer.segmentLengths[next] = length;
   }
   return end;
 }
 
-function sift(lane: Longs, length: i32, out: Longs): i32 {
-  const marks = sieve;
+function sift(segment: Longs, length: i32, out: Longs): i32 {
+  const marks = buffer.sieve;
   // Sixteen keys a word, and at least eight places for each survivor.
   const words = 1 << (32 - clz(length >> 1));
   marks.clear(words);
   for (let at = 0; at < length; at++) {
-    const key = <i32>(lane[at] >> 32);
+    const key = <i32>(segment[at] >> 32);
     const word = (key >>> 4) & (words - 1);
     const seen = 1 << (2 * key);
     const before = marks[word];
@@ -40,7 +33,7 @@ function sift(lane: Longs, length: i32, out: Longs): i32 {
   }
   let kept = 0;
   for (let at = 0; at < length; at++) {
-    const survivor = lane[at];
+    const survivor = segment[at];
     const key = <i32>(survivor >> 32);
     out[kept] = survivor;
     kept += (marks[(key >>> 4) & (words - 1)] >>> (2 * key + 1)) & 1;
@@ -52,11 +45,11 @@ function digitOf(survivor: u64, pass: i32): i32 {
   return (<i32>(survivor >> (32 + DIGIT_BITS * pass))) & (DIGITS - 1);
 }
 
-function countDigits(lane: Longs, length: i32): void {
-  const counts = digitCounts;
+function countDigits(segment: Longs, length: i32): void {
+  const counts = buffer.digitCounts;
   counts.clear(3 * DIGITS);
   for (let at = 0; at < length; at++) {
-    const survivor = lane[at];
+    const survivor = segment[at];
     counts[digitOf(survivor, 0)] += 1;
     counts[DIGITS + digitOf(survivor, 1)] += 1;
     counts[2 * DIGITS + digitOf(survivor, 2)] += 1;
@@ -64,7 +57,7 @@ function countDigits(lane: Longs, length: i32): void {
 }
 
 function scatter(from: Longs, length: i32, to: Longs, pass: i32): void {
-  const next = digitCounts.from(pass * DIGITS);
+  const next = buffer.digitCounts.from(pass * DIGITS);
   for (let digit = 0, start = 0; digit < DIGITS; digit++) {
     const count = next[digit];
     next[digit] = start;

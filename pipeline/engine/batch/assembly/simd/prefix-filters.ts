@@ -1,6 +1,5 @@
 // A node that may miss only a few of a probe's bitmaps must be in most of the rarest. Each filter returns
 // the first vector in `[vector, end)` that has such a node, or `end`, for far less than a full count costs.
-import { Addresses } from '../../../wasm/assembly/arrays';
 import { majority, parity, VECTOR_BYTES } from './vectors';
 
 export function nextInThreeOfFour(bitmaps: Addresses, vector: i32, end: i32): i32 {

@@ -1,25 +1,14 @@
 // Counts in how many of a probe's bitmaps each node appears, 128 nodes at a time.
 // Bit i of every counter lives in one vector. A counter starts at 2^planes - needed, so overflow marks a hit.
-import { Addresses, Longs, unbound } from '../../../wasm/assembly/arrays';
+import { counter } from '../../../../wasm/layouts';
 import { nextInFourOfEight, nextInThreeOfFour } from './prefix-filters';
 import { majority, parity, VECTOR_BYTES } from './vectors';
 
 export const LANES = 128;
 
-/** The probe's bitmaps, rarest first, with room for eight more. */
-export let probeBitmaps = unbound<Addresses>();
-/** A bitmap with no bit set, as long as any other. */
-export let emptyBitmap: usize;
-
-/** The hits in the vector that `nextHits` stopped at. */
-let lowHits: u64 = 0;
-let highHits: u64 = 0;
-/** The four low planes of its counters. */
-export let hitPlanes = unbound<Longs>();
-
 /** Bitmaps are added four at a time, and a prefix filter looks at eight, so the list is filled up. */
 export function padBitmaps(count: i32): void {
-  for (; count & 3 || count < 8; count++) probeBitmaps[count] = emptyBitmap;
+  for (; count & 3 || count < 8; count++) counter.bitmaps[count] = counter.emptyBitmap.addressOf(0);
 }
 
 /**
@@ -37,8 +26,8 @@ export function nextHits(count: i32, needed: i32, vector: i32, end: i32): i32 {
   }
   for (; vector < end; vector++) {
     vector = missesOne
-      ? nextInThreeOfFour(probeBitmaps, vector, end)
-      : nextInFourOfEight(probeBitmaps, vector, end);
+      ? nextInThreeOfFour(counter.bitmaps, vector, end)
+      : nextInFourOfEight(counter.bitmaps, vector, end);
     if (vector === end || scan<FourPlanes>(count, needed, vector, vector + 1) === vector) break;
   }
   return vector;
@@ -51,8 +40,8 @@ type EightPlanes = u32;
 
 function scan<Width>(count: i32, needed: i32, vector: i32, end: i32): i32 {
   const start = -needed;
-  const firstBitmap = changetype<usize>(probeBitmaps);
-  const lastBitmap = probeBitmaps.addressOf(count);
+  const firstBitmap = changetype<usize>(counter.bitmaps);
+  const lastBitmap = counter.bitmaps.addressOf(count);
   // The smallest counter is for few bitmaps, where adding two empty ones would show.
   const startsWithTwo = sizeof<Width>() === sizeof<ThreePlanes>() && count > 4 && (count - 1) % 4 < 2;
   const startOnes = plane(start, 0);
@@ -114,9 +103,9 @@ function scan<Width>(count: i32, needed: i32, vector: i32, end: i32): i32 {
       next += 16;
     } while (next < lastBitmap);
     if (v128.any_true(hits)) {
-      lowHits = i64x2.extract_lane(hits, 0);
-      highHits = i64x2.extract_lane(hits, 1);
-      const planes = hitPlanes.addressOf(0);
+      counter.lowHits = i64x2.extract_lane(hits, 0);
+      counter.highHits = i64x2.extract_lane(hits, 1);
+      const planes = counter.hitPlanes.addressOf(0);
       v128.store(planes, ones);
       v128.store(planes, twos, 16);
       v128.store(planes, fours, 32);
@@ -133,14 +122,14 @@ function plane(value: i32, bit: i32): v128 {
 
 /** Takes the lowest hit, as a lane from 0 to 127, or -1 when none is left. */
 export function takeHit(): i32 {
-  if (lowHits !== 0) {
-    const lane = <i32>ctz(lowHits);
-    lowHits &= lowHits - 1;
+  if (counter.lowHits !== 0) {
+    const lane = <i32>ctz(counter.lowHits);
+    counter.lowHits &= counter.lowHits - 1;
     return lane;
   }
-  if (highHits === 0) return -1;
-  const lane = 64 + <i32>ctz(highHits);
-  highHits &= highHits - 1;
+  if (counter.highHits === 0) return -1;
+  const lane = 64 + <i32>ctz(counter.highHits);
+  counter.highHits &= counter.highHits - 1;
   return lane;
 }
 
@@ -150,7 +139,7 @@ export function excessIsExact(count: i32, needed: i32): bool {
 }
 
 export function excessAt(lane: i32): i32 {
-  const half = hitPlanes.from(lane >> 6);
+  const half = counter.hitPlanes.from(lane >> 6);
   const low = ((half[0] >> lane) & 1) | (((half[2] >> lane) & 1) << 1);
   return <i32>(low | (((half[4] >> lane) & 1) << 2) | (((half[6] >> lane) & 1) << 3));
 }

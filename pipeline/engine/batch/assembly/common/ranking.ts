@@ -1,0 +1,18 @@
+// The measure's formula in whole numbers, and the order of a list.
+import { largestPartner, leastOverlap } from '../../../../similarity/formula';
+import { formula, graph } from '../../../../wasm/layouts';
+
+export function overlapNeeded(key: f64, size: i32, partnerSize: i32): i32 {
+  return <i32>leastOverlap(formula, key, size, partnerSize);
+}
+
+/** The first position of a set too large to reach the key with this overlap. */
+export function firstTooLarge(key: f64, overlap: i32, size: i32): i32 {
+  const largest = max(largestPartner(formula, key, overlap, size), 0);
+  return graph.firstOfSize[<i32>min(largest, <f64>graph.largestSize) + 1];
+}
+
+/** Whether a neighbour would enter a list with this k-th best. Ties go to the smaller id. */
+export function beatsKth(key: f64, node: i32, kthKey: f64, kthNode: i32): bool {
+  return key > kthKey || (key === kthKey && node < kthNode);
+}

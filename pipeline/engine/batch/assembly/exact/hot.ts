@@ -1,0 +1,90 @@
+// The probe against those who share only hot dimensions with it, by a sweep over the bitmaps.
+import { rankKey } from '../../../../similarity/formula';
+import { batch, counter, formula, graph, inverted, probe, query } from '../../../../wasm/layouts';
+import { setAt, sizeAt } from '../common/graph';
+import { overlapOf } from '../common/overlap';
+import { firstTooLarge, overlapNeeded } from '../common/ranking';
+import { countComparisons } from '../common/rows';
+import { excessAt, excessIsExact, LANES, nextHits, padBitmaps, takeHit } from '../simd/bit-slices';
+import { addPartner, firstPartner, offer } from './probe';
+
+/**
+ * Goes up from `position` to about `stop`, in stretches of sizes that need the same overlap.
+ * Returns where to go on from, which is the end once the probe has too few hot dimensions.
+ */
+export function sweep(position: i32, stop: i32): i32 {
+  const count = gatherBitmaps();
+  position = max(position, firstPartner());
+  while (position < stop) {
+    const size = sizeAt(position);
+    let needed = overlapNeeded(probe.kthKey, probe.size, size);
+    if (needed > count) return graph.nodeCount;
+    let end = graph.firstOfSize[size + 1];
+    // Ids ascend within a size, so past the k-th best's id a tie is not enough.
+    if (
+      graph.nodeAt[position] >= probe.kthNode &&
+      rankKey(formula, needed, probe.size, size) === probe.kthKey
+    )
+      needed++;
+    else if (needed <= size) end = max(end, firstTooLarge(probe.kthKey, needed, probe.size));
+    position = needed > min(count, size) ? end : sweepStretch(count, needed, position, min(end, stop));
+  }
+  return position;
+}
+
+/** Stops early when the k-th best rises or a hit falls short, since more may be needed from there on. */
+function sweepStretch(count: i32, needed: i32, start: i32, end: i32): i32 {
+  const endVector = (end + LANES - 1) / LANES;
+  const counted = excessIsExact(count, needed);
+  // Against a threshold that the stretch's largest set meets, every hit is a row, and needs no scoring.
+  const allMeet =
+    counted && query.topK === 0 && rankKey(formula, needed, probe.size, sizeAt(end - 1)) >= probe.kthKey;
+  const oldKey = probe.kthKey;
+  const oldNode = probe.kthNode;
+  for (
+    let vector = start / LANES;
+    (vector = nextHits(count, needed, vector, endVector)) < endVector;
+    vector++
+  ) {
+    let fellShort = false;
+    for (let lane = takeHit(); lane >= 0; lane = takeHit()) {
+      const other = vector * LANES + lane;
+      if (other < start || other >= end || other === probe.position) continue;
+      const overlap = counted ? needed + excessAt(lane) : hotOverlap(other);
+      // The bit may be another probe's, so the sets decide whether the postings have seen to this node.
+      if (
+        (batch.takenBy[other] >> probe.index) & 1 &&
+        overlapOf(setAt(probe.position), probe.size, setAt(other), sizeAt(other)) > overlap
+      )
+        continue;
+      if (allMeet) addPartner(graph.nodeAt[other], overlap);
+      else if (!offer(other, overlap)) fellShort = true;
+    }
+    if (fellShort || probe.kthKey !== oldKey || probe.kthNode !== oldNode) {
+      end = min(end, (vector + 1) * LANES);
+      break;
+    }
+  }
+  countComparisons(end - start);
+  return end;
+}
+
+function gatherBitmaps(): i32 {
+  let count = 0;
+  for (let word = inverted.maskWords - 1; word >= 0; word--) {
+    for (let bits = probe.mask[word]; bits !== 0;) {
+      const bit = 63 - clz(bits);
+      bits ^= (<u64>1) << bit;
+      counter.bitmaps[count++] = inverted.bitmaps.addressOf((64 * word + <i32>bit) * inverted.bitmapBytes);
+    }
+  }
+  padBitmaps(count);
+  return count;
+}
+
+function hotOverlap(other: i32): i32 {
+  const theirs = inverted.masks.from(other * inverted.maskWords);
+  let overlap: u64 = 0;
+  for (let word = 0; word < inverted.maskWords; word++) overlap += popcnt(probe.mask[word] & theirs[word]);
+  return <i32>overlap;
+}

@@ -1,0 +1,123 @@
+/** Every node's top-k list, for a join that finds a node's neighbours bucket by bucket. */
+import type { Measure } from '../../similarity/measure.js';
+import { ROW_WIDTH } from '../../similarity/sets/columns.js';
+import type { NodeSummary } from '../../wasm/layouts.js';
+import { kernelModule } from '../../wasm/module.js';
+import { type Layout, layoutsOf } from '../../wasm/structs.js';
+import { ListEntries } from '../list-entries.js';
+import { ENTRY_CELLS, keyAt, neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../top-k-list.js';
+import type { KernelGraph } from './kernel-graph.js';
+import { ROWS_IN_SLICE } from './threads/work-queue.js';
+
+/** Lists start with room for this many and double, so a large k costs only what is found. */
+export const FIRST_ROOM = 16;
+const ROWS_READ_AHEAD = 128;
+
+/** A `NodeSummary` in 32-bit words: its width, and where the host's fields are. */
+export function summaryWords() {
+  const { bytes, fields }: Layout<keyof NodeSummary> = layoutsOf(kernelModule()).NodeSummary;
+  const [node, size, listStart, listLength] = [
+    fields.node,
+    fields.size,
+    fields.listStart,
+    fields.listLength,
+  ].map(({ offset }) => offset / 4);
+  return { width: bytes / 4, node, size, listStart, listLength };
+}
+
+export class BucketLists {
+  private readonly words = summaryWords();
+  private readonly entries = new ListEntries((neighbor, other) => neighbor < other);
+  private entriesUsed = 0;
+  /** Nobody uses this: see `readAhead`. */
+  protected lastRead = 0;
+
+  constructor(
+    private readonly graph: KernelGraph,
+    private readonly summaries: Int32Array,
+    private readonly measure: Measure,
+    private readonly topK: number,
+  ) {
+    for (let summary = 0; summary < summaries.length; summary += this.words.width) {
+      summaries[summary + this.words.listStart] = this.entriesUsed;
+      this.entriesUsed += Math.min(topK, FIRST_ROOM);
+    }
+    this.entries.reserve(this.entriesUsed);
+  }
+
+  /** Takes rows of positions in any order, repeats included, and tells the kernel whenever a list's k-th best rises. */
+  offer(cells: Int32Array): void {
+    for (let start = 0; start < cells.length; start += ROW_WIDTH * ROWS_READ_AHEAD) {
+      const end = Math.min(start + ROW_WIDTH * ROWS_READ_AHEAD, cells.length);
+      this.readAhead(cells, start, end);
+      for (let at = start; at < end; at += ROW_WIDTH) this.insert(cells[at], cells[at + 1], cells[at + 2]);
+    }
+  }
+
+  /** The lists as rows, best first, in slices of whole lists. */
+  *rows(): Iterable<Int32Array> {
+    const { summaries, entries, words } = this;
+    const cells = new Int32Array(ROW_WIDTH * (ROWS_IN_SLICE + this.topK));
+    let filled = 0;
+    for (let summary = 0; summary < summaries.length; summary += words.width) {
+      const start = summaries[summary + words.listStart];
+      for (let at = start; at < start + summaries[summary + words.listLength]; at++) {
+        cells[filled++] = summaries[summary + words.node];
+        cells[filled++] = neighborAt(entries, at);
+        cells[filled++] = overlapAt(entries, at);
+      }
+      if (filled < ROW_WIDTH * ROWS_IN_SLICE) continue;
+      yield cells.slice(0, filled);
+      filled = 0;
+    }
+    yield cells.slice(0, filled);
+  }
+
+  /** Touches what the rows will need, so that the cache misses overlap. */
+  private readAhead(cells: Int32Array, start: number, end: number): void {
+    const { summaries, entries } = this;
+    const { width, listStart, listLength } = this.words;
+    let read = 0;
+    for (let at = start; at < end; at += ROW_WIDTH)
+      read ^= summaries[width * cells[at]] ^ summaries[width * cells[at + 1]];
+    for (let at = start; at < end; at += ROW_WIDTH) {
+      const first = summaries[width * cells[at] + listStart];
+      const last = first + Math.max(summaries[width * cells[at] + listLength] - 1, 0);
+      read ^=
+        neighborAt(entries, first) ^ neighborAt(entries, (first + last) >> 1) ^ neighborAt(entries, last);
+    }
+    this.lastRead = read;
+  }
+
+  private insert(position: number, other: number, overlap: number): void {
+    const { summaries, entries, words, topK } = this;
+    const summary = words.width * position;
+    const neighbor = summaries[words.width * other + words.node];
+    const key = this.measure.rankKey(
+      overlap,
+      summaries[summary + words.size],
+      summaries[words.width * other + words.size],
+    );
+    const length = summaries[summary + words.listLength];
+    let start = summaries[summary + words.listStart];
+    const rank = rankOf(entries, start, length, key, neighbor);
+    if (rank === topK || (rank > 0 && neighborAt(entries, start + rank - 1) === neighbor)) return;
+    if (length < topK && length >= FIRST_ROOM && (length & (length - 1)) === 0) {
+      start = summaries[summary + words.listStart] = this.enlarge(start, length);
+    }
+    const last = start + Math.min(length, topK - 1);
+    shiftEntries(entries, last, start + rank);
+    putEntry(entries, start + rank, key, neighbor, overlap);
+    if (length < topK) summaries[summary + words.listLength]++;
+    if (length + 1 < topK) return;
+    this.graph.workspace.exports.raiseKthBest(position, keyAt(entries, last), neighborAt(entries, last));
+  }
+
+  /** Returns where the list has moved. */
+  private enlarge(start: number, length: number): number {
+    const moved = this.entriesUsed;
+    this.entries.reserve((this.entriesUsed += Math.min(2 * length, this.topK)));
+    this.entries.cells.copyWithin(ENTRY_CELLS * moved, ENTRY_CELLS * start, ENTRY_CELLS * (start + length));
+    return moved;
+  }
+}

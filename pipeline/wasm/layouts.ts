@@ -1,0 +1,212 @@
+/**
+ * The kernel's arguments. It is compiled with each interface as a struct, and the host imports only the types.
+ * Every thread has its own copy of each constant below. The host writes the readonly fields, between loops.
+ */
+import type { Formula } from '../similarity/formula.js';
+import type { Addresses, Bytes, Doubles, i32, Ints, Longs, u64 } from './portable.js';
+
+export declare const formula: Formula;
+
+/** The sets, ordered by size and then by id. A node's place in that order is its position. */
+export declare const graph: Graph;
+interface Graph {
+  readonly nodeCount: i32;
+  readonly largestSize: i32;
+  readonly offsets: Ints;
+  readonly members: Ints;
+  /** Position → node number, which orders as ids do. */
+  readonly nodeAt: Ints;
+  /** Size → the first position with at least that size, up to `largestSize + 1`. */
+  readonly firstOfSize: Ints;
+}
+
+export declare const query: Query;
+interface Query {
+  /** The threshold's rank key, or 0. */
+  readonly leastKey: number;
+  /** 0 for all pairs. */
+  readonly topK: i32;
+}
+
+/** A routine stops once its slice of rows is full, and the host empties it. */
+export declare const output: Output;
+interface Output {
+  /** Has room for a slice and for all that one more probe can add. */
+  readonly rows: Ints;
+  readonly rowsInSlice: i32;
+  rowCount: i32;
+  comparisons: number;
+  /** WebAssembly has no prefetch, so memory is read ahead into this, which nobody uses. */
+  readAhead: i32;
+}
+
+/** Counts in how many of a probe's bitmaps each node is. */
+export declare const counter: Counter;
+interface Counter {
+  /** Rarest first, with room for eight more. */
+  readonly bitmaps: Addresses;
+  /** No bit set, and as long as any other. */
+  readonly emptyBitmap: Bytes;
+  /** The four low planes of the counts in the vector that `nextHits` stopped at, and its hits. */
+  readonly hitPlanes: Longs;
+  lowHits: u64;
+  highHits: u64;
+}
+
+/** The exact join's index, of the targets. */
+export declare const inverted: InvertedIndex;
+interface InvertedIndex {
+  /** By position: not 0 for a target. */
+  readonly isTarget: Bytes;
+  /** Dimension → where its postings start. Hot dimensions, and those that no two nodes share, have none. */
+  readonly postingStarts: Ints;
+  /** Positions, ascending within a dimension. */
+  readonly postings: Ints;
+  /** One bitmap over the positions for each hot dimension, the hottest first. */
+  readonly bitmaps: Bytes;
+  readonly bitmapBytes: i32;
+  /** Position → a bit for each hot dimension that it has, in `maskWords` words, an even number. */
+  readonly masks: Longs;
+  readonly maskWords: i32;
+  /** The positions whose bitmaps stay in the cache together. */
+  readonly blockLength: i32;
+}
+
+/** The probes that go through the bitmaps together. */
+export declare const batch: ProbeBatch;
+interface ProbeBatch {
+  /** The positions that `probeChosen` takes its batches from. */
+  readonly chosen: Ints;
+  /** No more probes than whose lists fit in a slice. */
+  readonly limit: i32;
+  /** For each probe: its position, how far it has swept, and `topK` entries of list. The lengths are 0 between batches. */
+  readonly positions: Ints;
+  readonly sweptTo: Ints;
+  readonly lists: Ints;
+  readonly listLengths: Ints;
+  /** Position → bit `index % 32` for each probe that has taken it from the postings. All zero between batches. */
+  readonly takenBy: Ints;
+  readonly taken: Ints;
+  takenCount: i32;
+  length: i32;
+  /** Whether a probe looks at all nodes. Otherwise a pair is found from its smaller set, which has fewer bitmaps. */
+  bothWays: boolean;
+}
+
+/** The one of the batch that is at work. */
+export declare const probe: Probe;
+interface Probe {
+  /** Position → rare dimensions shared. All zero between probes. */
+  readonly rareOverlaps: Ints;
+  /** With room for a whole last vector. */
+  readonly candidates: Ints;
+  readonly shortlistOverlaps: Ints;
+  index: i32;
+  position: i32;
+  size: i32;
+  mask: Longs;
+  /** What a neighbour has to beat: the k-th best of a full list, else the threshold. */
+  kthKey: number;
+  kthNode: i32;
+}
+
+export declare const filter: Filter;
+interface Filter {
+  readonly form: i32;
+  /** w = log₂(1/α) */
+  readonly equations: i32;
+  /** L = log₂ k */
+  readonly bits: i32;
+  /** r, or 0 when every dimension gives a row. */
+  readonly slots: i32;
+  readonly seed: i32;
+  readonly slotSalts: Ints;
+  readonly slotMultipliers: Ints;
+  readonly minima: Ints;
+  /** Unknown → the equation whose highest unknown it is, if it has its bit in `pivoted`. */
+  readonly pivots: Longs;
+  readonly basis: Longs;
+  pivoted: u64;
+  rowsSeed: u64;
+  keysSeed: u64;
+}
+
+/** The survivors of a few iterations, in segments. One is an iteration, or a share of its keys, and one thread fills it. */
+export declare const buffer: SurvivorBuffer;
+interface SurvivorBuffer {
+  /** Parallel to `members`, so that an iteration reads straight through them. */
+  readonly memberHashes: Ints;
+  readonly dimensionHashes: Ints;
+  /** Position → whether an earlier round has paired it. */
+  readonly retired: Bytes;
+  /** Each is its bucket's key above its position. */
+  readonly survivors: Longs;
+  readonly segmentCapacity: i32;
+  readonly segmentLengths: Ints;
+  /** The capacity that each segment asks for. If it is above `segmentCapacity`, the segment is not usable. */
+  readonly segmentDemands: Doubles;
+  readonly firstSegment: i32;
+  readonly segmentsPerIteration: i32;
+  /** For grouping: a spare segment, two bits for each hashed key (seen, and seen again), and three histograms. */
+  readonly spareSegment: Longs;
+  readonly sieve: Ints;
+  readonly digitCounts: Ints;
+}
+
+export declare const buckets: BucketJoin;
+interface BucketJoin {
+  /** A `NodeSummary` for each position. */
+  readonly summaries: Ints;
+  readonly withSketches: boolean;
+  /** Buckets of this many members and more are indexed. */
+  readonly largeBucket: i32;
+  /** For each member of a small bucket, the least overlap that it could accept. */
+  readonly needs: Ints;
+  /** `TILE` bits for each bin. */
+  readonly tileBitmaps: Bytes;
+  /** Recently verified pairs, by hash. 0 bits turn it off. */
+  readonly recent: Longs;
+  readonly recentBits: i32;
+  /** Once set, a bit for every pair whose first position is the smaller, row after row. */
+  readonly pairBits: Bytes;
+  /** Where the tile that filled the last slice goes on. */
+  nextProbe: i32;
+}
+
+/** All that the bucket join asks about a node, on one cache line: a bucket's members lie all over memory. */
+export interface NodeSummary {
+  /** The CountMin sketch: a bit for each of 256 bins that holds a dimension. Left at zero, it rules nothing out. */
+  sketch0: u64;
+  sketch1: u64;
+  sketch2: u64;
+  sketch3: u64;
+  /** The k-th best of the node's full list, else the threshold. The host raises it while the threads read. */
+  kthKeyBits: u64;
+  kthNode: i32;
+  node: i32;
+  size: i32;
+  dimensions: Ints;
+  /** The host's own. */
+  listStart: i32;
+  listLength: i32;
+}
+
+/** The planner's sampled pairs. */
+export declare const sample: SampledPairs;
+interface SampledPairs {
+  /** Set → where its hashes start. The sampled nodes are the first sets. */
+  readonly offsets: Ints;
+  readonly hashes: Ints;
+  /** Sampled node → where its pairs start, and how many more of them have to collide. */
+  readonly pairStarts: Ints;
+  readonly stillWanted: Ints;
+  /** Pair → its other set, and how many iterations it takes to share a repetition, or 0 while it has not. */
+  readonly partners: Ints;
+  readonly collidesAfter: Ints;
+  readonly firstIteration: i32;
+  readonly endIteration: i32;
+  /** One set's repetitions, and a hash table of the sampled node's, each plus one, four times as long. */
+  readonly listed: Longs;
+  readonly listedRoom: i32;
+  readonly held: Longs;
+}

@@ -1,0 +1,56 @@
+/** The host's side of the structs through which a module takes its arguments. The compiler gives their offsets. */
+
+/** Room for one copy of all of a module's structs. */
+export const STRUCTS_BYTES = 1024;
+
+export interface Layout<Field extends PropertyKey = string> {
+  readonly bytes: number;
+  readonly fields: Record<Field, { readonly offset: number; readonly bytes: number }>;
+}
+
+export function layoutsOf(module: WebAssembly.Module): Record<string, Layout> {
+  const [section] = WebAssembly.Module.customSections(module, 'layouts');
+  return JSON.parse(Buffer.from(section).toString()) as Record<string, Layout>;
+}
+
+/** One instance's structs, from `start` in its memory. `All` is the type of the file that declares them. */
+export class Structs<All> {
+  private readonly layouts: Record<string, Layout>;
+  private readonly addresses: Record<string, number> = {};
+
+  constructor(
+    private readonly module: WebAssembly.Module,
+    readonly memory: WebAssembly.Memory,
+    readonly start: number,
+  ) {
+    this.layouts = layoutsOf(module);
+    let end = start;
+    for (const { kind, name } of WebAssembly.Module.imports(module)) {
+      if (kind === 'global') end = (this.addresses[name] = end) + 8 * Math.ceil(this.layouts[name].bytes / 8);
+    }
+    if (end > start + STRUCTS_BYTES) throw new Error('the structs have outgrown STRUCTS_BYTES');
+  }
+
+  /** Returns the exports of an instance that works on these structs. */
+  instantiate(imports: WebAssembly.Imports = {}): unknown {
+    const { module, memory, addresses } = this;
+    return new WebAssembly.Instance(module, { ...imports, env: { memory }, layouts: addresses }).exports;
+  }
+
+  addressOf<Name extends keyof All & string>(name: Name, field: keyof All[Name] & string): number {
+    return this.addresses[name] + this.layouts[name].fields[field].offset;
+  }
+
+  /** An array must lie in this memory, and is passed by its address. */
+  write<Name extends keyof All & string>(name: Name, values: Partial<All[Name]>): void {
+    const view = new DataView(this.memory.buffer, this.addresses[name]);
+    for (const [field, { offset, bytes }] of Object.entries(this.layouts[name].fields)) {
+      const given: unknown = values[field as keyof All[Name]];
+      if (given === undefined) continue;
+      const value = ArrayBuffer.isView(given) ? given.byteOffset : Number(given);
+      if (bytes === 8) view.setFloat64(offset, value, true);
+      else if (bytes === 4) view.setUint32(offset, value, true);
+      else view.setUint8(offset, value);
+    }
+  }
+}

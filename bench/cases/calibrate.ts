@@ -3,14 +3,14 @@ import { withIndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
 import { searchOptions } from '../../pipeline/options.js';
 import { lsfSteps, NANOSECONDS, secondsOf, type Steps } from '../../pipeline/planner/model/costs.js';
 import { cheapest } from '../../pipeline/planner/search/cheapest.js';
-import { shapesAllowed, type ByHand } from '../../pipeline/planner/search/shapes.js';
-import { Study } from '../../pipeline/planner/search/study.js';
+import { FilterSearch } from '../../pipeline/planner/search/filter-search.js';
+import { type ByHand, shapesAllowed } from '../../pipeline/planner/search/shapes.js';
 import type { FilterSetting } from '../../pipeline/similarity/plan.js';
 import { queryOf } from '../../pipeline/similarity/query.js';
 import { gatherSets } from '../../pipeline/similarity/sets/set-table.js';
 import { parseOptions } from '../../schemas/options/validation.js';
-import { progress, type Case } from '../support/context.js';
-import { generated, publicGraph, type GraphSource } from '../support/graphs.js';
+import { type Case, progress } from '../support/context.js';
+import { generated, type GraphSource, publicGraph } from '../support/graphs.js';
 import { edgesIn, timePlan } from '../support/in-process.js';
 import { duration, paragraphs, table } from '../support/report.js';
 
@@ -47,7 +47,7 @@ export const calibrate: Case = async (context) => {
     const edges = await edgesIn(path);
     const options = parseOptions(searchOptions, asked);
     const planned = withIndexedGraph(await gatherSets(edges), 1, (indexed) =>
-      runsOf(new Study(indexed, options, false, 2000), filters),
+      runsOf(new FilterSearch(indexed, options, false, 2000), filters),
     );
     for (const { filter, steps } of planned) {
       const label = `${name} ${JSON.stringify(asked)} ${filter ? Object.values(filter).join(' ') : 'exact'}`;
@@ -77,18 +77,18 @@ export const calibrate: Case = async (context) => {
 };
 
 function runsOf(
-  { exactSteps, profile }: Study,
+  { exactSteps, profile }: FilterSearch,
   filters: readonly ByHand[],
 ): { filter?: FilterSetting; steps: Steps }[] {
   const filtered = filters.flatMap((byHand) => {
-    const { prediction, iterations: needed } = cheapest(profile, shapesAllowed(byHand, profile.meanSize), {
+    const { model, iterations: needed } = cheapest(profile, shapesAllowed(byHand, profile.meanSize), {
       recall: 0.95,
     });
-    const [once, twice] = [1, 2].map((count) => secondsOf(lsfSteps(prediction, count)));
+    const [once, twice] = [1, 2].map((count) => secondsOf(lsfSteps(model, count)));
     const iterations = Math.min(needed, Math.floor(RUN_SECONDS / (twice - once)));
     return iterations < 2
       ? []
-      : [{ filter: { ...prediction.design, iterations }, steps: lsfSteps(prediction, iterations) }];
+      : [{ filter: { ...model.design, iterations }, steps: lsfSteps(model, iterations) }];
   });
   return [{ steps: exactSteps }, ...filtered];
 }

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Library from '../../index.js';
 import { DriftingGraph } from '../kafka/drifting-graph.js';
-import { progress, Skipped, THREADS, type Case, type Context } from '../support/context.js';
-import { generated, publicEdges, publicGraph, writeGraph, type GraphSource } from '../support/graphs.js';
+import { type Case, type Context, progress, Skipped, THREADS } from '../support/context.js';
+import { generated, type GraphSource, publicEdges, publicGraph, writeGraph } from '../support/graphs.js';
 import { run } from '../support/process.js';
 import type { JoinRun } from '../support/product.js';
 import { commandOf, hasRelease, NO_RELEASE, releaseBuild, TODAY } from '../support/release.js';
@@ -71,9 +71,9 @@ const command =
     return [{ work, clock, seconds }];
   };
 
-const contest = (source: GraphSource, question: string) =>
+const contest = (source: GraphSource, query: string) =>
   (['join', 'file to file'] as const).map((clock) =>
-    command(source, `join ${question} --strategy exact`, clock),
+    command(source, `join ${query} --strategy exact`, clock),
   );
 
 const onThreads = (source: GraphSource, line: string) =>

@@ -3,12 +3,12 @@ import { availableParallelism } from 'node:os';
 import { withOutput } from '../../connectors/files/output.js';
 import { describeReport, readGraph } from '../../connectors/files/read-graph.js';
 import { chartsOf } from '../../connectors/report/charts.js';
-import { filterFlags, share, textTable } from '../../connectors/report/figures.js';
+import { filterFlags, share, textTable } from '../../connectors/report/format.js';
 import { reportPage } from '../../connectors/report/page.js';
 import { counted, grouped } from '../../connectors/wording.js';
 import { withIndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
 import { strategyOf } from '../../pipeline/planner/planner.js';
-import { evaluate, type Estimate, type Evaluation } from '../../pipeline/planner/reports/evaluation.js';
+import { evaluate, type Evaluation, type RecallInterval } from '../../pipeline/planner/reports/evaluation.js';
 import { optionByHand } from '../../pipeline/planner/search/shapes.js';
 import { withQuestion } from '../../pipeline/similarity/query.js';
 import type { EdgeColumns } from '../../pipeline/similarity/sets/columns.js';
@@ -68,7 +68,7 @@ async function readResult(path: string, messages: Messages): Promise<EdgeColumns
   return rows;
 }
 
-const range = ({ low, high }: Estimate) => `${share(low)} to ${share(high)}`;
+const range = ({ low, high }: RecallInterval) => `${share(low)} to ${share(high)}`;
 
 function curveTable({ curve }: Evaluation): string[] {
   if (curve === undefined) return [];

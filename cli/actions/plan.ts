@@ -1,11 +1,11 @@
-/** Prints the planner's forecast. */
+/** Prints the planner's estimate. */
 import { availableParallelism } from 'node:os';
 import { withOutput } from '../../connectors/files/output.js';
-import { bytes, duration, filterFlags, roughly, share, textTable } from '../../connectors/report/figures.js';
+import { bytes, duration, filterFlags, roughly, share, textTable } from '../../connectors/report/format.js';
 import { counted, grouped } from '../../connectors/wording.js';
 import { withIndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
 import { strategyOf } from '../../pipeline/planner/planner.js';
-import { forecast, type Forecast, type Outlook } from '../../pipeline/planner/reports/forecast.js';
+import { estimate, type Estimates, type StrategyEstimate } from '../../pipeline/planner/reports/estimate.js';
 import { withQuestion } from '../../pipeline/similarity/query.js';
 import { OptionError } from '../../schemas/errors.js';
 import { parseOptions } from '../../schemas/options/validation.js';
@@ -24,21 +24,24 @@ export async function planFiles(files: readonly string[], flags: unknown): Promi
     if (settings.nodes < count)
       throw new OptionError('nodes', `must be at least the graph's own ${grouped(count)}`);
   }
-  const figures = withIndexedGraph(sets, settings.threads ?? availableParallelism(), (indexed) =>
-    forecast(settings, indexed),
+  const estimates = withIndexedGraph(sets, settings.threads ?? availableParallelism(), (indexed) =>
+    estimate(settings, indexed),
   );
-  const { filter } = figures.lsf;
-  const json = { ...figures, lsf: { ...figures.lsf, flags: filter && filterFlags(filter, figures.seed) } };
+  const { filter } = estimates.lsf;
+  const json = {
+    ...estimates,
+    lsf: { ...estimates.lsf, flags: filter && filterFlags(filter, estimates.seed) },
+  };
   const text = settings.json
     ? JSON.stringify(withQuestion(json), undefined, 2)
-    : describeForecast(figures).join('\n');
+    : describeEstimates(estimates).join('\n');
   await withOutput({}, [], (sink) => sink.write(`${text}\n`));
 }
 
-type Studied = Pick<Forecast, 'nodes' | 'edges' | 'query' | 'rows' | 'sampledNodes'>;
+type Sampled = Pick<Estimates, 'nodes' | 'edges' | 'query' | 'rows' | 'sampledNodes'>;
 
-/** The two lines that open a forecast or an evaluation. */
-export function introduction({ nodes, edges, query, rows, sampledNodes }: Studied): string[] {
+/** The two lines that open an estimate or an evaluation. */
+export function introduction({ nodes, edges, query, rows, sampledNodes }: Sampled): string[] {
   const size = rows === 1 ? '1 row' : `${roughly(rows)} rows`;
   return [
     `${counted(nodes, 'node')} and ${counted(edges, 'edge')}, ${describeQuery(query)}`,
@@ -46,11 +49,11 @@ export function introduction({ nodes, edges, query, rows, sampledNodes }: Studie
   ];
 }
 
-function describeForecast(figures: Forecast): string[] {
-  const { exact, lsf, equationOne, partitions } = figures;
-  const row = (label: string, cell: (outlook: Outlook) => string | undefined) => [
+function describeEstimates(estimates: Estimates): string[] {
+  const { exact, lsf, equationOne, partitions } = estimates;
+  const row = (label: string, cell: (costs: StrategyEstimate) => string | undefined) => [
     label,
-    ...[exact, lsf, equationOne].map((outlook) => cell(outlook) ?? '-'),
+    ...[exact, lsf, equationOne].map((costs) => cell(costs) ?? '-'),
   ];
   const power = (exponent: number) => (Math.abs(exponent) > 10 ? `2^${exponent}` : String(2 ** exponent));
   const table = textTable([
@@ -74,16 +77,16 @@ function describeForecast(figures: Forecast): string[] {
     row('  busiest: work / mean', ({ spread }) => spread?.workImbalance?.toFixed(2)),
     row('  busiest: receives', ({ spread }) => spread && bytes(spread.busiestBytes)),
   ]);
-  const [graph, result] = introduction(figures);
+  const [graph, result] = introduction(estimates);
   return [
-    figures.projected ? `Projection to ${graph}` : graph,
+    estimates.projected ? `Projection to ${graph}` : graph,
     result,
     '',
     ...table,
     '',
     `Equation (1) gives α = ${equationOne.alpha.toPrecision(3)} on all rows, which its column imitates on fewer.`,
-    ...(lsf.filter ? [`This lsf filter on any runner: ${filterFlags(lsf.filter, figures.seed)}`] : []),
+    ...(lsf.filter ? [`This lsf filter on any runner: ${filterFlags(lsf.filter, estimates.seed)}`] : []),
     ...[exact, lsf].flatMap(({ refusal }) => (refusal === undefined ? [] : [`Embedded, ${refusal}`])),
-    `Choice: ${figures.strategy}`,
+    `Choice: ${estimates.strategy}`,
   ];
 }

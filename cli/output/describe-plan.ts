@@ -1,4 +1,4 @@
-import { filterFlags } from '../../connectors/report/figures.js';
+import { filterFlags } from '../../connectors/report/format.js';
 import type { Plan } from '../../pipeline/similarity/plan.js';
 
 export function describePlan({ query, seed, filter, rounds, expectedRecall }: Plan): string {

@@ -1,5 +1,5 @@
 /** The lines that end a run. */
-import { filterFlags } from '../../connectors/report/figures.js';
+import { filterFlags } from '../../connectors/report/format.js';
 import { counted } from '../../connectors/wording.js';
 import type { Query } from '../../pipeline/similarity/query.js';
 import type { JoinStats } from '../../pipeline/stats.js';

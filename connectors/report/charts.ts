@@ -1,15 +1,15 @@
 /** The report's charts, as data. */
 import type { IndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
-import type { CurvePoint, Evaluation } from '../../pipeline/planner/reports/evaluation.js';
 import {
-  forecast,
-  type Forecast,
-  type ForecastOptions,
-  type Outlook,
-} from '../../pipeline/planner/reports/forecast.js';
-import { tradeOffs, type TradeOff } from '../../pipeline/planner/reports/trade-off.js';
-import { Study } from '../../pipeline/planner/search/study.js';
-import { share } from './figures.js';
+  estimate,
+  type EstimateOptions,
+  type Estimates,
+  type StrategyEstimate,
+} from '../../pipeline/planner/reports/estimate.js';
+import type { CurvePoint, Evaluation } from '../../pipeline/planner/reports/evaluation.js';
+import { type TradeOff, tradeOffs } from '../../pipeline/planner/reports/trade-off.js';
+import { FilterSearch } from '../../pipeline/planner/search/filter-search.js';
+import { share } from './format.js';
 
 export interface Series {
   readonly label: string;
@@ -31,7 +31,7 @@ export interface Chart {
 
 const [BLUE, ORANGE, GREEN, GREY] = ['#1f6fb2', '#d9730d', '#2a8a57', '#8a8f98'];
 
-export function chartsOf(evaluation: Evaluation, options: ForecastOptions, indexed: IndexedGraph): Chart[] {
+export function chartsOf(evaluation: Evaluation, options: EstimateOptions, indexed: IndexedGraph): Chart[] {
   const { histogram, curve, query } = evaluation;
   const similarities: Chart = {
     title: 'Similarity of the true result',
@@ -41,13 +41,13 @@ export function chartsOf(evaluation: Evaluation, options: ForecastOptions, index
     series: [{ label: 'rows', style: 'bars', color: BLUE, values: histogram }],
   };
   if (curve === undefined) return [similarities];
-  const study = new Study(indexed, options);
-  const figures = forecast({ ...options, strategy: 'lsf' }, indexed, study);
+  const search = new FilterSearch(indexed, options);
+  const estimates = estimate({ ...options, strategy: 'lsf' }, indexed, search);
   return [
     similarities,
     ...curveCharts(curve),
-    loadChart(figures),
-    tradeOffChart(tradeOffs(study.profile, options.recall), figures, options.recall),
+    loadChart(estimates),
+    tradeOffChart(tradeOffs(search.profile, options.recall), estimates, options.recall),
   ];
 }
 
@@ -76,8 +76,8 @@ function curveCharts(curve: readonly CurvePoint[]): Chart[] {
   ];
 }
 
-function loadChart({ exact, lsf, partitions }: Forecast): Chart {
-  const relativeLoad = ({ spread }: Outlook) => {
+function loadChart({ exact, lsf, partitions }: Estimates): Chart {
+  const relativeLoad = ({ spread }: StrategyEstimate) => {
     const loads = spread?.loads.map(({ survivors }) => survivors);
     const mean = (loads ?? []).reduce((sum, each) => sum + each, 0) / partitions;
     return Array.from({ length: partitions }, (_, partition) =>
@@ -98,7 +98,7 @@ function loadChart({ exact, lsf, partitions }: Forecast): Chart {
 
 function tradeOffChart(
   best: readonly TradeOff[],
-  { exact, lsf, equationOne }: Forecast,
+  { exact, lsf, equationOne }: Estimates,
   recall: number,
 ): Chart {
   // A logarithmic axis has no place for 0.

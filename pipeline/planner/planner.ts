@@ -5,14 +5,14 @@ import type { SearchOptions } from '../options.js';
 import type { FilterShape, Plan } from '../similarity/plan.js';
 import { queryOf } from '../similarity/query.js';
 import { exactSteps, secondsOf } from './model/costs.js';
-import { futility, machineBytes, misfit } from './model/memory.js';
+import { machineBytes, whyImpractical, whyTooLarge } from './model/memory.js';
 import { assumedProfile, meanSizeOf } from './model/profile.js';
 import { matchingWarning, schedule, shareKept } from './model/rounds.js';
 import { recallToShow } from './sampling/confidence.js';
 import { drawSample } from './sampling/sample.js';
-import { cheapest, choiceOf, type Choice } from './search/cheapest.js';
+import { cheapest, type Choice, choiceOf } from './search/cheapest.js';
+import { FilterSearch, type RatedChoice } from './search/filter-search.js';
 import { needsMeanSize, optionByHand, shapesAllowed } from './search/shapes.js';
-import { Study, type Verdict } from './search/study.js';
 
 export interface PlanOptions extends SearchOptions {
   /** Multi-round matching. */
@@ -70,11 +70,11 @@ export function planWithoutGraph(options: PlanOptions): Plan {
   if (options.rows === 'all' && options.iterations === undefined) {
     throw new OptionError('iterations', 'must be given with all rows, unless there is a graph to plan from');
   }
-  const { prediction, iterations } = choiceWithoutGraph(options, 1);
-  const choice = choiceOf(prediction, options.iterations ?? Math.max(iterations, options.rounds ?? 1));
+  const { model, iterations } = choiceWithoutGraph(options, 1);
+  const choice = choiceOf(model, options.iterations ?? Math.max(iterations, options.rounds ?? 1));
   // The assumed graph says nothing about how long the real one takes.
-  refuse(futility({ ...choice, seconds: 0 }));
-  return lsfPlan(options, { ...choice, expectedRecall: prediction.recall(choice.iterations) });
+  refuse(whyImpractical({ ...choice, seconds: 0 }));
+  return lsfPlan(options, { ...choice, expectedRecall: model.recall(choice.iterations) });
 }
 
 export function planFor(
@@ -88,7 +88,7 @@ export function planFor(
   const settled = strategy === 'exact' || (strategy === 'auto' && exactIsCheap(options, indexed));
   const plan = settled
     ? exactPlan(options)
-    : planFromStudy(options, new Study(indexed, options, growing), circumstances);
+    : planBySearch(options, new FilterSearch(indexed, options, growing), circumstances);
   if (warn && !countOnly) warnOfManyRows(options, indexed, warn);
   return plan;
 }
@@ -97,38 +97,39 @@ export function planFor(
 export function shapesFor(options: PlanOptions, indexed: IndexedGraph): FilterShape[] {
   const meanSize = meanSizeOf(indexed.graph);
   if (options.iterations === undefined) return shapesAllowed(options, meanSize);
-  return [choiceWithoutGraph(options, meanSize).prediction.design];
+  return [choiceWithoutGraph(options, meanSize).model.design];
 }
 
-function planFromStudy(options: PlanOptions, study: Study, circumstances: Circumstances): Plan {
+function planBySearch(options: PlanOptions, search: FilterSearch, circumstances: Circumstances): Plan {
   const { warn, growing, availableBytes = machineBytes() } = circumstances;
   const forced = strategyOf(options) === 'lsf';
-  const limit = forced ? Infinity : CLEARLY_CHEAPER * secondsOf(study.exactSteps);
-  const objection = (choice: Choice) =>
-    futility(choice) ?? (growing ? undefined : misfit(choice, availableBytes, options.rounds !== undefined));
-  const isTurnedDown = (choice: Choice) => choice.seconds > limit || objection(choice) !== undefined;
+  const limit = forced ? Infinity : CLEARLY_CHEAPER * secondsOf(search.exactSteps);
+  const refusal = (choice: Choice) =>
+    whyImpractical(choice) ??
+    (growing ? undefined : whyTooLarge(choice, availableBytes, options.rounds !== undefined));
+  const isRejected = (choice: Choice) => choice.seconds > limit || refusal(choice) !== undefined;
   const instead = (choice: Choice) => {
-    if (forced) refuse(objection(choice));
+    if (forced) refuse(refusal(choice));
     return exactPlan(options);
   };
 
-  const chosen = study.choose(shapesFor(options, study.indexed), isTurnedDown);
-  const saysLittle = growing && recallToShow(options.recall, study.profile.observations) > 1;
+  const chosen = search.choose(shapesFor(options, search.indexed), isRejected);
+  const saysLittle = growing && recallToShow(options.recall, search.profile.observations) > 1;
   if (saysLittle && !needsMeanSize(options) && options.rows !== 'all') return planWithoutGraph(options);
   const retiresNodes = (options.rounds ?? 1) > 1;
   // Before any refusal, since a graph that is no matching is the likely cause of one.
-  const warning = retiresNodes ? matchingWarning(study.sample) : undefined;
+  const warning = retiresNodes ? matchingWarning(search.sample) : undefined;
   if (warning !== undefined) warn?.(warning);
-  const predicted = choiceOf(chosen.prediction, options.iterations ?? chosen.iterations);
-  if (isTurnedDown(predicted)) return instead(predicted);
-  const verdict = study.verify(chosen, options.iterations, options.rounds);
-  if (isTurnedDown(verdict)) return instead(verdict);
+  const estimated = choiceOf(chosen.model, options.iterations ?? chosen.iterations);
+  if (isRejected(estimated)) return instead(estimated);
+  const rated = search.verify(chosen, options.iterations, options.rounds);
+  if (isRejected(rated)) return instead(rated);
 
-  const plan = lsfPlan(options, verdict);
+  const plan = lsfPlan(options, rated);
   if (plan.rounds === undefined || !retiresNodes) return plan;
   return {
     ...plan,
-    expectedRecall: plan.expectedRecall * shareKept(study.sample, verdict.prediction, plan.rounds),
+    expectedRecall: plan.expectedRecall * shareKept(search.sample, rated.model, plan.rounds),
   };
 }
 
@@ -152,11 +153,11 @@ function exactPlan(options: PlanOptions): Plan {
   return { query: queryOf(options), seed: options.seed, expectedRecall: 1 };
 }
 
-function lsfPlan(options: PlanOptions, { prediction, iterations, expectedRecall }: Verdict): Plan {
+function lsfPlan(options: PlanOptions, { model, iterations, expectedRecall }: RatedChoice): Plan {
   const { rounds, split, recall } = options;
   return {
     ...exactPlan(options),
-    filter: { ...prediction.design, iterations, ...(split !== undefined && { split }) },
+    filter: { ...model.design, iterations, ...(split !== undefined && { split }) },
     ...(rounds !== undefined && { rounds: schedule(iterations, rounds, recall) }),
     expectedRecall,
   };
@@ -186,6 +187,6 @@ function warnOfManyRows(options: PlanOptions, indexed: IndexedGraph, warn: (warn
   warn(`the result has about ${(rows / 1e9).toFixed(1)} billion rows: ${advice}`);
 }
 
-function refuse(objection: string | undefined): void {
-  if (objection !== undefined) throw new InputError(objection);
+function refuse(refusal: string | undefined): void {
+  if (refusal !== undefined) throw new InputError(refusal);
 }

@@ -4,7 +4,7 @@
  *     scale · o (or scale · o²)  /  (product · a · b  +  sum · (a + b)  −  shared · o)
  *
  * That is one division of whole numbers, and rounding is monotonic, so doubles order keys rightly.
- * This file is compiled twice, as TypeScript and into the kernel, so it imports nothing.
+ * This file is compiled twice, as TypeScript and into the kernel, where `Formula` is a struct.
  */
 
 /** Whole numbers. Under `power` 2 the key is the square of the score, and only `product` may be set. */

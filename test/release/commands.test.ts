@@ -34,11 +34,17 @@ async function outcomeOf(build, { args, stdin }) {
   };
 }
 
+/** An entry of a top-k list now keeps its rank key. It takes 4 bytes more, and the estimates of LSF's memory say so. */
+function addRankKeys({ nodes, question, lsf, equationOne }) {
+  for (const estimate of [lsf, equationOne]) estimate.memoryBytes += 4 * nodes * (question.topK ?? 0);
+}
+
 describeOnRelease('a command prints, writes and exits as in the release', () => {
   test.each(RUNS)('%s', async (line) => {
     const run = parseRun(line);
     const [release, today] = await withBoth((build) => outcomeOf(build, run));
     expect(release.code, release.stderr).toBe(run.refused ? 2 : 0);
+    if (run.args[0] === 'plan' && run.args.includes('--json')) addRankKeys(release.stdout);
     expectSame(today, release);
   });
 });

@@ -3,7 +3,7 @@ import { LARGE_BUCKET } from '../../engine/batch/bucket-join.js';
 import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
 import { SEGMENT_SURVIVORS } from '../../engine/batch/survivor-buffer.js';
 import type { Sample } from '../sampling/sample.js';
-import type { Prediction } from './prediction.js';
+import type { FilterModel } from './filter-model.js';
 
 /** Nanoseconds for one of each. Only their ratios decide a plan. `npm run bench -- calibrate` derives them. */
 export const NANOSECONDS = {
@@ -87,7 +87,7 @@ const SKETCH_BINS = 256;
 const TILE_BINS = 2048;
 
 /** Finding one set's buckets in one iteration. */
-export function filterSteps({ profile, design }: Prediction): Steps {
+export function filterSteps({ profile, design }: FilterModel): Steps {
   const { form, equations, bits, rows } = design;
   const given = equations * (rows === 'all' ? profile.meanSize : rows);
   const eliminated = form === 'dense' ? Math.min(given, bits + 2) : 0;
@@ -100,13 +100,13 @@ export function filterSteps({ profile, design }: Prediction): Steps {
   };
 }
 
-export function lsfSteps(prediction: Prediction, iterations: number): Steps {
-  const { profile, survivors, comparisons, meetings } = prediction;
+export function lsfSteps(model: FilterModel, iterations: number): Steps {
+  const { profile, survivors, comparisons, rowCollisions } = model;
   const { nodes, meanSize, rows } = profile;
   const lists = profile.query.topK !== undefined;
   const passes = Math.max(1, Math.ceil(survivors / SEGMENT_SURVIVORS));
   const filtered = iterations * passes * nodes;
-  const { minHash = 0, word = 0, elimination = 0 } = filterSteps(prediction);
+  const { minHash = 0, word = 0, elimination = 0 } = filterSteps(model);
 
   // The others in a survivor's bucket are taken to be geometrically distributed.
   const others = survivors > 0 ? (2 * comparisons) / survivors : 0;
@@ -114,7 +114,7 @@ export function lsfSteps(prediction: Prediction, iterations: number): Steps {
   const inLarge = (others / (1 + others)) ** large;
   const tiled = ((lists ? 2 : 1) * inLarge * survivors * (large + others)) / 2;
   const sketched = Math.max(comparisons - tiled / (lists ? 2 : 1), 0);
-  const doubtedPairs = sketched * doubted(prediction, SKETCH_BINS) + tiled * doubted(prediction, TILE_BINS);
+  const doubtedPairs = sketched * doubted(model, SKETCH_BINS) + tiled * doubted(model, TILE_BINS);
   return {
     edge: nodes * meanSize,
     set: filtered,
@@ -126,15 +126,15 @@ export function lsfSteps(prediction: Prediction, iterations: number): Steps {
     sketchedPair: iterations * sketched,
     tiledEdge: iterations * survivors * inLarge * meanSize,
     tiledBit: iterations * tiled * meanSize,
-    verifiedEdge: iterations * meetings * profile.meanPairSize,
+    verifiedEdge: iterations * rowCollisions * profile.meanPairSize,
     doubtedEdge: iterations * doubtedPairs * 2 * meanSize,
-    foundPair: lists ? 0 : Math.min(rows, iterations * meetings),
+    foundPair: lists ? 0 : Math.min(rows, iterations * rowCollisions),
     listedRow: lists ? rows : 0,
   };
 }
 
 /** The share of a bucket's pairs whose overlap looks sufficient: about half the rows are shared, and chance supplies the rest. */
-function doubted({ profile, design }: Prediction, bins: number): number {
+function doubted({ profile, design }: FilterModel, bins: number): number {
   const { meanSize, meanOverlap } = profile;
   const lacking = meanOverlap - (design.rows === 'all' ? 0 : (design.rows + 1) / 2);
   const chance = meanSize ** 2 / bins;

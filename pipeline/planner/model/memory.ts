@@ -34,15 +34,15 @@ export function exactMemory({ nodes, meanSize }: Profile): Memory {
   return { kernel: nodes * (8 * meanSize + 60), sets: nodes * (4 * meanSize + 40), result: 0 };
 }
 
-export function lsfMemory({ prediction, iterations }: Choice): Memory {
-  const { profile, design, survivors } = prediction;
+export function lsfMemory({ model, iterations }: Choice): Memory {
+  const { profile, design, survivors } = model;
   const { kernel, sets } = exactMemory(profile);
   const { nodes, rows, query } = profile;
   const segments = 25 * Math.min(survivors, SEGMENT_SURVIVORS);
   // In place of the index come the dimensions' hashes, which are as large, and a summary for each node.
   const summaries = 32 * nodes;
-  // A set of pairs is between a third and two thirds full, and a list that doubles leaves its old room behind.
-  const found = hasOneBucketEach({ ...design, iterations }) ? 0 : 24 * rows * prediction.recall(iterations);
+  // A set of pairs is between a third and two thirds full. Lists double as they grow, in an array that grows by half.
+  const found = hasOneBucketEach({ ...design, iterations }) ? 0 : 24 * rows * model.recall(iterations);
   const { topK = 0 } = query;
   const lists =
     4 * ENTRY_CELLS * Math.max(nodes * Math.min(topK, FIRST_ROOM), topK > FIRST_ROOM ? 3 * rows : 0);
@@ -50,8 +50,8 @@ export function lsfMemory({ prediction, iterations }: Choice): Memory {
 }
 
 /** Why the filter is of no use on any runner, with what to change. */
-export function futility({ prediction, iterations, seconds }: Choice): string | undefined {
-  const { design, profile } = prediction;
+export function whyImpractical({ model, iterations, seconds }: Choice): string | undefined {
+  const { design, profile } = model;
   const smallest = profile.sizes.at(0)?.size ?? Infinity;
   const buckets = expectedBuckets(design, Math.min(smallest, design.fold ?? smallest));
   if (buckets > SEGMENT_SURVIVORS) {
@@ -66,10 +66,10 @@ export function futility({ prediction, iterations, seconds }: Choice): string | 
 }
 
 /** Why an embedded run cannot hold the filter's work, with what to change. */
-export function misfit(choice: Choice, availableBytes: number, matching = false): string | undefined {
+export function whyTooLarge(choice: Choice, availableBytes: number, matching = false): string | undefined {
   const memory = lsfMemory(choice);
-  const { query, rows } = choice.prediction.profile;
-  if (memory.kernel > WORKSPACE_BYTES) return kernelMisfit(memory, 'lsf');
+  const { query, rows } = choice.model.profile;
+  if (memory.kernel > WORKSPACE_BYTES) return whyKernelTooSmall(memory, 'lsf');
   const room = query.topK === undefined ? Infinity : MOST_LIST_BYTES;
   if (totalBytes(memory) <= availableBytes && memory.result <= room) return undefined;
   const needs = `lsf needs ${gigabytes(totalBytes(memory))} for about ${Math.round(rows / 1e6)} million rows, and has ${gigabytes(Math.min(availableBytes, room))}`;
@@ -78,7 +78,7 @@ export function misfit(choice: Choice, availableBytes: number, matching = false)
   return `${needs}: ${fewer}, or --strategy exact, which streams its rows`;
 }
 
-export function kernelMisfit({ kernel }: Memory, strategy = 'exact'): string | undefined {
+export function whyKernelTooSmall({ kernel }: Memory, strategy = 'exact'): string | undefined {
   if (kernel <= WORKSPACE_BYTES) return undefined;
   return `${strategy} needs ${gigabytes(kernel)} in the kernel, which addresses ${gigabytes(WORKSPACE_BYTES)}: run it on Kafka`;
 }

@@ -1,8 +1,8 @@
-/** A graph and a query, reduced to the few figures that recall and cost are predicted from. */
+/** A graph and a query, reduced to the few numbers that recall and cost are estimated from. */
 import type { KernelGraph } from '../../engine/batch/kernel-graph.js';
 import { measureOf, type Query } from '../../similarity/query.js';
 import { sizeOf } from '../../similarity/sets/columns.js';
-import { measure } from '../sampling/confidence.js';
+import { measureRecall } from '../sampling/confidence.js';
 import type { Sample } from '../sampling/sample.js';
 import type { PairSizes } from './recall.js';
 
@@ -28,7 +28,7 @@ export interface Profile {
   /** Over the result's rows. A pair's size is that of its two sets together. */
   readonly meanOverlap: number;
   readonly meanPairSize: number;
-  /** What the sample behind `classes` is worth: see `Measurement`. */
+  /** What the sample behind `classes` is worth: see `MeasuredRecall`. */
   readonly observations: number;
   /** The least similar pair that the result can hold. */
   readonly worst: PairSizes;
@@ -73,7 +73,7 @@ export function profileOf(
     classes,
     meanOverlap: classes.reduce((sum, { share, overlap }) => sum + share * overlap, 0) || worst.overlap,
     meanPairSize: classes.reduce((sum, { share, smaller, larger }) => sum + share * (smaller + larger), 0),
-    observations: measure(sample, sample.wanted).observations,
+    observations: measureRecall(sample, sample.wanted).observations,
     worst,
   };
 }

@@ -1,6 +1,6 @@
 /** Multi-round matching: how the iterations are spread over the rounds, and what retiring nodes costs. */
 import type { Sample } from '../sampling/sample.js';
-import type { Prediction } from './prediction.js';
+import type { FilterModel } from './filter-model.js';
 
 /** A clique is small while each of its nodes has at most this many partners. */
 const FEW_PARTNERS = 4;
@@ -31,9 +31,9 @@ export function schedule(iterations: number, rounds: number, recall: number): nu
  * Of the pairs that one long round would find, the share that these rounds find. A pair is lost once either
  * end has been paired elsewhere. Both ends are taken to have as many partners as the sampled one.
  */
-export function shareKept({ degrees }: Sample, prediction: Prediction, rounds: readonly number[]): number {
+export function shareKept({ degrees }: Sample, model: FilterModel, rounds: readonly number[]): number {
   let iterations = 0;
-  const missed = [1, ...rounds.map((count) => 1 - prediction.recall((iterations += count)))];
+  const missed = [1, ...rounds.map((count) => 1 - model.recall((iterations += count)))];
   let [kept, all] = [0, 0];
   for (const degree of degrees.filter((degree) => degree > 0)) {
     for (let round = 0; round < rounds.length; round++) {

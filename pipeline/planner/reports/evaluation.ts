@@ -7,10 +7,10 @@ import { type FilterSetting, MAX_ITERATIONS } from '../../similarity/plan.js';
 import { measureOf, type Query, queryOf } from '../../similarity/query.js';
 import { type EdgeColumns, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
 import { planFor, type PlanOptions } from '../planner.js';
-import { interval, measure, type Measurement } from '../sampling/confidence.js';
+import { interval, type MeasuredRecall, measureRecall } from '../sampling/confidence.js';
+import { SampleRecall } from '../sampling/sample-recall.js';
 import { drawSample, type Sample } from '../sampling/sample.js';
-import { Trial } from '../sampling/trial.js';
-import { judge, type Judgement } from './judge.js';
+import { evaluateRows, type RowEvaluation } from './row-evaluation.js';
 
 /** For a 95% interval. */
 const DEVIATIONS = 1.96;
@@ -24,20 +24,20 @@ export interface EvaluationOptions extends PlanOptions {
   readonly sampleNodes: number;
 }
 
-export interface Estimate {
+export interface RecallInterval {
   readonly recall: number;
   /** The 95% confidence interval. */
   readonly low: number;
   readonly high: number;
 }
 
-export interface CurvePoint extends Estimate {
+export interface CurvePoint extends RecallInterval {
   readonly iterations: number;
   readonly survivors: number;
 }
 
 /** The estimate is for the result given, or else for the filter at its own iterations. */
-export interface Evaluation extends Estimate {
+export interface Evaluation extends RecallInterval {
   readonly query: Query;
   readonly seed: number;
   readonly nodes: number;
@@ -50,7 +50,7 @@ export interface Evaluation extends Estimate {
   readonly mostMissed: readonly { readonly node: string; readonly wanted: number; readonly found: number }[];
   readonly filter?: FilterSetting;
   readonly curve?: readonly CurvePoint[];
-  readonly result?: Omit<Judgement, 'found'>;
+  readonly result?: Omit<RowEvaluation, 'found'>;
 }
 
 export function evaluate(
@@ -71,39 +71,39 @@ export function evaluate(
   };
   const sample = drawSample(indexed, request);
   const scale = nodeCount / Math.max(sample.nodes.length, 1) / (query.topK === undefined ? 2 : 1);
-  const conclude = (judged: Sample, found: Int32Array) => ({
+  const conclude = (evaluated: Sample, found: Int32Array) => ({
     query,
     seed,
     nodes: nodeCount,
     edges: sets.members.length,
     sampledNodes: sample.nodes.length,
     rows: Math.round(scale * sample.degrees.reduce((sum, degree) => sum + degree, 0)),
-    ...estimateOf(measure(judged, found)),
+    ...intervalOf(measureRecall(evaluated, found)),
     histogram: histogramOf(sets, query, sample).map((count) =>
       Math.round((count * scale) / sample.pairShare),
     ),
-    mostMissed: mostMissed(sets, judged, found),
+    mostMissed: mostMissed(sets, evaluated, found),
   });
 
   if (result !== undefined) {
-    const { found, ...tally } = judge(sets, query, sample, result);
-    return { ...conclude({ ...sample, wanted: sample.degrees, pairShare: 1 }, found), result: tally };
+    const { found, ...counts } = evaluateRows(sets, query, sample, result);
+    return { ...conclude({ ...sample, wanted: sample.degrees, pairShare: 1 }, found), result: counts };
   }
 
   const { filter } = planFor({ ...options, strategy: 'lsf' }, indexed, { availableBytes: Infinity });
   if (filter === undefined) throw new Error('an lsf plan has no filter');
-  const trial = new Trial(graph, sample, filter, seed);
+  const sampled = new SampleRecall(graph, sample, filter, seed);
   const curve = curveIterations(filter.iterations, options.iterations === undefined).map((iterations) => ({
     iterations,
     survivors: Math.round(iterations * expectedSurvivors(graph, filter)),
-    ...estimateOf(trial.after(iterations)),
+    ...intervalOf(sampled.after(iterations)),
   }));
-  return { ...conclude(sample, trial.found(filter.iterations)), filter, curve };
+  return { ...conclude(sample, sampled.found(filter.iterations)), filter, curve };
 }
 
-function estimateOf(measurement: Measurement): Estimate {
-  const [low, high] = interval(measurement, DEVIATIONS);
-  return { recall: measurement.recall, low, high };
+function intervalOf(measured: MeasuredRecall): RecallInterval {
+  const [low, high] = interval(measured, DEVIATIONS);
+  return { recall: measured.recall, low, high };
 }
 
 /** Closer together at the start, where recall climbs fastest. A planned number of iterations is overshot, to show what more would buy. */

@@ -29,7 +29,7 @@ export interface Placed {
 
 export interface Cluster {
   readonly partitions: number;
-  /** The figures are scaled to a graph of this many nodes. */
+  /** The numbers are scaled to a graph of this many nodes. */
   readonly nodes: number;
 }
 
@@ -90,10 +90,10 @@ export function loadsOf(
   return { loads, showsWork: scale === 1 || pairsSeen >= PAIRS_TO_SHOW_WORK * cluster.partitions };
 }
 
-/** The busiest partition's figure over the mean. */
-export function imbalance(figures: readonly number[]): number {
-  const total = figures.reduce((sum, figure) => sum + figure, 0);
-  return total > 0 ? (Math.max(...figures) * figures.length) / total : 1;
+/** The busiest partition's value over the mean. */
+export function imbalance(numbers: readonly number[]): number {
+  const total = numbers.reduce((sum, value) => sum + value, 0);
+  return total > 0 ? (Math.max(...numbers) * numbers.length) / total : 1;
 }
 
 /** The partition, the round, and the two ends of each list. */

@@ -15,8 +15,8 @@ export interface TradeOff {
 export function tradeOffs(profile: Profile, recall: number): TradeOff[] {
   return ROWS.map((rows) => cheapest(profile, shapesAllowed({ rows }, profile.meanSize), { recall }))
     .filter(({ iterations }) => iterations <= MAX_ITERATIONS)
-    .map(({ prediction, iterations }) => ({
-      survivors: iterations * prediction.survivors,
-      comparisons: iterations * prediction.comparisons,
+    .map(({ model, iterations }) => ({
+      survivors: iterations * model.survivors,
+      comparisons: iterations * model.comparisons,
     }));
 }

@@ -6,7 +6,7 @@ import type { Sample } from './sample.js';
 
 type Drawn = Pick<Sample, 'wanted' | 'nodeShare' | 'pairShare'>;
 
-export interface Measurement {
+export interface MeasuredRecall {
   /** 1 where there was nothing to find. */
   readonly recall: number;
   /** The independent observations that it is worth: infinite when the sample is the whole result. */
@@ -14,7 +14,7 @@ export interface Measurement {
 }
 
 /** `found[i]` is how many of its wanted neighbours sampled node `i` has. */
-export function measure({ wanted, nodeShare, pairShare }: Drawn, found: Int32Array): Measurement {
+export function measureRecall({ wanted, nodeShare, pairShare }: Drawn, found: Int32Array): MeasuredRecall {
   let [total, hits, squares, residuals] = [0, 0, 0, 0];
   for (let place = 0; place < wanted.length; place++) {
     total += wanted[place];
@@ -32,7 +32,7 @@ export function measure({ wanted, nodeShare, pairShare }: Drawn, found: Int32Arr
 }
 
 /** Wilson's score interval, `deviations` standard deviations to each side. */
-export function interval({ recall, observations }: Measurement, deviations: number): [number, number] {
+export function interval({ recall, observations }: MeasuredRecall, deviations: number): [number, number] {
   if (observations === 0) return [0, 1];
   const doubt = deviations ** 2 / observations;
   const reach = Math.sqrt(doubt * recall * (1 - recall) + doubt ** 2 / 4);
@@ -45,16 +45,20 @@ const DEVIATIONS = 3;
 /** The chance of missing an unseen pair is kept this far under the misses allowed, for a result of few pairs. */
 const UNSEEN_SAFETY = 20;
 
-/** The recall that a sample must show. Above 1, the sample is too small to vouch for `asked`. */
+/** The recall that a sample must show. Above 1, the sample is too small to confirm `asked`. */
 export function recallToShow(asked: number, observations: number): number {
   return asked + DEVIATIONS * Math.sqrt((asked * (1 - asked)) / observations);
 }
 
 /**
- * Whether a measurement vouches for the recall asked. What a small sample leaves in doubt is taken to be the
+ * Whether a measured recall confirms the recall asked. What a small sample leaves in doubt is taken to be the
  * least similar pairs that there can be, and those are found with the chance `worstRecall`.
  */
-export function vouches({ recall, observations }: Measurement, asked: number, worstRecall: number): boolean {
+export function confirms(
+  { recall, observations }: MeasuredRecall,
+  asked: number,
+  worstRecall: number,
+): boolean {
   const needed = recallToShow(asked, observations);
   if (needed <= 1) return recall >= needed;
   const doubt = DEVIATIONS ** 2 / (DEVIATIONS ** 2 + observations);
@@ -62,6 +66,6 @@ export function vouches({ recall, observations }: Measurement, asked: number, wo
 }
 
 /** One unseen pair of the least similar kind is counted in, so that no sample short of the whole promises 1. */
-export function expectedRecall({ recall, observations }: Measurement, worstRecall: number): number {
+export function expectedRecall({ recall, observations }: MeasuredRecall, worstRecall: number): number {
   return recall + (worstRecall - recall) / (observations + 1);
 }

@@ -3,7 +3,7 @@ import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
 import type { KernelGraph } from '../../engine/batch/kernel-graph.js';
 import { mix } from '../../similarity/ids/hash.js';
 import type { Query } from '../../similarity/query.js';
-import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
+import { ROW_WIDTH, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
 import { Threshold } from '../../similarity/threshold.js';
 import { ThinnedRows } from './thinned-rows.js';
 
@@ -93,13 +93,13 @@ function resultTest(sets: SetTable, query: Query, places: number) {
   const threshold = new Threshold(query);
   const { topK = Infinity } = query;
   if (topK === Infinity && threshold.doublesSuffice(sets.dimensionIds.count)) return undefined;
-  const floors = new Float64Array(places);
+  const kthKeys = new Float64Array(places);
   return (place: number, rank: number, cells: Int32Array, at: number): boolean => {
     const size = sizeOf(sets, cells[at]);
     const neighborSize = sizeOf(sets, cells[at + 1]);
-    const strength = threshold.measure.rankKey(cells[at + 2], size, neighborSize);
-    if (rank + 1 === topK) floors[place] = strength;
-    return strength >= floors[place] && threshold.isMet(cells[at + 2], size, neighborSize);
+    const key = threshold.measure.rankKey(cells[at + 2], size, neighborSize);
+    if (rank + 1 === topK) kthKeys[place] = key;
+    return key >= kthKeys[place] && threshold.isMet(cells[at + 2], size, neighborSize);
   };
 }
 

@@ -4,8 +4,8 @@ import { collisionCurve, recallAfter } from '../../../pipeline/planner/model/rec
 import { planAhead } from '../../../pipeline/planner/plan-ahead.js';
 import { planWithoutGraph } from '../../../pipeline/planner/planner.js';
 import { cheapest } from '../../../pipeline/planner/search/cheapest.js';
+import { FilterSearch } from '../../../pipeline/planner/search/filter-search.js';
 import { optionsOf as optionsOfFilter, shapesAllowed } from '../../../pipeline/planner/search/shapes.js';
-import { Study } from '../../../pipeline/planner/search/study.js';
 import { InputError } from '../../../schemas/errors.js';
 import { equalSets, generatedTable, optionsOf, planOn, tableOf, unevenEdges } from './support.js';
 
@@ -118,12 +118,12 @@ describe('a plan', () => {
 
   it('has the cheapest of all shapes, give or take, and no more repetitions than that needs', () => {
     const options = optionsOf({ threshold: 0.3 });
-    const profile = withIndexedGraph(uneven, 1, (indexed) => new Study(indexed, options).profile);
+    const profile = withIndexedGraph(uneven, 1, (indexed) => new FilterSearch(indexed, options).profile);
     const shapes = shapesAllowed(options, profile.meanSize);
     const least = Math.min(...shapes.map((shape) => cheapest(profile, [shape], options).seconds));
-    const { seconds, prediction } = cheapest(profile, shapes, options);
+    const { seconds, model } = cheapest(profile, shapes, options);
     expect(seconds).toBeLessThanOrEqual(1.01 * least);
-    expect(prediction.design.equations).toBeLessThanOrEqual(20);
+    expect(model.design.equations).toBeLessThanOrEqual(20);
   });
 
   it.each([0, 1, 2])('has a modest filter for a graph of %i nodes', (nodes) => {

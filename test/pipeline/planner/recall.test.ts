@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { join } from '../../../api/join.js';
 import { withIndexedGraph } from '../../../pipeline/engine/batch/indexed-graph.js';
 import { evaluate } from '../../../pipeline/planner/reports/evaluation.js';
-import { interval, measure } from '../../../pipeline/planner/sampling/confidence.js';
+import { interval, measureRecall } from '../../../pipeline/planner/sampling/confidence.js';
 import { bruteForce, canonical, setsOf } from '../../support/brute-force.js';
 import { hasSharedData, onSharedData, sharedFile } from '../../support/shared-data.js';
 import { optionsOf, tableOf, unevenEdges } from './support.js';
@@ -12,8 +12,8 @@ const edges = unevenEdges(400);
 
 /** A neighbour that ties with the true k-th is a hit. */
 function recallOf(rows, truth) {
-  const floors = new Map(truth.map(({ node, score }) => [node, score]).sort((a, b) => b[1] - a[1]));
-  return rows.filter(({ node, score }) => score >= floors.get(node) - 1e-12).length / truth.length;
+  const kthScores = new Map(truth.map(({ node, score }) => [node, score]).sort((a, b) => b[1] - a[1]));
+  return rows.filter(({ node, score }) => score >= kthScores.get(node) - 1e-12).length / truth.length;
 }
 
 describe('the recall measured before a run', () => {
@@ -98,15 +98,15 @@ describe('the confidence interval', () => {
 
   it("is Wilson's where each node has one pair", () => {
     const found = new Int32Array(100).fill(1, 0, 90);
-    const [low, high] = interval(measure(drawn(Array(100).fill(1)), found), 1.96);
+    const [low, high] = interval(measureRecall(drawn(Array(100).fill(1)), found), 1.96);
     expect(low).toBeCloseTo(0.8256, 4);
     expect(high).toBeCloseTo(0.9448, 4);
   });
 
   it('counts pairs that sit on a few nodes as few observations', () => {
     const sample = drawn([500, 500, ...Array(98).fill(0)]);
-    expect(measure(sample, sample.wanted).observations).toBe(2);
-    expect(measure({ ...sample, nodeShare: 1 }, sample.wanted).observations).toBe(Infinity);
+    expect(measureRecall(sample, sample.wanted).observations).toBe(2);
+    expect(measureRecall({ ...sample, nodeShare: 1 }, sample.wanted).observations).toBe(Infinity);
   });
 
   it('holds the true recall', async () => {

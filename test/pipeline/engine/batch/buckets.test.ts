@@ -57,7 +57,7 @@ describe('the bucket join equals brute force over the pairs that share a bucket'
   });
 });
 
-test('rows and figures do not depend on the threads, over many waves', async () => {
+test('rows and stats do not depend on the threads, over many fills of the buffer', async () => {
   const sets = randomGraph(seeded(8), { nodes: 1200, dimensions: 20_000, largest: 40 });
   const filter = { form: 'dense', equations: 8, bits: 24, rows: 3, iterations: 600 };
   for (const asked of [{ threshold: '0.5' }, { topK: 2 }]) {

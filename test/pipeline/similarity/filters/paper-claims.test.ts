@@ -23,7 +23,7 @@ function expectChance(outcomes, chance) {
   expect(Math.abs(shareOf(outcomes) - chance), `${shareOf(outcomes)} for ${chance}`).toBeLessThan(4 * error);
 }
 
-function meetings(shape, count, [left, right]) {
+function sharedRepetitions(shape, count, [left, right]) {
   const rights = trials(shape, count, right).map((repetitions) => new Set(repetitions));
   return trials(shape, count, left).map((repetitions, at) => repetitions.filter((i) => rights[at].has(i)));
 }
@@ -47,7 +47,7 @@ describe.each(['dense', 'naive'])('the %s form on all rows', (form) => {
   });
 
   test.each([0, 1, 2, 3])('keeps two sets of 3 that share %i with probability α^|union|', (overlap) => {
-    const together = meetings(shapeOf(1), TRIALS, pairOf(3, overlap));
+    const together = sharedRepetitions(shapeOf(1), TRIALS, pairOf(3, overlap));
     expectChance(
       together.map((repetitions) => repetitions.includes(21)),
       2 ** -(6 - overlap),
@@ -77,7 +77,7 @@ test.each([
 ])('under equation (1), sets of %i that share %i meet at least half the time', (degree, overlap) => {
   // α^((2 - τ)d) · k = 2, with α = ½.
   const shape = { form: 'dense', equations: 1, bits: 2 * degree - overlap + 1, rows: 'all' };
-  const together = meetings(shape, 400, pairOf(degree, overlap));
+  const together = sharedRepetitions(shape, 400, pairOf(degree, overlap));
   expect(shareOf(together.map((repetitions) => repetitions.length > 0))).toBeGreaterThan(0.5);
 });
 
@@ -92,7 +92,7 @@ describe('measured collision rates match the formula', () => {
     { form: 'naive', equations: 1, bits: 5, rows: 3 },
   ])('for %o', (shape) => {
     for (const overlap of [6, 12, 18]) {
-      const together = meetings(shape, 12_000, pairOf(21, overlap));
+      const together = sharedRepetitions(shape, 12_000, pairOf(21, overlap));
       const chance = collisionCurve(shape)(overlap / (42 - overlap));
       expectChance(
         together.map((repetitions) => repetitions.length > 0),

@@ -3,7 +3,7 @@ import { join } from '../../../api/join.js';
 import { shuffle, totalOf } from '../../../bench/support/in-process.js';
 import { StepTask } from '../../../pipeline/dataflow/step-task.js';
 import { withIndexedGraph } from '../../../pipeline/engine/batch/indexed-graph.js';
-import { forecast } from '../../../pipeline/planner/reports/forecast.js';
+import { estimate } from '../../../pipeline/planner/reports/estimate.js';
 import { imbalance } from '../../../pipeline/planner/reports/load.js';
 import { generateEdges } from '../../../pipeline/similarity/sets/generate.js';
 import { setsOf } from '../../support/brute-force.js';
@@ -13,18 +13,18 @@ import { generatedTable, optionsOf, planOn, tableOf, unevenEdges } from './suppo
 const PARTITIONS = 10;
 const edges = [...generateEdges({ kind: 'skewed', nodes: 5000 })].map((edge) => edge.map(String));
 const sets = tableOf(edges);
-const forecastOf = (table, options) =>
+const estimateOf = (table, options) =>
   withIndexedGraph(table, 1, (indexed) =>
-    forecast(optionsOf({ partitions: PARTITIONS, ...options }), indexed),
+    estimate(optionsOf({ partitions: PARTITIONS, ...options }), indexed),
   );
-const expectNear = (predicted, real, tolerance) =>
-  expect(Math.abs(predicted / real - 1)).toBeLessThan(tolerance);
+const expectNear = (estimated, real, tolerance) =>
+  expect(Math.abs(estimated / real - 1)).toBeLessThan(tolerance);
 
-describe('the forecast', () => {
+describe('the estimate', () => {
   it.each([{ strategy: 'lsf' }, { form: 'dense', rows: 2 }, { rows: 3, alpha: 0.125, repetitions: 2 ** 11 }])(
     'gives the filter, rows, survivors and comparisons of the run with %o',
     async (options) => {
-      const { lsf, rows, strategy } = forecastOf(sets, { threshold: 0.2, ...options });
+      const { lsf, rows, strategy } = estimateOf(sets, { threshold: 0.2, ...options });
       const run = join(edges, { threshold: 0.2, ...options });
       await run.count();
       expect([strategy, lsf.filter, lsf.recall]).toEqual(['lsf', run.stats.filter, run.stats.expectedRecall]);
@@ -42,14 +42,14 @@ describe('the forecast', () => {
     const together = (a, b) => (40 / union(a, b) - 1) * (2 ** -6 - 2 ** -12) + 2 ** -12;
     const profile = all.flatMap((a) => all.map((b) => together(a, b))).reduce((sum, term) => sum + term);
     expectNear(
-      forecastOf(tableOf(few), { threshold: 0.2, rows: 1, alpha: 2 ** -6 }).lsf.profile,
+      estimateOf(tableOf(few), { threshold: 0.2, rows: 1, alpha: 2 ** -6 }).lsf.profile,
       profile,
       0.15,
     );
   });
 
   it('solves equation (1)', () => {
-    const { alpha, filter } = forecastOf(sets, { threshold: 0.3 }).equationOne;
+    const { alpha, filter } = estimateOf(sets, { threshold: 0.3 }).equationOne;
     expect(filter).toMatchObject({ form: 'dense', equations: 1, bits: 13, rows: 7 });
     expect(alpha ** ((2 - 0.3) * 20) * 2 ** 13).toBeCloseTo(2);
   });
@@ -57,8 +57,8 @@ describe('the forecast', () => {
   it.each([{ strategy: 'exact' }, { strategy: 'lsf' }, { split: 4 }])(
     'gives the shuffle of the real stages with %o',
     (options) => {
-      const figures = forecastOf(sets, { threshold: 0.3, ...options });
-      const { spread } = figures[figures.strategy];
+      const estimates = estimateOf(sets, { threshold: 0.3, ...options });
+      const { spread } = estimates[estimates.strategy];
       const loads = shuffle(sets, planOn(sets, { threshold: 0.3, ...options }), PARTITIONS);
       expectNear(spread.replication, totalOf(loads, 'nodes') / 5000, 0.01);
       expectNear(spread.shuffledBytes, totalOf(loads, 'bytes'), 0.03);
@@ -68,8 +68,8 @@ describe('the forecast', () => {
 
   it('projects from a sample to the graph that it came from', () => {
     const options = { threshold: 0.2, rows: 2, iterations: 20 };
-    const whole = forecastOf(sets, options);
-    const projected = forecastOf(tableOf(edges.slice(0, 20 * 1250)), { ...options, nodes: 5000 });
+    const whole = estimateOf(sets, options);
+    const projected = estimateOf(tableOf(edges.slice(0, 20 * 1250)), { ...options, nodes: 5000 });
     expect([whole.projected, projected.projected, projected.edges]).toEqual([false, true, 100_000]);
     expectNear(projected.rows, whole.rows, 0.1);
     expectNear(projected.lsf.comparisons, whole.lsf.comparisons, 0.3);
@@ -77,17 +77,17 @@ describe('the forecast', () => {
   });
 
   it('says that a billion edges do not fit in one process', () => {
-    const { exact, lsf } = forecastOf(sets, { threshold: 0.3, nodes: 50e6 });
+    const { exact, lsf } = estimateOf(sets, { threshold: 0.3, nodes: 50e6 });
     expect([exact.refusal, lsf.refusal]).toEqual([expect.stringContaining('Kafka'), expect.any(String)]);
   });
 
   it('sends a filter that is both too slow and too large to Kafka', () => {
-    const { lsf } = forecastOf(tableOf(edges.slice(0, 2000)), { topK: 3, nodes: 1e11 });
+    const { lsf } = estimateOf(tableOf(edges.slice(0, 2000)), { topK: 3, nodes: 1e11 });
     expect(lsf.refusal).toContain('run it on Kafka');
   });
 
   it('keeps to exact in a projection where that is cheap, though lsf is cheaper', () => {
-    const { exact, lsf, strategy } = forecastOf(tableOf(edges.slice(0, 20 * 500)), {
+    const { exact, lsf, strategy } = estimateOf(tableOf(edges.slice(0, 20 * 500)), {
       threshold: 0.9,
       nodes: 20_000,
     });
@@ -96,7 +96,7 @@ describe('the forecast', () => {
   });
 
   it('shows a filter that never reaches the recall at iterations that can be run', () => {
-    const { lsf } = forecastOf(tableOf(unevenEdges(100)), { rows: 'all', repetitions: 2 });
+    const { lsf } = estimateOf(tableOf(unevenEdges(100)), { rows: 'all', repetitions: 2 });
     expect([lsf.filter.iterations, lsf.refusal]).toEqual([2 ** 20, expect.stringContaining('not reach')]);
     expect(lsf.recall).toBeLessThan(0.95);
   });
@@ -106,8 +106,8 @@ describe('the skewed graph on 10 partitions', () => {
   it.each(['exact', 'lsf'])('loads the busiest with at most 1.2 times the mean under %s', (strategy) => {
     const larger = generatedTable('skewed', 20_000);
     const loads = shuffle(larger, planOn(larger, { threshold: 0.3, strategy }), PARTITIONS);
-    for (const figure of ['nodes', 'survivors', 'bytes']) {
-      expect(imbalance(loads.map((load) => load[figure])), figure).toBeLessThanOrEqual(1.2);
+    for (const column of ['nodes', 'survivors', 'bytes']) {
+      expect(imbalance(loads.map((load) => load[column])), column).toBeLessThanOrEqual(1.2);
     }
   });
 

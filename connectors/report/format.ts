@@ -1,4 +1,4 @@
-/** Figures in the few digits that an estimate deserves. */
+/** Numbers in the few digits that an estimate deserves. */
 import { optionsOf } from '../../pipeline/planner/search/shapes.js';
 import type { FilterSetting } from '../../pipeline/similarity/plan.js';
 

@@ -1,13 +1,13 @@
 /** Scores result rows from any source against a sample's true neighbours. Only their ids are read. */
-import { idText, type IdList } from '../../similarity/ids/id-list.js';
+import { type IdList, idText } from '../../similarity/ids/id-list.js';
 import { IdTable } from '../../similarity/ids/id-table.js';
 import type { Query } from '../../similarity/query.js';
-import { sizeOf, type EdgeColumns, type SetTable } from '../../similarity/sets/columns.js';
+import { type EdgeColumns, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
 import { PairSet } from '../../similarity/sets/pair-set.js';
 import { Threshold } from '../../similarity/threshold.js';
 import { overlapOf, type Sample } from '../sampling/sample.js';
 
-export interface Judgement {
+export interface RowEvaluation {
   readonly rows: number;
   /** Rows that name a node which the graph does not have. */
   readonly unknownRows: number;
@@ -19,42 +19,42 @@ export interface Judgement {
 }
 
 /** A row is an edge from its node to its neighbour. Without top-k it counts in both directions. */
-export function judge(
+export function evaluateRows(
   sets: SetTable,
   query: Query,
   sample: Sample,
   result: readonly EdgeColumns[],
-): Judgement {
+): RowEvaluation {
   const { nodes, degrees } = sample;
   const isHit = hitTest(sets, query, sample);
   const places = new Int32Array(sets.nodeIds.count).fill(-1);
   for (const [place, node] of nodes.entries()) places[node] = place;
-  const tally = { rows: 0, unknownRows: 0, checked: 0, wrong: 0, found: new Int32Array(nodes.length) };
+  const counts = { rows: 0, unknownRows: 0, checked: 0, wrong: 0, found: new Int32Array(nodes.length) };
   const seen = new PairSet();
 
   function check(node: number, neighbor: number): void {
     const place = places[node];
     if (place < 0 || !seen.add(place, neighbor + 1)) return;
-    tally.checked++;
-    if (node === neighbor || !isHit(place, neighbor)) tally.wrong++;
-    else if (tally.found[place] < degrees[place]) tally.found[place]++;
+    counts.checked++;
+    if (node === neighbor || !isHit(place, neighbor)) counts.wrong++;
+    else if (counts.found[place] < degrees[place]) counts.found[place]++;
   }
 
   const last = result.at(-1);
-  if (last === undefined) return tally;
+  if (last === undefined) return counts;
   const [nodeOf, neighborOf] = numberings(sets.nodeIds, [last.nodeIds, last.dimensionIds]);
   for (const { nodes: firsts, dimensions: seconds } of result) {
-    for (let row = 0; row < firsts.length; row++, tally.rows++) {
+    for (let row = 0; row < firsts.length; row++, counts.rows++) {
       const [node, neighbor] = [nodeOf[firsts[row]], neighborOf[seconds[row]]];
       if (node < 0 || neighbor < 0) {
-        tally.unknownRows++;
+        counts.unknownRows++;
         continue;
       }
       check(node, neighbor);
       if (query.topK === undefined) check(neighbor, node);
     }
   }
-  return tally;
+  return counts;
 }
 
 /** A neighbour is a hit if it meets the threshold and, in top-k mode, is as similar as the true k-th. */
@@ -66,8 +66,8 @@ function hitTest(sets: SetTable, query: Query, { nodes, starts, neighbors, overl
     if (!threshold.isMet(overlap, size, neighborSize)) return false;
     if (query.topK === undefined) return true;
     const last = starts[place] + wanted[place] - 1;
-    const floor = threshold.measure.rankKey(overlaps[last], size, sizeOf(sets, neighbors[last]));
-    return threshold.measure.rankKey(overlap, size, neighborSize) >= floor;
+    const kthKey = threshold.measure.rankKey(overlaps[last], size, sizeOf(sets, neighbors[last]));
+    return threshold.measure.rankKey(overlap, size, neighborSize) >= kthKey;
   };
 }
 

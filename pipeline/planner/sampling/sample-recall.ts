@@ -4,15 +4,15 @@ import { SEGMENT_SURVIVORS } from '../../engine/batch/survivor-buffer.js';
 import { dimensionHash, expectedBuckets, setFilter } from '../../similarity/filters/filter.js';
 import type { FilterSetting } from '../../similarity/plan.js';
 import { sizeOf } from '../../similarity/sets/columns.js';
-import { measure, type Measurement } from './confidence.js';
+import { type MeasuredRecall, measureRecall } from './confidence.js';
 import type { Sample } from './sample.js';
 
 /** The dense form now and then gives a set many times its expected buckets. */
 const HEADROOM = 64;
 const MOST_HEADROOM = 2 ** 22;
 
-/** It binds the graph's kernel to its filter, so only the latest trial can be used. */
-export class Trial {
+/** It sets the kernel's filter to its own, so only the latest one can be used. */
+export class SampleRecall {
   private readonly collidesAfter: Int32Array;
   private iterationsTried = 0;
 
@@ -41,8 +41,8 @@ export class Trial {
   }
 
   /** The sample's recall after so many iterations. */
-  after(iterations: number): Measurement {
-    return measure(this.sample, this.found(iterations));
+  after(iterations: number): MeasuredRecall {
+    return measureRecall(this.sample, this.found(iterations));
   }
 
   /** For each sampled node, how many of its wanted neighbours it has by then. */

@@ -7,7 +7,7 @@ import { mix } from '../../similarity/ids/hash.js';
 import { sizeOf } from '../../similarity/sets/columns.js';
 import { drawNodes, overlapOf } from './sample.js';
 
-/** Enough nodes to see a crowd of one stranger for each survivor, which grows as √N. */
+/** Enough nodes to see a group of one stranger for each survivor, which grows as √N. */
 const NODES_PER_ROOT = 4;
 const QUICK_TRIES = 3;
 const MOST_SLOTS = 8;
@@ -28,11 +28,11 @@ export function jaccardMoments(
   for (let attempt = 0; attempt < tries; attempt++) {
     const nodes = drawNodes(graph, Math.ceil(NODES_PER_ROOT * Math.sqrt(target)), seed + attempt);
     const pairs = Math.max(nodes.length * (nodes.length - 1), 1);
-    let crowds = [Array.from(nodes)];
+    let groups = [Array.from(nodes)];
     for (let slots = 1; slots <= MOST_SLOTS; slots++) {
       const salt = mix(attempt * MOST_SLOTS + slots);
-      crowds = crowds.flatMap((crowd) => splitByMinimum(graph, crowd, salt, fold ?? 2 ** 31 - 1));
-      for (const { length } of crowds) moments[slots] += (length * (length - 1)) / pairs / tries;
+      groups = groups.flatMap((group) => splitByMinimum(graph, group, salt, fold ?? 2 ** 31 - 1));
+      for (const { length } of groups) moments[slots] += (length * (length - 1)) / pairs / tries;
     }
   }
   const direct = fold === undefined ? momentsOfRandomPairs(graph, seed) : [];

@@ -1,7 +1,7 @@
 /** What a filter will find and how much it will handle, by formula. */
 import { expectedBuckets } from '../../similarity/filters/filter.js';
 import type { FilterSetting } from '../../similarity/plan.js';
-import { vouches } from '../sampling/confidence.js';
+import { confirms } from '../sampling/confidence.js';
 import type { Profile } from './profile.js';
 import { collisionChance, fewest, foldedSize, recallAfter, unionOf } from './recall.js';
 
@@ -11,13 +11,13 @@ export type Design = Omit<FilterSetting, 'iterations'>;
 /** Stands for "no number of iterations will do". */
 const ENDLESS = 2 ** 40;
 
-export class Prediction {
+export class FilterModel {
   /** Σ|Sᵢ| of one iteration. */
   readonly survivors: number;
   /** The pairs that share a bucket in one iteration, once for each bucket. */
   readonly comparisons: number;
   /** The same for the result's rows alone. */
-  readonly meetings: number;
+  readonly rowCollisions: number;
   private readonly chances: number[];
   private readonly worstChance: number;
 
@@ -34,7 +34,7 @@ export class Prediction {
       nodes * (design.rows === 'all' ? sum(sizes, ({ size, share }) => share * buckets(size)) : buckets(1));
     const alpha = 2 ** -design.equations;
     const { rows: slots } = design;
-    this.meetings =
+    this.rowCollisions =
       rows *
       sum(classes, (pair) => {
         const union = unionOf(pair);
@@ -50,7 +50,7 @@ export class Prediction {
         ? this.survivors ** 2 / 2 ** design.bits
         : this.survivors * (nodes - 1) * agreement(profile, alpha, slots);
     this.comparisons =
-      slots === 'all' ? strangers / 2 + this.meetings : Math.max(strangers / 2, this.meetings);
+      slots === 'all' ? strangers / 2 + this.rowCollisions : Math.max(strangers / 2, this.rowCollisions);
   }
 
   /** Over the sampled kinds of rows, on average over seeds. */
@@ -69,12 +69,12 @@ export class Prediction {
     return recallAfter(iterations, this.worstChance);
   }
 
-  /** Whether the sample is likely to vouch for the recall asked after so many iterations. */
+  /** Whether the sample is likely to confirm the recall asked after so many iterations. */
   suffices(iterations: number, asked: number): boolean {
     const { observations } = this.profile;
     const recall = this.recall(iterations);
     const allFound = (1 - recall) * (observations + 1) < 0.5;
-    return vouches({ recall: allFound ? 1 : recall, observations }, asked, this.worstRecall(iterations));
+    return confirms({ recall: allFound ? 1 : recall, observations }, asked, this.worstRecall(iterations));
   }
 
   iterationsFor(asked: number): number {

@@ -1,3 +1,4 @@
 /** Every measure, under the name that `--measure` takes and jobs store. */
 export { cosine } from './cosine.js';
+export { dice } from './dice.js';
 export { jaccard } from './jaccard.js';

@@ -35,6 +35,7 @@ describe.each([
     [{ threshold: 0.5 }, 'ab', 'ac', 1],
     [{ threshold: 0.1 }, ['0'], range(100), 1],
     [{ threshold: 0.4, measure: 'jaccard' }, 'ab', 'abcde', 2],
+    [{ threshold: 0.4, measure: 'dice' }, 'ab', 'acd', 1],
   ])('a pair right on %o is in, and out a hair above it', async (options, a, b, overlap) => {
     expect(await rows(graph({ a, b }), options)).toEqual([['a', 'b', options.threshold, overlap]]);
     const above = { ...options, threshold: `${options.threshold}00000000000000000001` };

@@ -74,7 +74,7 @@ describe('bad usage or input gives exit 2 and one line', () => {
     [['--threshold', 'abc'], /--threshold must be a decimal number/],
     [['--top-k', '0'], /--top-k must be a whole number from 1/],
     [['--top-k', '2.5'], /--top-k must be a whole number/],
-    [['--measure', 'hamming'], /--measure must be one of cosine, .*jaccard/],
+    [['--measure', 'hamming'], /--measure must be one of cosine, dice, jaccard/],
     [['--alpha', '0.3'], /--alpha must be a power of ½/],
     [['--rows', 'some'], /--rows must be all, or a whole number/],
     [['--threads', '0'], /--threads must be/],

@@ -37,9 +37,12 @@ export function bruteForce(sets, { threshold, topK, measure = 'cosine' } = {}, m
       let overlap = 0;
       for (const dimension of a) if (b.has(dimension)) overlap++;
       if (overlap === 0 || neighbor === node || !meet(node, neighbor)) continue;
-      const below = measure === 'cosine' ? a.size * b.size : a.size + b.size - overlap;
-      const exact = { above: BigInt(overlap) ** power, below: BigInt(below) };
-      const score = overlap / (measure === 'cosine' ? Math.sqrt(below) : below);
+      const below = { cosine: a.size * b.size, dice: a.size + b.size, jaccard: a.size + b.size - overlap }[
+        measure
+      ];
+      const above = measure === 'dice' ? 2 * overlap : overlap;
+      const exact = { above: BigInt(above) ** power, below: BigInt(below) };
+      const score = above / (measure === 'cosine' ? Math.sqrt(below) : below);
       if (compare(exact, least) >= 0) rows.push({ exact, row: { node, neighbor, score, overlap } });
     }
     // The sort is stable, so ties stay in id order.

@@ -22,7 +22,7 @@ export function randomGraph(random, { nodes, dimensions, largest }) {
 export function randomQuery(random) {
   const threshold = random.pick(['0.05', '0.1', '0.25', '0.3', '0.5', '0.8', '1']);
   const topK = random.pick([1, 2, 5, 20, 40, 10_000]);
-  const measure = random.pick(['cosine', 'jaccard']);
+  const measure = random.pick(['cosine', 'dice', 'jaccard']);
   return { measure, ...random.pick([{ threshold }, { topK }, { threshold, topK }]) };
 }
 

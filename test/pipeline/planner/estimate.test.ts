@@ -6,7 +6,7 @@ import { withIndexedGraph } from '../../../pipeline/engine/batch/indexed-graph.j
 import { estimate } from '../../../pipeline/planner/reports/estimate.js';
 import { imbalance } from '../../../pipeline/planner/reports/load.js';
 import { generateEdges } from '../../../pipeline/similarity/sets/generate.js';
-import { setsOf } from '../../support/brute-force.js';
+import { bruteForce, setsOf } from '../../support/brute-force.js';
 import { topologyOf } from '../../support/streams.js';
 import { generatedTable, optionsOf, planOn, tableOf, unevenEdges } from './support.js';
 
@@ -33,6 +33,11 @@ describe('the estimate', () => {
       expectNear(lsf.comparisons, run.stats.comparisons, 0.25);
     },
   );
+
+  it.each(['cosine', 'dice', 'jaccard'])('counts the %s rows of a graph that it samples whole', (measure) => {
+    const [few, query] = [unevenEdges(300), { measure, threshold: 0.3 }];
+    expect(estimateOf(tableOf(few), query).rows).toBe(bruteForce(setsOf(few), query).length);
+  });
 
   it('gives the profile Φ that the paper defines', () => {
     const few = edges.slice(0, 20 * 300);

@@ -167,6 +167,7 @@ describe('a plan', () => {
 
   it.each([
     ['cosine', 0.25],
+    ['dice', 1 / 3],
     ['jaccard', 0.5],
   ])('allows for the least similar %s pair of a graph yet to come', (measure, jaccard) => {
     const options = optionsOf({ strategy: 'lsf', threshold: 0.5, measure, recall: 0.9 });

@@ -20,6 +20,8 @@ describe('the recall measured before a run', () => {
   const queries = [
     { threshold: 0.3 },
     { threshold: 0.3, measure: 'jaccard' },
+    { threshold: 0.4, measure: 'dice' },
+    { topK: 3, measure: 'dice' },
     { topK: 3 },
     { topK: 4, threshold: 0.3 },
   ];
@@ -43,15 +45,19 @@ describe('the recall measured before a run', () => {
     },
   );
 
-  it('follows the run from iteration to iteration, with all rows too', async () => {
-    const filter = { threshold: 0.2, rows: 'all', alpha: 0.5, repetitions: 64 };
-    const options = optionsOf({ ...filter, iterations: 4, sampleNodes: 600 });
-    const { curve, rows } = withIndexedGraph(tableOf(edges), 1, (indexed) => evaluate(options, indexed));
-    expect(curve.map(({ iterations }) => iterations)).toEqual([1, 2, 3, 4]);
-    for (const { iterations, recall } of curve) {
-      expect(Math.round(recall * rows)).toBe(await join(edges, { ...filter, iterations }).count());
-    }
-  });
+  it.each(['cosine', 'dice'])(
+    'follows a %s run from iteration to iteration, with all rows too',
+    async (measure) => {
+      const filter = { measure, threshold: 0.2, rows: 'all', alpha: 0.5, repetitions: 64 };
+      const options = optionsOf({ ...filter, iterations: 4, sampleNodes: 600 });
+      const { curve, rows } = withIndexedGraph(tableOf(edges), 1, (indexed) => evaluate(options, indexed));
+      expect(curve.map(({ iterations }) => iterations)).toEqual([1, 2, 3, 4]);
+      expect(rows).toBe(bruteForce(setsOf(edges), filter).length);
+      for (const { iterations, recall } of curve) {
+        expect(Math.round(recall * rows)).toBe(await join(edges, { ...filter, iterations }).count());
+      }
+    },
+  );
 
   it('is not fooled by a crowd of pairs that are found or missed together', async () => {
     // 300 of 40,000 nodes hold nine pairs in ten. They share one dimension in three, so one draw decides much.

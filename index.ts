@@ -6,8 +6,8 @@ export { InputError } from './schemas/errors.js';
 export type { GraphSource } from './api/graph-source.js';
 export type { JoinStats } from './pipeline/stats.js';
 export type { Edge } from './pipeline/similarity/sets/edge-batches.js';
-export type { JoinOptions } from './api/options.js';
-export type { Change, Neighbor, Pair, ResultChange } from './schemas/records.js';
+export type { JoinOptions, WatchOptions } from './api/options.js';
+export type { Change, DimensionDeletion, Neighbor, Pair, ResultChange } from './schemas/records.js';
 
 export { similarityJoin } from './api/similarity-join.js';
 export { EmbeddedRunner } from './pipeline/dataflow/embedded-runner.js';

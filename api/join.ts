@@ -1,9 +1,11 @@
 /** The library's join. */
 import { availableParallelism } from 'node:os';
 import { boundedJoin, type JoinRequest } from '../pipeline/bounded-join.js';
+import { liveConfigOf } from '../pipeline/options.js';
 import { planFor, strategyOf, type Circumstances, type PlanOptions } from '../pipeline/planner/planner.js';
 import { queryOf } from '../pipeline/similarity/query.js';
 import { pairAt, type EdgeColumns, type RowBlock } from '../pipeline/similarity/sets/columns.js';
+import { checkTimeColumn } from '../pipeline/similarity/sets/window.js';
 import type { JoinStats } from '../pipeline/stats.js';
 import { parseOptions } from '../schemas/options/validation.js';
 import type { Pair } from '../schemas/records.js';
@@ -28,7 +30,9 @@ export function join(source: GraphSource, options: JoinOptions = {}): JoinRun {
 export function requestOf(settings: JoinSettings & PlanOptions, circumstances?: Circumstances): JoinRequest {
   // Options that contradict each other are refused before the graph is read.
   strategyOf(settings);
+  checkTimeColumn(settings);
   return {
+    window: liveConfigOf(settings).window,
     query: queryOf(settings),
     plan: (indexed) => planFor(settings, indexed, circumstances),
     threads: settings.threads ?? availableParallelism(),

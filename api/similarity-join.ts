@@ -1,31 +1,35 @@
 /** The join as a part of a pipeline of one's own. */
-import type * as z from 'zod/mini';
+import * as z from 'zod/mini';
 import { edits } from '../pipeline/channels.js';
 import type { Flow } from '../pipeline/dataflow/batch.js';
 import type { Stream } from '../pipeline/dataflow/pipeline.js';
 import type { StatefulStage } from '../pipeline/dataflow/user-stage.js';
-import { searchOptions } from '../pipeline/options.js';
+import { liveConfigOf, liveOptions, searchOptions } from '../pipeline/options.js';
 import { planWithoutGraph } from '../pipeline/planner/planner.js';
-import type { Changes } from '../pipeline/stages/flows.js';
+import { route } from '../pipeline/stages/route.js';
 import { fiveStages } from '../pipeline/topology.js';
 import { parseChange } from '../schemas/changes.js';
 import { parseOptions } from '../schemas/options/validation.js';
-import type { Change, ResultChange } from '../schemas/records.js';
+import type { Change, CheckedChange, DimensionDeletion, ResultChange } from '../schemas/records.js';
+
+const similarityOptions = z.strictObject({ ...searchOptions.shape, ...liveOptions });
 
 /**
- * Turns a stream of changes to a graph into changes to the result's rows. It takes the options of `join` that say
- * what to find and how. It adds the five stages, with their channels, and a stage `check` before them.
+ * Turns a stream of changes to a graph into changes to the result's rows. It takes the options of `watch` that say
+ * what to find and how. It adds the five stages, with their channels, and the stages `check` and `route` before them.
  */
-export function similarityJoin(options: z.input<typeof searchOptions> = {}) {
-  const plan = planWithoutGraph(parseOptions(searchOptions, options));
-  const check: StatefulStage<Change, Change> = {
+export function similarityJoin(options: z.input<typeof similarityOptions> = {}) {
+  const settings = parseOptions(similarityOptions, options);
+  const config = { ...liveConfigOf(settings), plan: planWithoutGraph(settings), listsAsRows: true };
+  const timing = config.window === undefined ? 'ignored' : 'required';
+  const check: StatefulStage<unknown, CheckedChange> = {
     name: 'check',
-    open: () => ({ process: (changes) => [changes.map(parseChange)] }),
+    open: () => ({ process: (changes) => [changes.map((change) => parseChange(change, timing))] }),
   };
-  return <F extends Flow<Change>>(changes: Stream<F>): Stream<Flow<ResultChange>> => {
-    const edited = (changes as Stream<Flow> as Stream<Flow<Change>>).apply(check).shuffle(edits);
-    return (edited as Stream<Flow> as Stream<Changes>).apply(
-      fiveStages({ plan, listsAsRows: true }),
-    ) as Stream<Flow> as Stream<Flow<ResultChange>>;
-  };
+  return <F extends Flow<Change | DimensionDeletion>>(changes: Stream<F>): Stream<Flow<ResultChange>> =>
+    (changes as Stream<Flow>)
+      .apply(check)
+      .apply(route('route', config))
+      .shuffle(edits)
+      .apply(fiveStages(config)) as Stream<Flow> as Stream<Flow<ResultChange>>;
 }

@@ -1,19 +1,30 @@
 /** The library's watch. */
+import * as z from 'zod/mini';
+import { availableParallelism } from 'node:os';
 import { TimeSlice } from '../pipeline/dataflow/time-slice.js';
+import { liveConfigOf, queryOptions } from '../pipeline/options.js';
 import { planAhead } from '../pipeline/planner/plan-ahead.js';
 import { planWithoutGraph, strategyOf } from '../pipeline/planner/planner.js';
 import { compareIds } from '../pipeline/similarity/ids/id-order.js';
 import type { EdgeColumns } from '../pipeline/similarity/sets/columns.js';
+import type { Id } from '../pipeline/similarity/sets/edge-batches.js';
 import { gatherSets } from '../pipeline/similarity/sets/set-table.js';
-import { graphBatch } from '../pipeline/stages/flows.js';
-import { UnboundedJoin } from '../pipeline/unbounded-join.js';
-import { parseChange } from '../schemas/changes.js';
+import { checkTimeColumn, withinWindow } from '../pipeline/similarity/sets/window.js';
+import { UnboundedJoin, type ResultBatches } from '../pipeline/unbounded-join.js';
+import { parseChange, type Timing } from '../schemas/changes.js';
 import { InputError } from '../schemas/errors.js';
 import { idFault } from '../schemas/ids.js';
 import { parseOptions } from '../schemas/options/validation.js';
-import type { Change, Neighbor, Pair, ResultChange } from '../schemas/records.js';
+import type {
+  Change,
+  CheckedChange,
+  DimensionDeletion,
+  Neighbor,
+  Pair,
+  ResultChange,
+} from '../schemas/records.js';
 import { openGraph, type GraphSource } from './graph-source.js';
-import { joinOptions, type JoinOptions, type JoinSettings } from './options.js';
+import { watchOptions, type WatchOptions, type WatchSettings } from './options.js';
 
 /** A result that follows its graph. It lives in memory, and there is nothing to close. */
 export interface Watcher {
@@ -21,16 +32,21 @@ export interface Watcher {
    * Applies one change or many, and returns the changes to the result, to be taken in order.
    * If any change is bad it throws an InputError, and applies none.
    */
-  apply(changes: Change | Iterable<Change>): ResultChange[];
+  apply(changes: Change | DimensionDeletion | Iterable<Change | DimensionDeletion>): ResultChange[];
   /** A node's neighbours now, best first: its top k, or all that meet the threshold. */
   neighbors(node: string): Neighbor[];
+  /**
+   * The nodes most like a set that is not in the graph, such as a visitor's basket, best first. They meet the
+   * watcher's threshold, and `topK` is by default the watcher's too. It changes nothing.
+   */
+  similarTo(dimensions: Iterable<Id>, options?: { readonly topK?: number }): Neighbor[];
   /** The rows that `join` would give now. They are made as they are read, so apply nothing meanwhile. */
   pairs(): IterableIterator<Pair>;
 }
 
 /** Joins a starting graph, which may be `[]`, and keeps the result current. Rejects bad input with an InputError. */
-export async function watch(source: GraphSource = [], options: JoinOptions = {}): Promise<Watcher> {
-  const settings = parseOptions(joinOptions, options);
+export async function watch(source: GraphSource = [], options: WatchOptions = {}): Promise<Watcher> {
+  const settings = parseOptions(watchOptions, options);
   const { live, start } = await openWatch(openGraph(source, settings), settings);
   await new TimeSlice().finish(start);
   return watcherOf(live);
@@ -39,31 +55,43 @@ export async function watch(source: GraphSource = [], options: JoinOptions = {})
 /** Reads the starting graph and makes the plan. `start` yields the starting result, and must be read first. */
 export async function openWatch(
   edges: AsyncIterable<EdgeColumns>,
-  settings: JoinSettings,
-): Promise<{ live: UnboundedJoin; start: ReturnType<UnboundedJoin['apply']> }> {
+  settings: WatchSettings,
+): Promise<{ live: UnboundedJoin; start: ResultBatches }> {
   const filtered = strategyOf(settings) === 'lsf';
-  const sets = await gatherSets(edges);
+  checkTimeColumn(settings);
+  const config = liveConfigOf(settings);
+  const sets = withinWindow(await gatherSets(edges), config.window);
   // A filter is sized for the graph as it is, and the graph may become anything. So `auto` stays exact.
-  const live = new UnboundedJoin(filtered ? planAhead(settings, sets) : planWithoutGraph(settings));
-  return { live, start: live.apply(graphBatch(sets, { isLast: false })) };
+  const plan = filtered ? planAhead(settings, sets) : planWithoutGraph(settings);
+  const live = new UnboundedJoin({
+    ...config,
+    plan,
+    batch: { threads: settings.threads ?? availableParallelism() },
+  });
+  return { live, start: live.start(sets) };
 }
+
+const lookupOptions = z.strictObject({ topK: queryOptions.topK });
 
 function watcherOf(live: UnboundedJoin): Watcher {
   return {
     apply(changes) {
       const results: ResultChange[] = [];
-      for (const slice of live.apply(parseChanges(changes))) for (const result of slice) results.push(result);
+      for (const slice of live.apply(parseChanges(changes, live.timing)))
+        for (const result of slice) results.push(result);
       return results;
     },
-    neighbors(node: unknown) {
-      const fault = idFault(node);
-      if (fault !== undefined) throw new InputError(`the node ${fault}`);
-      return live.neighborsOf(String(node));
+    neighbors: (node: unknown) => live.queries.neighborsOf(idOf(node, 'the node')),
+    similarTo(dimensions: unknown, options = {}) {
+      const { topK = live.config.plan.query.topK } = parseOptions(lookupOptions, options);
+      if (!isIterable(dimensions)) throw new InputError('the dimensions must be a list of ids');
+      const ids = Array.from(dimensions, (id, index) => idOf(id, `the dimension at index ${index}`));
+      return live.queries.similarTo(new Set(ids), topK);
     },
     *pairs() {
-      const bothWays = live.plan.query.topK !== undefined;
+      const bothWays = live.config.plan.query.topK !== undefined;
       for (const node of live.nodes()) {
-        for (const entry of live.neighborsOf(node)) {
+        for (const entry of live.queries.neighborsOf(node)) {
           if (bothWays || compareIds(node, entry.neighbor) < 0) yield { node, ...entry };
         }
       }
@@ -71,13 +99,21 @@ function watcherOf(live: UnboundedJoin): Watcher {
   };
 }
 
-function parseChanges(changes: unknown): Change[] {
-  if (typeof changes !== 'object' || changes === null || !(Symbol.iterator in changes)) {
-    return [parseChange(changes)];
-  }
-  return Array.from(changes as Iterable<unknown>, (change, index) => {
+function idOf(value: unknown, what: string): string {
+  const fault = idFault(value);
+  if (fault !== undefined) throw new InputError(`${what} ${fault}`);
+  return String(value);
+}
+
+function isIterable(value: unknown): value is Iterable<unknown> {
+  return typeof value === 'object' && value !== null && Symbol.iterator in value;
+}
+
+function parseChanges(changes: unknown, timing: Timing): CheckedChange[] {
+  if (!isIterable(changes)) return [parseChange(changes, timing)];
+  return Array.from(changes, (change, index) => {
     try {
-      return parseChange(change);
+      return parseChange(change, timing);
     } catch (error) {
       throw error instanceof InputError
         ? new InputError(`change at index ${index}: ${error.message}`)

@@ -4,7 +4,7 @@ import { calibrate } from './cases/calibrate.js';
 import * as contests from './cases/contests.js';
 import { files } from './cases/files.js';
 import { gains } from './cases/gains.js';
-import { kafka } from './cases/kafka.js';
+import { kafkaCases } from './cases/kafka.js';
 import { lsfPays } from './cases/lsf.js';
 import { matching } from './cases/matching.js';
 import { paper } from './cases/paper.js';
@@ -31,7 +31,7 @@ export const QUICK = [
   entry('epinions-top', 'Top 10 of soc-Epinions1', contests.epinionsTop),
   entry('notredame-top', 'Top 10 of web-NotreDame', contests.notreDameTop),
   entry('epinions-pairs', 'All pairs of soc-Epinions1', contests.epinionsPairs),
-  entry('updates', 'One update against a full join', updates),
+  entry('updates', 'Changes through the library, against the release', updates),
   entry('threads', 'Two threads against one', threads),
   entry('files', 'Reading and writing', files),
   entry('startup', 'Start-up', startup),
@@ -41,7 +41,8 @@ export const LONG = [
   entry('release', 'The quick benchmarks against the release', release),
   entry('all-peers', 'Every batch peer on a small graph', contests.allPeers),
   entry('pathway', 'Updates against Pathway', pathway),
-  entry('kafka', 'Updates on Kafka', kafka),
+  entry('kafka', 'Kafka against the embedded join and the release', kafkaCases.all),
+  entry('kafka-million', 'A million nodes on Kafka', kafkaCases.million),
   entry('paper', "The paper's table", paper),
   entry('matching', 'Matching in rounds', matching),
   entry('gains', 'Sketches, folding and the combined approach', gains),
@@ -49,4 +50,13 @@ export const LONG = [
   entry('calibrate', "The planner's table of costs", calibrate),
   entry('lsf', 'LSF against the exact join and datasketch', lsfPays),
   entry('ten-million', "Top 10 of the paper's graph at full size", tenMillion),
+];
+
+/** Each runs some rows of a longer case. */
+export const PARTS = [
+  entry('kafka-loading', 'Kafka: load, memory and restore', kafkaCases.loading),
+  entry('kafka-rates', 'Kafka: sustained rates and delays', kafkaCases.rates),
+  entry('kafka-bursts', 'Kafka: bursts of changes', kafkaCases.bursts),
+  entry('kafka-partitions', 'Kafka: ten partitions beside one', kafkaCases.partitions),
+  entry('kafka-large-node', 'Kafka: one edge of a large node', kafkaCases.largeNode),
 ];

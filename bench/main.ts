@@ -3,14 +3,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
-import { LONG, QUICK, type Entry } from './catalog.js';
+import { LONG, PARTS, QUICK, type Entry } from './catalog.js';
 import { progress, Skipped, type Context } from './support/context.js';
 import { PEER_NAMES } from './support/peers.js';
 import { describeMachine, duration, paragraphs } from './support/report.js';
 
 type Settings = Omit<Context, 'folder'>;
 
-const ALL = [...QUICK, ...LONG];
+const ALL = [...QUICK, ...LONG, ...PARTS];
 const CHOICES = new Map([
   ...Object.entries({ quick: QUICK, long: LONG }),
   ...ALL.map((entry): [string, Entry[]] => [entry.name, [entry]]),
@@ -61,7 +61,7 @@ async function bench(names: readonly string[], settings: Settings): Promise<void
 }
 
 const listed = (entries: readonly Entry[]) =>
-  entries.map(({ name, title }) => `  ${name.padEnd(16)}${title}`);
+  entries.map(({ name, title }) => `  ${name.padEnd(18)}${title}`);
 
 await new Command('npm run bench --')
   .addArgument(new Argument('[case...]').choices([...CHOICES.keys()]).default(['quick']))
@@ -71,7 +71,17 @@ await new Command('npm run bench --')
   .option('--scale <share>', 'shrink the inputs, to try a case out', positive, 1)
   .addHelpText(
     'after',
-    ['', 'quick (the default):', ...listed(QUICK), '', 'long:', ...listed(LONG)].join('\n'),
+    [
+      '',
+      'quick (the default):',
+      ...listed(QUICK),
+      '',
+      'long:',
+      ...listed(LONG),
+      '',
+      'parts:',
+      ...listed(PARTS),
+    ].join('\n'),
   )
   .action(bench)
   .parseAsync();

@@ -12,12 +12,15 @@ import type { Plan } from './similarity/plan.js';
 import type { Query } from './similarity/query.js';
 import type { EdgeColumns, RowBlock } from './similarity/sets/columns.js';
 import { gatherSets } from './similarity/sets/set-table.js';
+import { withinWindow } from './similarity/sets/window.js';
 import { graphBatch, type Result } from './stages/flows.js';
 import { Totals, type JoinStats } from './stats.js';
 import { topology } from './topology.js';
 
 export interface JoinRequest extends BatchOptions {
   readonly query: Query;
+  /** In milliseconds. */
+  readonly window?: number;
   /** Asked once, when the graph is known. */
   plan(indexed: IndexedGraph): Plan;
 }
@@ -37,7 +40,7 @@ export async function* boundedJoin(
     }
   }
   try {
-    const sets = await gatherSets(startingThreads());
+    const sets = withinWindow(await gatherSets(startingThreads()), request.window);
     const ingested = performance.now();
     const counters = new Totals();
     let [plan, threads, pairs]: [Plan, number, number] = [

@@ -1,13 +1,12 @@
 /** The queues between the stages. Their names and partitioning are part of the stored format. */
+import type { EditBlock } from '../schemas/codecs/edit-block.js';
 import type {
-  Change,
+  CheckedChange,
   NeighborList,
   PartialResult,
-  Placement,
   ResultChange,
   Retirement,
   RoundCall,
-  SetChange,
 } from '../schemas/records.js';
 import { packedCodecs } from './codecs/packed.js';
 import { neighborsCodec, pairsCodec } from './codecs/results.js';
@@ -28,13 +27,21 @@ const byNode = <Record extends { readonly node: string }>(
   codec,
 });
 
-/** Changes, once they are valid and partitioned by node. */
-export const edits: Channel<Change> = { ...byNode('edits', packedCodecs.edits), coalesces: true };
-export const adjacency = byNode<SetChange>('adjacency', packedCodecs.adjacency);
-export const buckets: Channel<Placement> = {
-  name: 'buckets',
+const addressed = (name: string, codec: MessageCodec<EditBlock>): Channel<EditBlock> => ({
+  name,
   partitionOf: ({ partition }) => partition,
-  codec: packedCodecs.buckets,
+  codec,
+});
+
+/** Valid changes. In one partition they have one order, which a change to every node depends on. */
+export const changes: Channel<CheckedChange> = { name: 'changes', partitionOf: () => 0 };
+/** The same, partitioned by node. */
+export const edits: Channel<EditBlock> = { ...addressed('edits', packedCodecs.edits), intake: 'light' };
+/** The edges that really came and went. */
+export const adjacency = addressed('adjacency', packedCodecs.adjacency);
+export const buckets: Channel<EditBlock> = {
+  ...addressed('buckets', packedCodecs.buckets),
+  intake: 'backlog',
 };
 export const matches = byNode<PartialResult>('matches', packedCodecs.matches);
 export const pairs = byNode<ResultChange>('pairs', pairsCodec);

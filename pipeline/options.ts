@@ -2,6 +2,8 @@
 import * as z from 'zod/mini';
 import { parseThreshold } from '../schemas/decimal.js';
 import { numberThat, oneOf, wholeNumber } from '../schemas/options/validation.js';
+import { parseDuration, windowOption } from '../schemas/times.js';
+import type { JoinConfig } from './config.js';
 import { FORMS, MAX_BITS, MAX_ITERATIONS, MAX_ROWS } from './similarity/plan.js';
 import { MEASURE_NAMES } from './similarity/query.js';
 
@@ -61,6 +63,26 @@ export const threadOptions = {
   /** Threads that join, this one included. By default one for each core. */
   threads: z.optional(wholeNumber(1, 256)),
 };
+
+export const windowOptions = {
+  /** An edge counts only while its time is less than this long before the highest time seen, such as `30d`. */
+  window: z.optional(windowOption),
+};
+
+export const liveOptions = {
+  ...windowOptions,
+  /** A row is rewritten for its score alone only once that is off by more than this share of the published one. */
+  scoreTolerance: z.optional(numberThat('from 0 to 1', (value) => value >= 0 && value <= 1)),
+};
+
+export type LiveOptions = Partial<z.output<z.ZodMiniObject<typeof liveOptions>>>;
+
+export function liveConfigOf({
+  window,
+  scoreTolerance,
+}: LiveOptions): Pick<JoinConfig, 'window' | 'scoreTolerance'> {
+  return { window: window === undefined ? undefined : parseDuration(window), scoreTolerance };
+}
 
 export const searchOptions = z.strictObject({ ...queryOptions, ...strategyOptions, ...filterOptions });
 export type SearchOptions = z.output<typeof searchOptions>;

@@ -1,27 +1,30 @@
 /**
  * The whole dataflow. Every runner executes this one graph.
  *
+ *   changes ─▶ route
+ *    ┌───────────┘
+ *    ▼
  *   edits ─▶ ingest ─▶ adjacency ─▶ filter ▸ partition ─▶ buckets ─▶ join ─▶ matches ─▶ emit ─▶ pairs | neighbors
  *              ▲                                                                         │
  *              └──────────────────────── removed (matching only) ◀───────────────────────┘
  */
-import type { Change, Retirement } from '../schemas/records.js';
-import { adjacency, buckets, edits, matches, neighbors, pairs, removed } from './channels.js';
+import type { Retirement } from '../schemas/records.js';
+import { adjacency, buckets, changes, edits, matches, neighbors, pairs, removed } from './channels.js';
 import type { JoinConfig } from './config.js';
 import type { Channel } from './dataflow/channel.js';
 import { Pipeline, type Stream } from './dataflow/pipeline.js';
-import type { SetTable } from './similarity/sets/columns.js';
 import { emit } from './stages/emit.js';
 import { filter } from './stages/filter.js';
-import type { Changes, Result, Results } from './stages/flows.js';
+import type { Edits, Result, Results } from './stages/flows.js';
 import { ingest } from './stages/ingest.js';
 import { join } from './stages/join.js';
 import { partition } from './stages/partition.js';
+import { route } from './stages/route.js';
 
 /** The five stages, as a composite for a stream that has just read `edits`. */
 export const fiveStages =
   (config: JoinConfig) =>
-  (edited: Stream<Changes>): Stream<Results> => {
+  (edited: Stream<Edits>): Stream<Results> => {
     const matching = config.plan.rounds !== undefined;
     const results = (matching ? edited.merge(removed) : edited)
       .apply(ingest(config))
@@ -35,10 +38,13 @@ export const fiveStages =
     return matching ? results.write<Retirement>(removed, (record) => record.op === 'retire') : results;
   };
 
-/** From `edits` to the result's channel, with nothing before or after. */
+/** From `changes` to the result's channel, with nothing before or after. */
 export function topology(config: JoinConfig): Pipeline {
   const pipeline = new Pipeline();
-  writeResults(pipeline.read<Change, SetTable>(edits).apply(fiveStages(config)), config);
+  writeResults(
+    pipeline.read(changes).apply(route('route', config)).shuffle(edits).apply(fiveStages(config)),
+    config,
+  );
   return pipeline;
 }
 

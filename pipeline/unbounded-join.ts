@@ -1,53 +1,72 @@
-/** A join over a graph that keeps changing: the topology on the embedded runner, with the figures so far. */
-import type { Change, Neighbor, ResultChange } from '../schemas/records.js';
-import { edits } from './channels.js';
-import type { Batch, ColumnBatch, Flow } from './dataflow/batch.js';
+import type { Timing } from '../schemas/changes.js';
+import type { CheckedChange, ResultChange } from '../schemas/records.js';
+import { changes, edits } from './channels.js';
+import type { JoinConfig } from './config.js';
+import type { Batch, Flow } from './dataflow/batch.js';
 import { EmbeddedRunner } from './dataflow/embedded-runner.js';
-import type { Plan } from './similarity/plan.js';
+import type { OutputBatch } from './dataflow/step-task.js';
+import type { LiveJoin } from './engine/incremental/live-join.js';
+import { idText } from './similarity/ids/id-list.js';
 import type { RowBlock, SetTable } from './similarity/sets/columns.js';
+import { graphBatch } from './stages/flows.js';
 import type { IngestTask } from './stages/ingest.js';
 import type { JoinTask } from './stages/join.js';
 import { Totals } from './stats.js';
 import { topology } from './topology.js';
 
-/** One partition, so the join's own index can answer for the whole result. */
+export type ResultBatches = Iterable<Batch<Flow<ResultChange, RowBlock>>>;
+
+/**
+ * A join over a graph that keeps changing: the topology on the embedded runner.
+ * It has one partition, so the join's own index can answer for the whole result.
+ */
 export class UnboundedJoin {
   private readonly runner: EmbeddedRunner;
   private readonly ingest: IngestTask;
   private readonly join: JoinTask;
   private readonly counters = new Totals();
 
-  constructor(readonly plan: Plan) {
-    this.runner = new EmbeddedRunner(topology({ plan, listsAsRows: true }), { counters: this.counters });
+  constructor(readonly config: JoinConfig) {
+    this.runner = new EmbeddedRunner(topology({ ...config, listsAsRows: true }), { counters: this.counters });
     this.ingest = this.runner.tasksOf('ingest')[0] as IngestTask;
     this.join = this.runner.tasksOf('join')[0] as JoinTask;
   }
 
+  get timing(): Timing {
+    return this.config.window === undefined ? 'ignored' : 'required';
+  }
+
+  /** Takes the starting graph, before any change, and yields its result as `apply` does. */
+  start(sets: SetTable): ResultBatches {
+    return resultsOf(this.runner.sendBatch(edits, graphBatch(sets, { isLast: false })));
+  }
+
   /** Applies a batch, and yields what it does to the result, in slices that may be empty. Read it to its end. */
-  *apply(
-    changes: readonly Change[] | ColumnBatch<Change, SetTable>,
-  ): Iterable<Batch<Flow<ResultChange, RowBlock>>> {
-    for (const outputs of this.runner.sendBatch(edits, changes))
-      yield (outputs.at(0)?.records ?? []) as ResultChange[];
+  apply(batch: readonly CheckedChange[]): ResultBatches {
+    return resultsOf(this.runner.sendBatch(changes, batch));
   }
 
-  /** The nodes that can have neighbours. */
-  nodes(): string[] {
-    return this.join.residents();
+  *nodes(): Iterable<string> {
+    const { store } = this.join;
+    for (let node = 0; node < store.nodeIds.count; node++)
+      if (store.sizeOf(node) > 0) yield idText(store.nodeIds, node);
   }
 
-  /** Best first. */
-  neighborsOf(node: string): Neighbor[] {
-    return this.join.neighborsOf(node);
+  get queries(): Pick<LiveJoin, 'neighborsOf' | 'similarTo'> {
+    return this.join.live;
   }
 
   /** Nodes, edges and pairs as they are now; survivors and comparisons over all changes so far. */
   stats() {
-    const sizes = {
-      nodes: this.ingest.nodeCount,
-      edges: this.ingest.countEdges(),
-      pairs: this.join.rowsGained,
-    };
-    return this.counters.statsOf(this.plan, sizes, 1);
+    const { nodeCount, edgeCount } = this.ingest.store;
+    return this.counters.statsOf(
+      this.config.plan,
+      { nodes: nodeCount, edges: edgeCount, pairs: this.join.live.rowCount },
+      1,
+    );
   }
+}
+
+function* resultsOf(slices: Iterable<OutputBatch<Batch>[]>): ResultBatches {
+  for (const outputs of slices) yield (outputs.at(0)?.records ?? []) as ResultChange[];
 }

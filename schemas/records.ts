@@ -1,11 +1,27 @@
 /** What flows between the stages of a running job, and what they keep. Plain data, so any runner can carry it. */
 
+/** Under a window: ISO 8601, or Unix seconds or milliseconds. Without one it is ignored. */
+interface Timed<Time> {
+  readonly time?: Time;
+}
+
 /** A change to the graph. Adding twice, or removing what is absent, does nothing. */
-export type Change =
-  | { readonly op: 'add'; readonly node: string; readonly dimension: string }
-  | { readonly op: 'remove'; readonly node: string; readonly dimension: string }
-  | { readonly op: 'set'; readonly node: string; readonly dimensions: readonly string[] }
-  | { readonly op: 'delete'; readonly node: string };
+export type Change<Time = unknown> = Timed<Time> &
+  (
+    | { readonly op: 'add'; readonly node: string; readonly dimension: string }
+    | { readonly op: 'remove'; readonly node: string; readonly dimension: string }
+    | { readonly op: 'set'; readonly node: string; readonly dimensions: readonly string[] }
+    | { readonly op: 'delete'; readonly node: string }
+  );
+
+/** Removes a dimension from every node. */
+export interface DimensionDeletion<Time = unknown> extends Timed<Time> {
+  readonly op: 'delete-dimension';
+  readonly dimension: string;
+}
+
+/** Either, once it has been checked. Its time is in Unix milliseconds. */
+export type CheckedChange = Change<number> | DimensionDeletion<number>;
 
 /** Matching: the node was paired in this round, and sits out the later ones. */
 export interface Retirement {
@@ -25,65 +41,30 @@ export interface RoundCall {
   readonly limit: number;
 }
 
-/** ingest → filter: a node whose set really changed. An empty set is an absent node. */
-export interface SetChange {
-  readonly node: string;
-  readonly dimensions: readonly string[];
-  readonly previous: readonly string[];
-  /** 0 outside matching. */
-  readonly round: number;
-}
-
-/** A node as one join partition holds it: its set, and those of its buckets that live there. */
-export interface LocalNode {
-  readonly dimensions: readonly string[];
-  /** Whole numbers below 2^52. */
-  readonly buckets: readonly number[];
-  readonly round: number;
-}
-
-/** partition → join. Without buckets, it tells the partition that the node has left. */
-export interface Placement extends LocalNode {
-  readonly partition: number;
-  readonly node: string;
-}
-
 export interface Neighbor {
   readonly neighbor: string;
   readonly score: number;
   readonly overlap: number;
 }
 
-/** A neighbour in a top-k list. Its score follows from whole numbers, which are cheaper to keep and to send. */
-export interface Ranked {
-  readonly neighbor: string;
-  readonly overlap: number;
-  /** Of the list's own node. */
-  readonly size: number;
-  readonly neighborSize: number;
-}
-
-/** What turns one top-k list into the next. */
-export interface ListChange {
-  readonly dropped: readonly string[];
-  /** New or rescored, best first. */
-  readonly entered: readonly Ranked[];
-}
-
-/** join → emit: what one partition now says of a pair (overlap 0 withdraws it), or how a node's best k there changed. */
+/** join → emit: what one partition now says of a row (overlap 0 withdraws it), or of a node's best k there. */
 export type PartialResult = PartialPair | PartialList;
 
 export interface PartialPair extends Neighbor {
   readonly kind: 'pair';
   readonly partition: number;
   readonly node: string;
+  /** Its score until now, if nothing else has changed. Otherwise 0. */
+  readonly previous: number;
   readonly round: number;
 }
 
-export interface PartialList extends ListChange {
+export interface PartialList {
   readonly kind: 'list';
   readonly partition: number;
   readonly node: string;
+  /** See codecs/neighbor-list.ts. */
+  readonly neighbors: Buffer;
 }
 
 /** A row of the result. */
@@ -100,17 +81,19 @@ export type ResultChange =
 export interface NeighborList {
   readonly op: 'list';
   readonly node: string;
-  readonly neighbors: readonly Neighbor[];
+  /** See codecs/neighbor-list.ts. */
+  readonly neighbors: Buffer;
 }
 
-/** What ingest keeps under a node's id. */
-export interface NodeState {
-  readonly dimensions: readonly string[];
-  /** Matching: the last round that the node was sent into, or 0. */
+/** Matching: what ingest keeps under a node's id. */
+export interface RoundState {
+  /** The last round that the node was sent into, or 0. */
   readonly sentIn: number;
-  /** Matching: the round that paired it, or 0. */
+  /** The round that paired it, or 0. */
   readonly retiredIn: number;
 }
 
-/** What emit keeps under a key: the partitions' reports of a pair, newest last, or one partition's whole list for a node. */
-export type PartialResults = readonly PartialResult[];
+/** What ingest kept under a node's id in job format 1. */
+export interface FirstNodeState extends RoundState {
+  readonly dimensions: readonly string[];
+}

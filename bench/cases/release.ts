@@ -3,7 +3,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Library from '../../index.js';
-import { DriftingGraph } from '../kafka/drifting-graph.js';
+import { DriftingGraph } from '../live/drifting-graph.js';
 import { type Case, type Context, progress, Skipped, THREADS } from '../support/context.js';
 import { generated, type GraphSource, publicEdges, publicGraph, writeGraph } from '../support/graphs.js';
 import { run } from '../support/process.js';

@@ -1,79 +1,93 @@
-/** What one update costs beside a full join. It adds or removes an edge through the library, and so all five stages. */
+/** What a change costs through the library, beside the release. */
+
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type * as Library from '../../index.js';
-import { mix } from '../../pipeline/similarity/ids/hash.js';
-import { progress, type Case } from '../support/context.js';
-import { publicEdges, writeGraph } from '../support/graphs.js';
-import { builtLibrary, flagsOf, runJoin } from '../support/product.js';
-import { median, medianOf, percentile, repeat } from '../support/repeat.js';
-import { count, duration, paragraphs, table, times, verdict } from '../support/report.js';
+import type { Applied, Trial } from '../live/apply-changes.js';
+import { DriftingGraph } from '../live/drifting-graph.js';
+import { progress, Skipped, type Case, type Context } from '../support/context.js';
+import {
+  edgesOfFile,
+  generated,
+  publicGraph,
+  ratings,
+  transposed,
+  writeGraph,
+  type GraphSource,
+} from '../support/graphs.js';
+import { run } from '../support/process.js';
+import { projectFile } from '../support/product.js';
+import { hasRelease, NO_RELEASE, releaseBuild, TODAY } from '../support/release.js';
+import { count, paragraphs, table, times, verdict } from '../support/report.js';
 
-const GRAPH = 'soc-Epinions1';
-const QUERY = { topK: 10 };
-const UPDATES = 20_000;
-const WARM_UP = 2000;
-const TARGET = 500;
+const CHANGES = 20_000;
+const MOST_SECONDS = 10;
 
-type Edge = readonly [node: string, dimension: string];
+const TOP = { topK: 10 };
+const WORKLOADS: readonly [GraphSource, Library.WatchOptions, target: number][] = [
+  [transposed('retail'), TOP, 30],
+  [ratings, TOP, 15],
+  [publicGraph('cit-HepPh'), TOP, 4],
+  [publicGraph('soc-Epinions1'), TOP, 4],
+  [generated('skewed', 100_000), TOP, 2],
+  [transposed('retail'), { threshold: 0.1 }, 1],
+  [publicGraph('cit-HepPh'), { threshold: 0.3 }, 1],
+  [publicGraph('soc-Epinions1'), { threshold: 0.5, measure: 'jaccard' }, 1],
+  [generated('skewed', 100_000), { threshold: 0.3 }, 1],
+];
+
+async function prepare(source: GraphSource, context: Context) {
+  const { name, path } = await source(context);
+  progress(name);
+  const drifting = new DriftingGraph(edgesOfFile(path));
+  const [graph, changes] = [
+    writeGraph('start', drifting.edges, context).path,
+    join(context.folder, 'changes.jsonl'),
+  ];
+  writeFileSync(
+    changes,
+    drifting
+      .changes(Math.ceil(CHANGES * context.scale))
+      .map((change) => `${JSON.stringify(change)}\n`)
+      .join(''),
+  );
+  async function apply(build: string, options: Library.WatchOptions): Promise<Applied> {
+    const trial: Trial = { build, graph, changes, options, seconds: MOST_SECONDS };
+    const program = projectFile('bench/live/apply-changes.ts');
+    return JSON.parse(
+      (await run({ command: [process.execPath, '--import', 'tsx', program, JSON.stringify(trial)] })).stdout,
+    ) as Applied;
+  }
+  return { name, apply };
+}
 
 export const updates: Case = async (context) => {
-  const present = publicEdges(GRAPH, context).map(([node, dimension]): Edge => [node, dimension]);
-  const { path } = writeGraph(GRAPH, present, context);
-  progress('full joins');
-  const flags = [...flagsOf(QUERY), '--strategy', 'exact', '--count'];
-  const joinSeconds = medianOf(await repeat(context, () => runJoin(context, path, flags)), 'joinSeconds');
-
-  progress('updates');
-  const { join, watch } = await builtLibrary();
-  const absent = Array.from({ length: present.length >> 6 }, () => takeAny(present));
-  const watcher = await watch(present, QUERY);
-  const runs = Array.from({ length: WARM_UP + Math.ceil(UPDATES * context.scale) }, (_, turn) =>
-    turn % 2 === 0 ? update(watcher, 'remove', present, absent) : update(watcher, 'add', absent, present),
-  ).slice(WARM_UP);
-  if (textOf(watcher.pairs()) !== textOf(await join(present, { ...QUERY, strategy: 'exact' }).toArray())) {
-    throw new Error('after the updates, the result differs from a full join');
+  if (!hasRelease) throw new Skipped(NO_RELEASE);
+  const released = await releaseBuild();
+  const rateOf = ({ changes, cpuSeconds }: Applied) => changes / cpuSeconds;
+  const rows: string[][] = [];
+  for (const [source, options, target] of WORKLOADS) {
+    const { name, apply } = await prepare(source, context);
+    const [before, now] = [rateOf(await apply(released, options)), rateOf(await apply(TODAY, options))];
+    const query =
+      options.topK === undefined ? `${options.measure ?? 'cosine'} ${options.threshold ?? ''}` : 'top 10';
+    rows.push([
+      name,
+      query,
+      count(before),
+      count(now),
+      times(now / before),
+      verdict(times(target), now / before >= target),
+    ]);
   }
 
-  const seconds = runs.map((run) => run.seconds);
-  const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
-  const row = (name: string, time: number) => [name, duration(time), times(joinSeconds / time)];
+  const { name, apply } = await prepare(transposed('retail'), context);
+  const [all, few] = [await apply(TODAY, TOP), await apply(TODAY, { ...TOP, scoreTolerance: 0.01 })].map(
+    ({ rows, changes }) => rows / changes,
+  );
   return paragraphs(
-    `${GRAPH}, top ${QUERY.topK}: ${count(runs.length)} single-edge updates, half of them removals, which change ` +
-      `${count(mean(runs.map((run) => run.rows)))} rows on average. Edges are drawn evenly, so the largest sets change most often.`,
-    table(
-      ['Work', 'Time', 'Cheaper by'],
-      [
-        ['Full join (`joinSeconds`, two threads)', duration(joinSeconds)],
-        row('Update, median', median(seconds)),
-        row('Update, mean', mean(seconds)),
-        row('Update, p99', percentile(seconds, 0.99)),
-      ],
-    ),
-    `${verdict(`Target ${TARGET}× for the median`, joinSeconds / median(seconds) >= TARGET)}.`,
+    `Changes for each processor second: up to ${count(CHANGES * context.scale)}, one at a time, a quarter of them removals.`,
+    table(['Graph', 'Question', 'Release', 'Today', 'Ratio', 'Target'], rows),
+    `On ${name} a change emits ${all.toFixed(1)} rows, and ${few.toFixed(1)} with a score tolerance of 0.01. ${verdict('Target a tenth', few <= all / 10)}.`,
   );
 };
-
-/** Moves an edge into the graph or out of it. */
-function update(watcher: Library.Watcher, op: 'add' | 'remove', from: Edge[], to: Edge[]) {
-  const [node, dimension] = takeAny(from);
-  to.push([node, dimension]);
-  const started = performance.now();
-  const rows = watcher.apply({ op, node, dimension }).length;
-  return { seconds: (performance.now() - started) / 1000, rows };
-}
-
-let draws = 0;
-
-function takeAny(edges: Edge[]): Edge {
-  const at = mix(++draws) % edges.length;
-  const edge = edges[at];
-  edges[at] = edges[edges.length - 1];
-  edges.pop();
-  return edge;
-}
-
-function textOf(rows: Iterable<Library.Pair>): string {
-  const lines = Array.from(rows, ({ node, neighbor, score, overlap }) =>
-    [node, neighbor, score, overlap].join(),
-  );
-  return lines.sort().join('\n');
-}

@@ -3,14 +3,14 @@ import { readGraph } from '../../connectors/files/read-graph.js';
 import { boundedJoin } from '../../pipeline/bounded-join.js';
 import { StepTask } from '../../pipeline/dataflow/step-task.js';
 import type { PartitionLoad } from '../../pipeline/planner/reports/load.js';
-import { idText } from '../../pipeline/similarity/ids/id-list.js';
+import { Filter, iterationsOf } from '../../pipeline/similarity/filters/filter.js';
+import { placerOf } from '../../pipeline/similarity/filters/placement.js';
 import type { Plan } from '../../pipeline/similarity/plan.js';
 import type { EdgeColumns, SetTable } from '../../pipeline/similarity/sets/columns.js';
+import { editsOfTable } from '../../pipeline/similarity/sets/write-edits.js';
 import { topology } from '../../pipeline/topology.js';
-import { BatchWriter } from '../../schemas/codecs/batch-writer.js';
-import { codecs } from '../../schemas/codecs/codecs.js';
+import { EditReader, EditWriter, Op, type EditBlock } from '../../schemas/codecs/edit-block.js';
 import type { InputOptions } from '../../schemas/options/files.js';
-import type { Placement, SetChange } from '../../schemas/records.js';
 
 export async function edgesIn(path: string, options: InputOptions = {}): Promise<EdgeColumns[]> {
   const batches: EdgeColumns[] = [];
@@ -54,29 +54,41 @@ export function shuffle(sets: SetTable, plan: Plan, partitions: number): Partiti
     bytes: 0,
   }));
   const bucketSizes = loads.map(() => new Map<number, number>());
-  const writer = new BatchWriter(codecs.buckets);
-
-  function receive(placement: Placement): void {
-    const [load, sizes] = [loads[placement.partition], bucketSizes[placement.partition]];
-    writer.add(placement);
-    load.bytes += writer.bytes;
-    writer.close();
-    load.nodes++;
-    load.survivors += placement.buckets.length;
-    for (const bucket of placement.buckets) {
-      const earlier = sizes.get(bucket) ?? 0;
-      sizes.set(bucket, earlier + 1);
-      load.comparisons += earlier;
+  const filter = plan.filter && new Filter(plan.filter, plan.seed);
+  const place = placerOf(plan, partitions);
+  for (const { block } of editsOfTable(sets)) {
+    for (const reader = new EditReader(block); filter && reader.next();) {
+      for (const [partition, buckets] of place(
+        reader.node,
+        filter.bucketsOf(reader.dimensions(), iterationsOf(plan, 0)),
+      )) {
+        const [load, sizes] = [loads[partition], bucketSizes[partition]];
+        load.survivors += buckets.length;
+        for (const bucket of buckets) {
+          const earlier = sizes.get(bucket) ?? 0;
+          sizes.set(bucket, earlier + 1);
+          load.comparisons += earlier;
+        }
+      }
+    }
+    for (const { partition, records } of [...task.process([withWholeSets(block)])].flat()) {
+      for (const { count, entries } of records as EditBlock[]) {
+        loads[partition].nodes += count;
+        loads[partition].bytes += entries.length;
+      }
     }
   }
-
-  for (let node = 0; node < sets.nodeIds.count; node++) {
-    const members = sets.members.subarray(sets.offsets[node], sets.offsets[node + 1]);
-    const dimensions = Array.from(members, (member) => idText(sets.dimensionIds, member));
-    const change: SetChange = { node: idText(sets.nodeIds, node), dimensions, previous: [], round: 0 };
-    for (const { records } of [...task.process([change])].flat()) (records as Placement[]).forEach(receive);
-  }
   return loads;
+}
+
+/** As ingest sends a new node: it has no dimensions to keep. */
+function withWholeSets(block: EditBlock): EditBlock {
+  const writer = new EditWriter();
+  for (const reader = new EditReader(block); reader.next();) {
+    writer.copy(reader);
+    writer.write(Op.keep, reader.node, []);
+  }
+  return writer.close(0);
 }
 
 export function totalOf(loads: readonly PartitionLoad[], figure: keyof PartitionLoad): number {

@@ -16,6 +16,8 @@ export interface Program {
 
 export interface Usage {
   readonly seconds: number;
+  /** Of all its threads, in user and kernel mode. */
+  readonly cpuSeconds: number;
   /** The largest resident size of any one of its processes. */
   readonly peakBytes: number;
   readonly passedLimit: boolean;
@@ -36,7 +38,7 @@ export function start({ command, env, limit }: Program): Running {
   const usageFile = join(folder, 'kilobytes');
   const began = performance.now();
   // In a process group of its own, so that its workers end with it.
-  const child = spawn(GNU_TIME, ['-q', '-f', '%M', '-o', usageFile, ...command], {
+  const child = spawn(GNU_TIME, ['-q', '-f', '%M %U %S', '-o', usageFile, ...command], {
     env: { ...process.env, ...env },
     detached: true,
   });
@@ -60,13 +62,14 @@ export function start({ command, env, limit }: Program): Running {
       const [errors] = await Promise.all([text(child.stderr), once(child, 'close')]);
       const seconds = (performance.now() - began) / 1000;
       if (limit !== undefined && child.signalCode === 'SIGKILL' && seconds >= limit - 0.1) {
-        return { seconds, peakBytes: NaN, passedLimit: true };
+        return { seconds, cpuSeconds: NaN, peakBytes: NaN, passedLimit: true };
       }
       if (child.exitCode !== 0) {
         const lastLine = errors.trim().split('\n').at(-1) ?? '';
         throw new Error(`exit ${child.exitCode ?? String(child.signalCode)}: ${lastLine}`, { cause: errors });
       }
-      return { seconds, peakBytes: Number(readFileSync(usageFile, 'utf8')) * 1024, passedLimit: false };
+      const [kilobytes, user, system] = readFileSync(usageFile, 'utf8').split(' ').map(Number);
+      return { seconds, cpuSeconds: user + system, peakBytes: kilobytes * 1024, passedLimit: false };
     } catch (error) {
       if (child.pid !== undefined) throw error;
       throw new Error(`the benchmarks need GNU time, as \`${GNU_TIME}\` on the path`, { cause: error });

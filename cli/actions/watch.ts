@@ -64,7 +64,7 @@ async function follow(
   }
 
   await write(start);
-  for await (const changes of readChanges('-', skip)) {
+  for await (const changes of readChanges('-', skip, live.timing)) {
     totals.changes += changes.length;
     await write(live.apply(changes));
   }

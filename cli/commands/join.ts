@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
 import { addInputFlags, addOutputFlags } from '../flags/files.js';
-import { addQueryFlags, addReportingFlags, addStrategyFlags, addThreadsFlag } from '../flags/search.js';
+import {
+  addQueryFlags,
+  addReportingFlags,
+  addStrategyFlags,
+  addThreadsFlag,
+  addWindowFlag,
+} from '../flags/search.js';
 
 export function addJoinCommand(program: Command): void {
   const command = program
@@ -13,6 +19,7 @@ export function addJoinCommand(program: Command): void {
       await joinFiles(files, flags);
     });
   addQueryFlags(command);
+  addWindowFlag(command);
   addStrategyFlags(command);
   addThreadsFlag(command);
   addInputFlags(command);

@@ -2,7 +2,7 @@
 import { Command, type Option } from 'commander';
 import { addJobFlags, addRegistryFlags, addSourceFlags } from '../flags/connection.js';
 import { addInputFlags, addOutputFlags } from '../flags/files.js';
-import { addQueryFlags, addStrategyFlags } from '../flags/search.js';
+import { addLiveFlags, addQueryFlags, addStrategyFlags } from '../flags/search.js';
 import { SPLIT_FLAG } from './plan.js';
 
 const EXAMPLE = `
@@ -45,6 +45,7 @@ export function addKafkaCommands(program: Command): void {
     .option(...SPLIT_FLAG)
     .action(async (flags: unknown) => (await import('../actions/kafka/init.js')).init(flags));
   addQueryFlags(init);
+  addLiveFlags(init);
   addStrategyFlags(init);
   addSourceFlags(init);
   addRegistryFlags(init, "read and write Confluent's framing, with this registry");

@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
 import { addInputFlags, addOutputFlags } from '../flags/files.js';
-import { addQueryFlags, addReportingFlags, addStrategyFlags, addThreadsFlag } from '../flags/search.js';
+import {
+  addQueryFlags,
+  addReportingFlags,
+  addStrategyFlags,
+  addThreadsFlag,
+  addWindowFlag,
+} from '../flags/search.js';
 
 export function addMatchCommand(program: Command): void {
   const command = program
@@ -21,6 +27,7 @@ export function addMatchCommand(program: Command): void {
       await matchFiles(files, flags);
     });
   addQueryFlags(command);
+  addWindowFlag(command);
   addStrategyFlags(command);
   for (const option of command.options) {
     // Accepted, so that top-k and the exact strategy are refused with a reason.

@@ -1,12 +1,14 @@
 import type { Command } from 'commander';
 import { addInputFlags } from '../flags/files.js';
-import { addQueryFlags, addStrategyFlags } from '../flags/search.js';
+import { addLiveFlags, addQueryFlags, addStrategyFlags } from '../flags/search.js';
 
 const EXAMPLE = `
 A change is one JSON object a line. A bad line is reported and skipped.
   {"op":"add","node":"a","dimension":"x"}, or the same with "remove"
   {"op":"set","node":"a","dimensions":["x","y"]}
   {"op":"delete","node":"a"}
+  {"op":"delete-dimension","dimension":"x"}
+Under --window, "add" and "set" carry a "time".
 
 Example:
   tail -f changes.jsonl | lsf-join watch follows.csv --top-k 10`;
@@ -22,8 +24,11 @@ export function addWatchCommand(program: Command): void {
       await watchChanges(files, flags);
     });
   addQueryFlags(command);
+  addLiveFlags(command);
   addStrategyFlags(command);
-  command.optionsGroup('Strategy:').option('--threads <count>', 'most threads to use; updates need only one');
+  command
+    .optionsGroup('Strategy:')
+    .option('--threads <count>', 'threads for the starting graph; updates need only one');
   addInputFlags(command);
   command
     .optionsGroup('Output (JSON Lines):')

@@ -36,3 +36,20 @@ export function addReportingFlags(command: Command): void {
     .option('--stats <file>', 'write the figures of the run here, as JSON')
     .option('--quiet', 'no progress bar and no summary');
 }
+
+export function addWindowFlag(command: Command): void {
+  command
+    .optionsGroup('Question:')
+    .option(
+      '--window <duration>',
+      'count only the edges of the last 30d, 12h, 5m or 90s before the latest time seen',
+    );
+}
+
+export function addLiveFlags(command: Command): void {
+  addWindowFlag(command);
+  command.option(
+    '--score-tolerance <share>',
+    'rewrite a row for its score alone only once it is off by more than this share (default: 0)',
+  );
+}

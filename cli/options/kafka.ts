@@ -1,6 +1,6 @@
 /** The options of the `kafka` commands. */
 import * as z from 'zod/mini';
-import { filterOptions, queryOptions, strategyOptions } from '../../pipeline/options.js';
+import { filterOptions, liveOptions, queryOptions, strategyOptions } from '../../pipeline/options.js';
 import { STAGE_NAMES } from '../../pipeline/stages/names.js';
 import { MAX_PARTITIONS } from '../../schemas/limits.js';
 import { jobOptions, layoutOptions, workerOptions } from '../../schemas/options/cluster.js';
@@ -27,6 +27,7 @@ export const initOptions = z.strictObject({
   ...queryOptions,
   ...strategyOptions,
   ...filterOptions,
+  ...liveOptions,
   /** A graph like the job's, to plan from. The input options say how to read it. */
   sample: z.optional(filePath),
   ...inputOptions,

@@ -1,11 +1,11 @@
 /** The options of `watch`. */
 import * as z from 'zod/mini';
-import { joinOptions } from '../../api/options.js';
+import { watchOptions } from '../../api/options.js';
 import { outputOptions } from '../../schemas/options/files.js';
 import { reportingOptions } from './join.js';
 
 export const watchCommandOptions = z.strictObject({
-  ...joinOptions.shape,
+  ...watchOptions.shape,
   output: outputOptions.output,
   stats: reportingOptions.stats,
   quiet: reportingOptions.quiet,

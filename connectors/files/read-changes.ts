@@ -1,6 +1,6 @@
-import { parseChangeLine } from '../../schemas/changes.js';
+import { parseChangeLine, type Timing } from '../../schemas/changes.js';
 import { InputError } from '../../schemas/errors.js';
-import type { Change } from '../../schemas/records.js';
+import type { CheckedChange } from '../../schemas/records.js';
 import { openSource } from './byte-source.js';
 import { decodeText } from './text/decode.js';
 import { linesOf } from './text/lines.js';
@@ -12,7 +12,8 @@ import { linesOf } from './text/lines.js';
 export async function* readChanges(
   path: string,
   onBadLine: (error: InputError) => void,
-): AsyncGenerator<Change[]> {
+  timing?: Timing,
+): AsyncGenerator<CheckedChange[]> {
   const source = await openSource(path);
   let line = 0;
   const report = (cause: string) => onBadLine(new InputError(`${source.name}, line ${line}: ${cause}`));
@@ -23,11 +24,11 @@ export async function* readChanges(
         report(block.cause);
         continue;
       }
-      const changes: Change[] = [];
+      const changes: CheckedChange[] = [];
       for (const text of linesOf(block).map((untrimmed) => untrimmed.trim())) {
         line++;
         try {
-          if (text !== '') changes.push(parseChangeLine(text));
+          if (text !== '') changes.push(parseChangeLine(text, timing));
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
           report(error.message);

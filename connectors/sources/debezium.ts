@@ -100,10 +100,10 @@ function hasNull(row: unknown, { nodeField, dimensionField }: Fields): boolean {
   return fieldOf(row, nodeField) === null || fieldOf(row, dimensionField) === null;
 }
 
-function inserted(row: unknown, fields: Fields): Change[] {
+function inserted(row: unknown, fields: Fields): Change<number>[] {
   return hasNull(row, fields) ? [] : [insertionOf(row, fields)];
 }
 
-function deleted(row: unknown, fields: Fields): Change[] {
+function deleted(row: unknown, fields: Fields): Change<number>[] {
   return hasNull(row, fields) ? [] : [deletionOf(row, fields)];
 }

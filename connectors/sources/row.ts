@@ -10,13 +10,13 @@ export interface Fields {
 }
 
 /** What a record does to the graph. With a `fault` it could do only a part, and is a dead letter as well. */
-export interface Effect {
-  readonly changes: readonly Change[];
+export interface Effect<Kind = Change<number>> {
+  readonly changes: readonly Kind[];
   readonly fault?: string;
 }
 
 /** Bad input becomes the effect's fault. */
-export function attempt(read: () => Effect): Effect {
+export function attempt<Kind>(read: () => Effect<Kind>): Effect<Kind> {
   try {
     return read();
   } catch (error) {
@@ -42,7 +42,7 @@ export function hasField(row: unknown, name: string): boolean {
 }
 
 /** A row is one edge, or its node's whole set if the dimension field holds a list. */
-export function insertionOf(row: unknown, { nodeField, dimensionField }: Fields): Change {
+export function insertionOf(row: unknown, { nodeField, dimensionField }: Fields): Change<number> {
   const node = idOf(fieldOf(row, nodeField), nodeField);
   const value = fieldOf(row, dimensionField);
   if (!Array.isArray(value)) return { op: 'add', node, dimension: idOf(value, dimensionField) };
@@ -51,7 +51,7 @@ export function insertionOf(row: unknown, { nodeField, dimensionField }: Fields)
   return { op: 'set', node, dimensions: value.map((item, index) => idOf(item, dimensionField, index)) };
 }
 
-export function deletionOf(row: unknown, { nodeField, dimensionField }: Fields): Change {
+export function deletionOf(row: unknown, { nodeField, dimensionField }: Fields): Change<number> {
   const node = idOf(fieldOf(row, nodeField), nodeField);
   const value = fieldOf(row, dimensionField);
   if (Array.isArray(value)) return { op: 'delete', node };

@@ -12,7 +12,7 @@ import {
   namesAnEdge,
 } from './row.js';
 
-export function changeOfRow(row: unknown, fields: Fields): Change {
+export function changeOfRow(row: unknown, fields: Fields): Change<number> {
   if (!isObject(row)) throw new InputError('a row must be an object with named fields');
   // How Debezium marks a delete once its envelope has been flattened away.
   const deleted = row.__deleted === true || row.__deleted === 'true';
@@ -20,7 +20,7 @@ export function changeOfRow(row: unknown, fields: Fields): Change {
 }
 
 /** A tombstone withdraws the rows that have its key, so the key must say what they were. */
-export function changeOfTombstone(key: unknown, fields: Fields): Change {
+export function changeOfTombstone(key: unknown, fields: Fields): Change<number> {
   const { nodeField, dimensionField } = fields;
   if (namesAnEdge(key, fields)) return deletionOf(key, fields);
   if (isObject(key) && hasField(key, nodeField) && Object.keys(key).length === 1)

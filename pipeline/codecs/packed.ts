@@ -1,16 +1,15 @@
 /** The internal topics: many entries in a message, and an entry of any size. */
 import { BatchWriter, type Packed } from '../../schemas/codecs/batch-writer.js';
-import { codecs, type Edit } from '../../schemas/codecs/codecs.js';
+import { codecs } from '../../schemas/codecs/codecs.js';
+import type { EditBlock } from '../../schemas/codecs/edit-block.js';
+import { decodeEdits, encodeEdits } from '../../schemas/codecs/edit-codec.js';
 import {
   branchOfPartial,
   branchOfRemoval,
-  changesOf,
-  editsOf,
   partialOfBranch,
   removalOfBranch,
 } from '../../schemas/codecs/entries.js';
 import type { AvroCodec } from '../../schemas/codecs/single-object.js';
-import type { Placement, SetChange } from '../../schemas/records.js';
 import type { Message, MessageCodec } from '../dataflow/codec.js';
 
 /** A message is closed once it has this much. */
@@ -43,20 +42,27 @@ function packed<Entry, Stored>(
   };
 }
 
-const same = <Entry>(entries: readonly Entry[]) => entries;
 const each =
   <From, To>(convert: (entry: From) => To) =>
   (entries: readonly From[]) =>
     entries.map(convert);
 
+const blocks: Required<MessageCodec<EditBlock>> = {
+  packer: () => ({
+    add: (blocks) => blocks.map((block) => ({ value: encodeEdits(block) })),
+    finish: () => [],
+  }),
+  decoder:
+    () =>
+    ({ value }) =>
+      value ? [decodeEdits(value)] : [],
+};
+
 /** By channel. */
 export const packedCodecs = {
-  edits: packed(codecs.edits, editsOf, (edits) => edits.flatMap(changesOf)),
-  adjacency: packed(codecs.adjacency, same<SetChange>, same),
-  buckets: packed(codecs.buckets, same<Placement>, same),
+  edits: blocks,
+  adjacency: blocks,
+  buckets: blocks,
   matches: packed(codecs.matches, each(branchOfPartial), each(partialOfBranch)),
   removed: packed(codecs.removed, each(branchOfRemoval), each(removalOfBranch)),
 };
-
-/** What `kafka load` writes to the changes topic. Its edits are small, so no message is chunked. */
-export const loadedEdits = packed(codecs.edits, same<Edit>, same);

@@ -20,17 +20,8 @@ export class ColumnBatch<Record, Columns> implements Iterable<Record> {
     readonly isLast = false,
   ) {}
 
-  map<Out>(convert: (record: Record) => Out): ColumnBatch<Out, Columns> {
-    return this.flatMap((record) => [convert(record)]);
-  }
-
-  flatMap<Out>(convert: (record: Record) => readonly Out[]): ColumnBatch<Out, Columns> {
-    return new ColumnBatch(
-      this.columns,
-      this.length,
-      (row) => this.recordsAt(row).flatMap(convert),
-      this.isLast,
-    );
+  converted<Out>(convert: (records: readonly Record[]) => readonly Out[]): ColumnBatch<Out, Columns> {
+    return new ColumnBatch(this.columns, this.length, (row) => convert(this.recordsAt(row)), this.isLast);
   }
 
   *[Symbol.iterator](): Iterator<Record> {
@@ -44,15 +35,18 @@ export function recordsOf<Record>(
   return batch instanceof ColumnBatch ? Array.from(batch) : batch;
 }
 
-export function flatMapBatch<In, Out, Columns>(
+/** `convert` takes any number of records at once. Columns stay as they are, and their records are converted when they are read. */
+export function convertBatch<In, Out, Columns>(
   batch: Batch<Flow<In, Columns>>,
-  convert: (record: In) => readonly Out[],
+  convert: (records: readonly In[]) => readonly Out[],
 ): Batch<Flow<Out, Columns>> {
-  return batch instanceof ColumnBatch ? batch.flatMap(convert) : batch.flatMap(convert);
+  return batch instanceof ColumnBatch ? batch.converted(convert) : convert(batch);
 }
 
 /** Columns stay whole: they cost nothing until they are read. */
-export function* slicesOf<F extends Flow>(batch: Batch<F>, length: number): Iterable<Batch<F>> {
-  if (batch instanceof ColumnBatch || batch.length <= length) yield batch;
-  else for (let start = 0; start < batch.length; start += length) yield batch.slice(start, start + length);
+export function slicesOf<F extends Flow>(batch: Batch<F>, length: number): Batch<F>[] {
+  if (batch instanceof ColumnBatch || batch.length <= length) return [batch];
+  return Array.from({ length: Math.ceil(batch.length / length) }, (_, at) =>
+    batch.slice(at * length, (at + 1) * length),
+  );
 }

@@ -6,8 +6,11 @@ export interface Channel<Record> {
   partitionOf: (record: Record, partitions: number) => number;
   /** How its records are stored, where a runner stores them. By default, as JSON. */
   readonly codec?: ChannelCodec<Record>;
-  /** @internal Its reader merges records, so a large batch costs little more than a small one. */
-  readonly coalesces?: boolean;
+  /**
+   * @internal How much its reader should take at once. By default a record may cause any amount of work. `light`
+   * ones cause little, and a `backlog` is cheapest when it is taken whole.
+   */
+  readonly intake?: 'light' | 'backlog';
 }
 
 /** What is decoded is left open, so that a channel of more kinds of record serves a stream of fewer. */

@@ -32,6 +32,8 @@ export interface Message {
 
 export interface StoredMessage extends Message {
   readonly key: Buffer | null;
+  /** In Unix milliseconds. */
+  readonly timestamp: number;
 }
 
 /** Stands in for input that is not valid. The runner sets its message aside, and goes on. */

@@ -3,7 +3,7 @@ import { ColumnBatch, type Batch } from './batch.js';
 import type { Channel } from './channel.js';
 import type { Pipeline } from './pipeline.js';
 import type { ColumnarTask, Counters, Monitor } from './stage.js';
-import { partitioned, StepTask, type OutputBatch } from './step-task.js';
+import { partitioned, StepTask, type OutputBatch, type StepHost } from './step-task.js';
 
 /** However small the batch, this many records may wait for a step. */
 const LEAST_BACKLOG = 2048;
@@ -24,6 +24,8 @@ export interface RunnerOptions {
   readonly counters?: Counters;
   /** @internal */
   readonly progress?: Monitor['progress'];
+  /** @internal For a caller that takes each task's counts and logs. */
+  readonly hostOf?: (step: string, partition: number) => Pick<StepHost, 'count' | 'logOf'>;
 }
 
 export class EmbeddedRunner {
@@ -35,13 +37,14 @@ export class EmbeddedRunner {
   private backlog = LEAST_BACKLOG;
   private busy = false;
 
-  constructor(pipeline: Pipeline, { partitions = 1, counters, progress }: RunnerOptions = {}) {
+  constructor(pipeline: Pipeline, { partitions = 1, counters, progress, hostOf }: RunnerOptions = {}) {
     this.partitions = partitions;
     const count = (name: string, amount: number) => counters?.count(name, amount);
     this.steps = pipeline.steps.map((step, position) => {
       const tasks = Array.from(
         { length: partitions },
-        (_, partition) => new StepTask(step, { partition, partitions, count, progress }),
+        (_, partition) =>
+          new StepTask(step, { partition, partitions, count, progress, ...hostOf?.(step.name, partition) }),
       );
       const stages = step.stages.map(({ name }) => name);
       const running = { position, stages, tasks, queues: tasks.map(() => []), waiting: 0 };
@@ -53,6 +56,11 @@ export class EmbeddedRunner {
   /** @internal How many keys all stores hold. */
   get size(): number {
     return this.steps.flatMap(({ tasks }) => tasks).reduce((sum, { size }) => sum + size, 0);
+  }
+
+  /** @internal A step's tasks, by partition. */
+  tasksOfStep(name: string): readonly StepTask[] {
+    return this.steps.find(({ stages }) => stages[0] === name)?.tasks ?? [];
   }
 
   /** @internal A stage's tasks, by partition. */
@@ -75,7 +83,7 @@ export class EmbeddedRunner {
   }
 
   /** @internal `send`, with columns allowed in and out. */
-  *sendBatch<Record>(
+  sendBatch<Record>(
     channel: Channel<Record>,
     records: readonly Record[] | ColumnBatch<Record, unknown>,
   ): Slices {
@@ -85,7 +93,7 @@ export class EmbeddedRunner {
       partitions === 1
         ? [{ channel: channel.name, partition: 0, records }]
         : partitioned(records, { channel: channel as Channel<unknown> }, partitions);
-    yield* this.run(records.length, this.route([input], this.steps.length));
+    return this.run(records.length, this.route([input], this.steps.length));
   }
 
   private *run(length: number, start: Slices): Slices {
@@ -94,7 +102,7 @@ export class EmbeddedRunner {
     // Room for a copy of the batch in each partition: a step sees it whole unless the one before multiplies it.
     this.backlog = Math.max(LEAST_BACKLOG, length * this.partitions);
     yield* start;
-    for (let step; (step = this.steps.find(({ waiting }) => waiting > 0));) yield* this.work(step);
+    for (let step; (step = this.steps.find(isWaiting));) yield* this.work(step);
     this.busy = false;
   }
 
@@ -106,14 +114,8 @@ export class EmbeddedRunner {
   }
 
   /** Empties one step's queues. */
-  private *work(step: RunningStep): Slices {
-    for (let partition = 0; partition < this.partitions; partition++) {
-      const batch = step.queues[partition];
-      if (batch.length === 0) continue;
-      step.queues[partition] = [];
-      step.waiting -= batch.length;
-      yield* this.route(step.tasks[partition].process(batch), step.position);
-    }
+  private work(step: RunningStep): Slices {
+    return this.route(this.partitions === 1 ? take(step, 0) : takeEach(step), step.position);
   }
 
   /** Takes a step's output to its readers. It pauses to let a later step catch up, never an earlier one, which may be paused. */
@@ -129,7 +131,8 @@ export class EmbeddedRunner {
           yield* this.work(reader);
           yield* this.route(reader.tasks[partition].process(records), reader.position);
         } else {
-          for (const record of records) reader.queues[partition].push(record);
+          if (reader.queues[partition].length === 0) reader.queues[partition] = records.slice();
+          else for (const record of records) reader.queues[partition].push(record);
           reader.waiting += records.length;
         }
       }
@@ -139,6 +142,20 @@ export class EmbeddedRunner {
       }
     }
   }
+}
+
+const isWaiting = ({ waiting }: RunningStep) => waiting > 0;
+
+function take(step: RunningStep, partition: number): Slices {
+  const batch = step.queues[partition];
+  if (batch.length === 0) return [];
+  step.queues[partition] = [];
+  step.waiting -= batch.length;
+  return step.tasks[partition].process(batch);
+}
+
+function* takeEach(step: RunningStep): Slices {
+  for (const partition of step.tasks.keys()) yield* take(step, partition);
 }
 
 function* asRecords(slices: Slices): Iterable<OutputBatch[]> {

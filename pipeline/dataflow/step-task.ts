@@ -46,6 +46,10 @@ export class StepTask {
     return size;
   }
 
+  get items(): number {
+    return [...this.stores.values()].reduce((sum, { items = 0 }) => sum + items, 0);
+  }
+
   /** When the next timer is due, or Infinity. */
   get nextTimer(): number {
     return this.timers.reduce((earliest, { next }) => Math.min(earliest, next), Infinity);
@@ -53,8 +57,11 @@ export class StepTask {
 
   /** Yields once for each slice of work, also when that slice has no output. */
   *process(batch: Batch, from = 0): Iterable<OutputBatch<Batch>[]> {
-    if (from === this.tasks.length || batch.length === 0) yield this.address(batch);
-    else for (const slice of this.tasks[from].process(batch)) yield* this.process(slice, from + 1);
+    if (from === this.tasks.length || batch.length === 0) return yield this.address(batch);
+    for (const slice of this.tasks[from].process(batch)) {
+      if (from + 1 === this.tasks.length) yield this.address(slice);
+      else yield* this.process(slice, from + 1);
+    }
   }
 
   /** Fires timers that are due, earliest first within a stage. */

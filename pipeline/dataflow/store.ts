@@ -21,6 +21,8 @@ export interface Store<Value> extends Iterable<[key: string, value: Value]> {
 export interface Restorable<Value> {
   /** How many keys it holds. */
   readonly size: number;
+  /** How many items its values have in all, if it counts them. A restore must bring back as many. */
+  readonly items?: number;
   /** Takes all that was logged, once, before the first batch. It yields now and then, to let other work run. */
   restore(saved: Iterable<readonly [key: string, value: Value]>): Iterable<unknown>;
 }

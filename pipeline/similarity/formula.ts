@@ -43,6 +43,17 @@ export function rankKey<F extends Formula>(
   return numerator(formula, overlap) / denominator(formula, overlap, size, partnerSize);
 }
 
+/** False only if the overlap is 0 or falls short of the key. It needs no division. */
+export function mayReach<F extends Formula>(
+  formula: F,
+  key: number,
+  overlap: number,
+  size: number,
+  partnerSize: number,
+): boolean {
+  return 1.000000001 * numerator(formula, overlap) > key * denominator(formula, overlap, size, partnerSize);
+}
+
 /** The overlap, not always whole, at which two sizes have this key. */
 export function overlapFor<F extends Formula>(
   formula: F,

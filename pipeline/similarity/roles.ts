@@ -4,3 +4,7 @@
 export const QUERY = 1;
 /** It can be a neighbour. */
 export const TARGET = 2;
+
+export function canPair(roles: number, otherRoles: number): boolean {
+  return ((roles & QUERY && otherRoles & TARGET) || (roles & TARGET && otherRoles & QUERY)) !== 0;
+}

@@ -24,7 +24,7 @@ export class Threshold {
 
   /** Whether the pair shares a dimension and meets the threshold. */
   isMet(overlap: number, size: number, partnerSize: number): boolean {
-    if (overlap === 0) return false;
+    if (overlap === 0 || this.leastKey === 0) return overlap > 0;
     const { measure, least } = this;
     const key = measure.rankKey(overlap, size, partnerSize);
     if (key !== this.leastKey) return key > this.leastKey;

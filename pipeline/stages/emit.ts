@@ -1,36 +1,56 @@
-/** Turns the join partitions' partial results into one: a pair lives while any reports it, and top-k lists are merged. */
-import type { PartialList, PartialPair } from '../../schemas/records.js';
-import { emitStateCodec } from '../codecs/states.js';
-import type { JoinConfig } from '../config.js';
-import { flatMapBatch, recordsOf, slicesOf } from '../dataflow/batch.js';
+import type { PartialList, PartialPair, PartialResult } from '../../schemas/records.js';
+import { partialPairsCodec } from '../codecs/states.js';
+import { hasManySources, type JoinConfig } from '../config.js';
+import { convertBatch, recordsOf, slicesOf, type Flow } from '../dataflow/batch.js';
 import type { ColumnarStage } from '../dataflow/stage.js';
-import { SLICE_ROWS } from '../engine/incremental/live-join.js';
-import { measureOf } from '../similarity/query.js';
+import { SLICE_ROWS } from '../engine/incremental/reporter.js';
 import { ListMerger } from './emit/merge-lists.js';
 import { mergePairs } from './emit/merge-pairs.js';
 import { rowChanges } from './emit/row-changes.js';
+import { listTolerance, rowTolerance } from './emit/tolerance.js';
 import type { Matches, Results } from './flows.js';
 
-export function emit({ plan, listsAsRows = false }: JoinConfig): ColumnarStage<Matches, Results> {
+/** Turns the join partitions' partial results into one, and holds back the scores that have hardly moved. */
+export function emit(config: JoinConfig): ColumnarStage<Matches, Results> {
+  const { plan, listsAsRows = false, scoreTolerance = 0 } = config;
+  const { topK } = plan.query;
   return {
     columnar: true,
     name: 'emit',
+    version: scoreTolerance > 0 ? `a score tolerance of ${scoreTolerance}` : undefined,
     open(context) {
-      const store = context.store({ codec: emitStateCodec });
-      const alone = context.partitions === 1;
-      const rowsOf = rowChanges(measureOf(plan.query), context);
-      if (plan.query.topK !== undefined && !(alone && listsAsRows)) {
-        const merger = new ListMerger(plan, store, listsAsRows ? rowsOf : undefined, context);
-        return { process: (partials) => merger.merge(recordsOf(partials) as readonly PartialList[]) };
+      // Where a row or a list has one source, there is nothing to merge, and the store stays empty.
+      const merges = hasManySources(config, context.partitions);
+      const lists = topK === undefined ? undefined : new ListMerger(topK, context);
+      if (lists && !listsAsRows) {
+        const isDue = listTolerance(scoreTolerance, context);
+        return {
+          *process(batch) {
+            const partials = recordsOf(batch) as readonly PartialList[];
+            for (const slice of merges
+              ? lists.mergeIntoLists(partials)
+              : slicesOf<Flow<PartialList>>(partials, SLICE_ROWS)) {
+              const due = recordsOf(slice).filter(isDue);
+              context.count('pairs', due.length);
+              yield due.map(({ node, neighbors }) => ({ op: 'list', node, neighbors }));
+            }
+          },
+        };
       }
-      // On the grid, or with one partition, a row has one source, so there is nothing to remember.
-      const isFinal = alone || plan.filter === undefined;
+      const reports = lists ? undefined : context.store({ codec: partialPairsCodec });
+      const isDue = rowTolerance(scoreTolerance, context);
+      const rowsOf = (partials: readonly PartialResult[]) => {
+        const pairs = partials as readonly PartialPair[];
+        return rowChanges(scoreTolerance > 0 ? pairs.filter(isDue) : pairs, context);
+      };
+      const merged = (partials: readonly PartialResult[]) =>
+        reports
+          ? slicesOf<Matches>(mergePairs(partials as readonly PartialPair[], reports), SLICE_ROWS)
+          : (lists?.mergeIntoRows(partials as readonly PartialList[]) ?? []);
       return {
-        *process(partials) {
-          const settled = isFinal
-            ? partials
-            : mergePairs(recordsOf(partials) as readonly PartialPair[], store);
-          for (const slice of slicesOf<Matches>(settled, SLICE_ROWS)) yield flatMapBatch(slice, rowsOf);
+        *process(batch) {
+          for (const slice of merges ? merged(recordsOf(batch)) : slicesOf<Matches>(batch, SLICE_ROWS))
+            yield convertBatch(slice, rowsOf);
         },
       };
     },

@@ -1,139 +1,100 @@
-/** Keeps each node's set. It coalesces a batch, and passes on only the nodes that really changed. */
-import type { Change, NodeState, Retirement, RoundCall, SetChange } from '../../schemas/records.js';
-import { ingestStateCodec } from '../codecs/states.js';
+import { Op, type EditBlock } from '../../schemas/codecs/edit-block.js';
+import type { RoundCall } from '../../schemas/records.js';
 import type { JoinConfig } from '../config.js';
 import { ColumnBatch, type Batch } from '../dataflow/batch.js';
-import { LargeMap } from '../dataflow/large-map.js';
-import type { ColumnarStage, ColumnarTask, TaskContext } from '../dataflow/stage.js';
-import type { Store } from '../dataflow/store.js';
-import { countInRound } from '../engine/counting.js';
-import type { Changes, Sets } from './flows.js';
+import type { ColumnarContext, ColumnarStage, ColumnarTask } from '../dataflow/stage.js';
+import { LARGEST_PLACED } from '../similarity/filters/placement.js';
+import { DeltaBatch, type Delta } from '../similarity/sets/delta-batch.js';
+import { IntList } from '../similarity/sets/int-list.js';
+import { SetEditor } from '../similarity/sets/set-editor.js';
+import { SetStore } from '../similarity/sets/set-store.js';
+import { writeEdit, writeSet } from '../similarity/sets/write-edits.js';
+import { BlockWriters } from './block-writers.js';
+import type { Edits, Requests } from './flows.js';
+import { Rounds } from './rounds.js';
+import { SetLog } from './set-log.js';
 
-export function ingest({ plan }: JoinConfig): ColumnarStage<Changes, Sets> {
+/** Keeps each node's set, and passes on only the edges that a batch really adds and removes. */
+export function ingest(config: JoinConfig): ColumnarStage<Requests, Edits> {
   return {
     columnar: true,
     name: 'ingest',
-    open: (context) => new IngestTask(context, plan.rounds !== undefined),
+    version: config.window === undefined ? undefined : `a window of ${config.window} ms`,
+    open: (context) => new IngestTask(config, context),
   };
 }
 
-const ABSENT: NodeState = { dimensions: [], sentIn: 0, retiredIn: 0 };
-
-/** What a batch does to one node's set. */
-interface Draft {
-  /** Set by `set` and `delete`, which replace all that came before. */
-  readonly base?: readonly string[];
-  /** Dimension → whether it was last added or removed. */
-  edits?: Map<string, boolean>;
-}
-
-export class IngestTask implements ColumnarTask<Changes, Sets> {
-  private readonly nodes: Store<NodeState>;
+export class IngestTask implements ColumnarTask<Requests, Edits> {
+  readonly store: SetStore;
+  private readonly editor: SetEditor;
+  private readonly log: SetLog;
+  private readonly deltas = new DeltaBatch();
+  private readonly writers: BlockWriters;
+  /** In matching, sets are only stored until a round calls for them. */
+  readonly rounds: Rounds | undefined;
+  /** Under LSF, a set's partitions follow from the whole of it. */
+  private readonly sendsSets: boolean;
+  private readonly kept = new IntList();
 
   constructor(
-    private readonly context: TaskContext,
-    /** In matching, sets are only stored until a round calls for them. */
-    private readonly matching: boolean,
+    { plan, window, tuning }: JoinConfig,
+    private readonly context: ColumnarContext,
   ) {
-    this.nodes = context.store({ codec: ingestStateCodec });
+    this.store = new SetStore({ timed: window !== undefined, spareIds: tuning?.spareIds });
+    this.editor = new SetEditor(this.store, window);
+    this.log = new SetLog(context, this, tuning?.shortLogBytes);
+    this.writers = new BlockWriters(context.partitions);
+    this.rounds = plan.rounds && new Rounds(this.store, context);
+    this.sendsSets = plan.filter !== undefined && context.partitions > 1;
   }
 
-  *process(records: Batch<Changes>): Iterable<Batch<Sets>> {
-    if (records instanceof ColumnBatch && records.isLast) {
-      yield records.map((change) => ({ ...(change as Change & { op: 'set' }), previous: [], round: 0 }));
+  *process(records: Batch<Requests>): Iterable<Batch<Edits>> {
+    if (records instanceof ColumnBatch) {
+      if (!records.isLast) this.editor.load(records.columns);
+      yield records as Batch<Edits>;
       return;
     }
-    const drafts = new LargeMap<Draft>();
-    const calls: RoundCall[] = [];
-    let changeCount = 0;
+    const { editor, deltas, log, rounds, context } = this;
     for (const record of records) {
-      if (record.op === 'round') calls.push(record);
-      else if (record.op === 'retire') this.retire(record);
-      else {
-        note(drafts, record);
-        changeCount++;
-      }
+      if (record.op === 'retire') rounds?.retire(record);
+      if (record.op !== 'edits') continue;
+      log.append(record);
+      context.count('changes', editor.apply(record, deltas, context.partition === 0));
+      if (records.length > 1) yield [];
     }
-    this.context.count('changes', changeCount);
+    if (rounds) rounds.forgetDeleted(deltas.nodes);
+    else for (let at = 0; at < deltas.nodes.length; at++) this.send(deltas.deltaAt(at));
+    deltas.clear();
+    yield this.writers.take();
+    for (const record of records) if (record.op === 'round' && rounds) yield this.answer(rounds, record);
+    if (this.store.isWasteful) log.renumber(editor.compact());
+    log.trim(0, editor.clock);
+  }
 
-    const changes: SetChange[] = [];
-    for (const [node, draft] of drafts) {
-      const { dimensions: previous, sentIn, retiredIn } = this.nodes.get(node) ?? ABSENT;
-      const dimensions = revised(previous, draft);
-      if (dimensions === previous) continue;
-      this.keep(node, dimensions.length === 0 ? undefined : { dimensions, sentIn, retiredIn });
-      changes.push({ node, dimensions, previous, round: 0 });
+  *replay(blocks: readonly EditBlock[]): Iterable<unknown> {
+    for (const block of blocks) yield this.editor.apply(block);
+  }
+
+  private send({ node, added, removed, length }: Delta): void {
+    if (length === 0) return;
+    const { store, kept } = this;
+    const writer = this.writers.to(this.context.partition);
+    if (removed.length > 0) writeEdit(writer, Op.remove, store, node, removed.values, 0, removed.length);
+    if (added.length > 0) writeEdit(writer, Op.add, store, node, added.values, 0, added.length);
+    if (!this.sendsSets || store.sizeOf(node) - added.length > LARGEST_PLACED) return;
+    const { cells, starts, lengths } = store.rows;
+    kept.length = 0;
+    for (let at = starts[node], next = 0; at < starts[node] + lengths[node]; at++) {
+      if (next < added.length && added.values[next] === cells[at]) next++;
+      else kept.push(cells[at]);
     }
-    if (!this.matching) yield changes;
-    for (const call of calls) yield this.answer(call);
+    writeEdit(writer, Op.keep, store, node, kept.values, 0, kept.length);
   }
 
-  get nodeCount(): number {
-    return this.nodes.size;
+  private answer(rounds: Rounds, call: RoundCall): EditBlock[] {
+    const writers = new BlockWriters(this.context.partitions);
+    writers.round = call.round;
+    for (const node of rounds.call(call)) writeSet(writers.to(this.context.partition), this.store, node);
+    return writers.take();
   }
-
-  countEdges(): number {
-    let edges = 0;
-    for (const [, { dimensions }] of this.nodes) edges += dimensions.length;
-    return edges;
-  }
-
-  private retire({ node, round }: Retirement): void {
-    const state = this.nodes.get(node);
-    if (state?.retiredIn === 0) this.keep(node, { ...state, retiredIn: round });
-  }
-
-  /** A node paired in this very round still takes part in it, so the result does not depend on timing. */
-  private answer({ round, limit }: RoundCall): SetChange[] {
-    const sent: SetChange[] = [];
-    for (const [node, state] of this.nodes) {
-      if (sent.length === limit) break;
-      if (state.sentIn >= round || (state.retiredIn > 0 && state.retiredIn < round)) continue;
-      this.keep(node, { ...state, sentIn: round });
-      sent.push({ node, dimensions: state.dimensions, previous: [], round });
-    }
-    countInRound(this.context, 'active', round, sent.length);
-    return sent;
-  }
-
-  private keep(node: string, state: NodeState | undefined): void {
-    if (state === undefined) this.nodes.delete(node);
-    else this.nodes.set(node, state);
-  }
-}
-
-function note(drafts: LargeMap<Draft>, change: Change): void {
-  if (change.op === 'set' || change.op === 'delete') {
-    drafts.set(change.node, { base: change.op === 'set' ? distinct(change.dimensions) : [] });
-    return;
-  }
-  let draft = drafts.get(change.node);
-  if (draft === undefined) drafts.set(change.node, (draft = {}));
-  (draft.edits ??= new Map()).set(change.dimension, change.op === 'add');
-}
-
-function distinct(dimensions: readonly string[]): readonly string[] {
-  const set = new Set(dimensions);
-  return set.size === dimensions.length ? dimensions : [...set];
-}
-
-/** The set that a draft leaves: `previous` itself if that is the same set. */
-function revised(previous: readonly string[], { base, edits }: Draft): readonly string[] {
-  const dimensions = edits ? edited(base ?? previous, edits) : (base ?? previous);
-  if (base === undefined || dimensions.length !== previous.length) return dimensions;
-  const members = new Set(previous);
-  return dimensions.every((dimension) => members.has(dimension)) ? previous : dimensions;
-}
-
-/** One pass over the set, however many edits there are. It uses up `edits`. */
-function edited(set: readonly string[], edits: Map<string, boolean>): readonly string[] {
-  const kept = set.filter((dimension) => {
-    const wanted = edits.get(dimension);
-    if (wanted === true) edits.delete(dimension);
-    return wanted !== false;
-  });
-  const added: string[] = [];
-  for (const [dimension, wanted] of edits) if (wanted) added.push(dimension);
-  // Unlike `push`, `concat` leaves no spare room in an array that is kept for long.
-  return kept.length === set.length && added.length === 0 ? set : kept.concat(added);
 }

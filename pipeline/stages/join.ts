@@ -1,24 +1,17 @@
-import type { LocalNode, Neighbor, PartialPair, PartialResult, Placement } from '../../schemas/records.js';
-import { joinStateCodec } from '../codecs/states.js';
-import type { JoinConfig } from '../config.js';
-import { ColumnBatch, recordsOf, type Batch } from '../dataflow/batch.js';
-import { LargeMap } from '../dataflow/large-map.js';
+import type { EditBlock } from '../../schemas/codecs/edit-block.js';
+import type { PartialPair } from '../../schemas/records.js';
+import { hasManySources, type JoinConfig } from '../config.js';
+import { ColumnBatch, type Batch } from '../dataflow/batch.js';
 import type { ColumnarContext, ColumnarStage, ColumnarTask } from '../dataflow/stage.js';
-import type { Restorable, Save } from '../dataflow/store.js';
 import { batchJoin } from '../engine/batch/batch-join.js';
-import { LiveIndex, type Meetings } from '../engine/incremental/live-index.js';
-import type { LiveJoin } from '../engine/incremental/live-join.js';
-import { BucketMeetings, GridMeetings } from '../engine/incremental/meetings.js';
-import { PairJoin } from '../engine/incremental/pair-join.js';
-import { TopKJoin } from '../engine/incremental/top-k-join.js';
-import { Grid } from '../similarity/filters/grid.js';
-import type { Plan } from '../similarity/plan.js';
+import { LiveJoin } from '../engine/incremental/live-join.js';
 import { withQuestion } from '../similarity/query.js';
 import { pairAt, type RowBlock } from '../similarity/sets/columns.js';
-import { Threshold } from '../similarity/threshold.js';
-import type { Buckets, Matches } from './flows.js';
+import type { SetStore } from '../similarity/sets/set-store.js';
+import type { Edits, Matches } from './flows.js';
+import { SetLog } from './set-log.js';
 
-export function join(config: JoinConfig): ColumnarStage<Buckets, Matches> {
+export function join(config: JoinConfig): ColumnarStage<Edits, Matches> {
   return {
     columnar: true,
     name: 'join',
@@ -27,123 +20,73 @@ export function join(config: JoinConfig): ColumnarStage<Buckets, Matches> {
   };
 }
 
-/** One partition of the join stage. It saves its nodes alone: indexes and lists follow from them. */
-export class JoinTask implements ColumnarTask<Buckets, Matches>, Restorable<LocalNode> {
-  private index: LiveIndex;
-  private join: LiveJoin;
+/** One partition of the join stage. It logs its sets alone: indexes and lists follow from them. */
+export class JoinTask implements ColumnarTask<Edits, Matches> {
+  live: LiveJoin;
   private round = 0;
-  private readonly plan: Plan;
-  private readonly save: Save<LocalNode> | undefined;
+  private readonly log: SetLog;
 
   constructor(
     private readonly config: JoinConfig,
     private readonly context: ColumnarContext,
   ) {
-    this.plan = config.plan;
-    [this.index, this.join] = this.openKernel();
-    this.save = context.register(this, { codec: joinStateCodec });
+    this.live = this.enter(0);
+    this.log = new SetLog(context, this, config.tuning?.shortLogBytes);
   }
 
-  *process(batch: Batch<Buckets>): Iterable<Batch<Matches>> {
-    if (batch instanceof ColumnBatch && batch.isLast) {
-      const request = { ...this.context, plan: () => this.plan, ...this.config.batch };
-      for (const block of batchJoin(batch.columns, request)) yield block ? rowBatch(block) : [];
+  get store(): SetStore {
+    return this.live.store;
+  }
+
+  *process(batch: Batch<Edits>): Iterable<Batch<Matches>> {
+    if (batch instanceof ColumnBatch) {
+      const { plan, batch: options = {} } = this.config;
+      const blocks = batch.isLast
+        ? batchJoin(batch.columns, { ...this.context, plan: () => plan, ...options })
+        : this.live.start(batch.columns, options);
+      for (const block of blocks) yield block ? rowBatch(block) : [];
       return;
     }
-    const records = recordsOf(batch);
-    let start = 0;
-    while (start < records.length) {
-      const { round } = records[start];
-      let end = start + 1;
-      while (end < records.length && records[end].round === round) end++;
-      if (round > this.round) this.enterRound(round);
-      // The residents of an earlier round are gone, so a straggler from it has nobody to meet.
-      if (round === this.round) yield* this.place(latestOf(records.slice(start, end)));
-      start = end;
+    const { log } = this;
+    for (let start = 0, end = 1; start < batch.length; start = end++) {
+      const { round } = batch[start];
+      while (end < batch.length && batch[end].round === round) end++;
+      // The nodes of an earlier round are forgotten without a word, so a straggler from it has nobody to meet.
+      if (round < this.round) continue;
+      if (round > this.round) {
+        log.clear();
+        this.live = this.enter(round);
+      }
+      const blocks = batch.slice(start, end);
+      for (const block of blocks) log.append(block);
+      yield* this.live.apply(blocks);
     }
+    const renumbered = this.live.compact();
+    if (renumbered) log.renumber(renumbered);
+    log.trim(this.round, -Infinity);
   }
 
-  restore(saved: Iterable<readonly [string, LocalNode]>): Iterable<void> {
-    return this.join.restore(this.notingRound(saved));
+  replay(blocks: readonly EditBlock[]): Iterable<unknown> {
+    this.live = this.enter(blocks.at(-1)?.round ?? 0);
+    return this.live.restore(blocks.filter(({ round }) => round === this.round));
   }
 
-  get size(): number {
-    return this.index.nodes.size;
-  }
-
-  /** How many entries the kernel's tables hold. */
-  get footprint(): number {
-    return this.index.footprint;
-  }
-
-  get rowsGained(): number {
-    return this.join.rowsGained;
-  }
-
-  residents(): string[] {
-    return Array.from(this.index.nodes, ([node]) => node);
-  }
-
-  /** A node's neighbours in this partition, best first. Ask between batches. */
-  neighborsOf(node: string): Neighbor[] {
-    const slot = this.index.nodes.find(node);
-    return slot === undefined ? [] : this.join.neighborsOf(slot);
-  }
-
-  private *place(placements: readonly Placement[]): Iterable<PartialResult[]> {
-    for (const { node, dimensions, buckets, round } of placements) {
-      this.save?.(node, buckets.length === 0 ? undefined : { dimensions, buckets, round });
-    }
-    let counted = this.index.comparisons;
-    for (const claims of this.join.apply(placements)) {
-      this.context.count('comparisons', this.index.comparisons - counted);
-      counted = this.index.comparisons;
-      yield claims;
-    }
-  }
-
-  /** Forgets the residents without a word: the pairs that they found stay. */
-  private enterRound(round: number): void {
-    for (const [node] of this.index.nodes) this.save?.(node, undefined);
-    [this.index, this.join] = this.openKernel();
+  private enter(round: number): LiveJoin {
+    const { config, context } = this;
+    const { partition, partitions } = context;
+    const scope = { plan: config.plan, partition, partitions, round, tuning: config.tuning ?? {} };
     this.round = round;
+    const takesLists =
+      config.plan.query.topK !== undefined && (!config.listsAsRows || hasManySources(config, partitions));
+    return new LiveJoin(scope, context, {
+      takesLists,
+      needsPrevious: !takesLists && (config.scoreTolerance ?? 0) > 0,
+    });
   }
-
-  private *notingRound(
-    saved: Iterable<readonly [string, LocalNode]>,
-  ): Iterable<readonly [string, LocalNode]> {
-    for (const entry of saved) {
-      this.round = entry[1].round;
-      yield entry;
-    }
-  }
-
-  private openKernel(): [LiveIndex, LiveJoin] {
-    const { query } = this.plan;
-    const threshold = new Threshold(query);
-    const index = new LiveIndex(threshold, this.meetings());
-    const { topK } = query;
-    if (topK === undefined) return [index, new PairJoin(index, threshold, query)];
-    return [index, new TopKJoin(index, threshold, { ...query, topK })];
-  }
-
-  private meetings(): Meetings {
-    const { partition, partitions } = this.context;
-    if (this.plan.filter !== undefined) return new BucketMeetings();
-    return partitions === 1 ? undefined : new GridMeetings(new Grid(partitions), partition);
-  }
-}
-
-/** A placement holds all there is to know of its node, so only the last one counts. */
-function latestOf(placements: readonly Placement[]): readonly Placement[] {
-  if (placements.length === 1) return placements;
-  const latest = new LargeMap<Placement>();
-  for (const placement of placements) latest.set(placement.node, placement);
-  return Array.from(latest, ([, placement]) => placement);
 }
 
 function rowBatch(block: RowBlock): Batch<Matches> {
   return new ColumnBatch(block, block.count, (row): PartialPair[] => [
-    { kind: 'pair', partition: 0, round: 0, ...pairAt(block, row) },
+    { kind: 'pair', partition: 0, round: 0, previous: 0, ...pairAt(block, row) },
   ]);
 }

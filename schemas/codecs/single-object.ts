@@ -89,6 +89,11 @@ export class AvroCodec<Value> {
     return this.schema.type.fromBuffer(bytes.subarray(HEADER_BYTES), this.writerOf(bytes).resolver) as Value;
   }
 
+  /** Throws unless it is some version of the schema. */
+  check(bytes: Buffer): void {
+    this.writerOf(bytes);
+  }
+
   /** For what anyone may have written. Throws an InputError that says what is wrong with it. */
   decodeChecked(bytes: Buffer): Value {
     checkBody(this.writerOf(bytes).type, bytes.subarray(HEADER_BYTES));

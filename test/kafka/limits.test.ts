@@ -18,7 +18,7 @@ describeOnKafka('the stated limits', () => {
       padded(add('a'), MAX_RECORD_BYTES),
       add(`${longest}x`),
       JSON.stringify({ op: 'set', node: 'a', dimensions: tooMany }),
-      codecs.edits.encode({ entries: [{ op: 'set', node: 'a', dimensions: tooMany }] }),
+      codecs.firstEdits.encode({ entries: [{ op: 'set', node: 'a', dimensions: tooMany }] }),
       padded(add('b'), MAX_RECORD_BYTES + 1),
     ];
     // Only compression gets these past the broker's own limit.

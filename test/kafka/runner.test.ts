@@ -6,13 +6,13 @@ import { Transactions } from '../../connectors/kafka/client/transactions.js';
 import { Loader } from '../../connectors/kafka/job/loader.js';
 import { checkJobStands } from '../../connectors/kafka/runner/deployment/definition-topic.js';
 import { statusOf, sumOfTotals } from '../../connectors/kafka/runner/deployment/status.js';
-import { LatestValues } from '../../connectors/kafka/runner/messages/latest-values.js';
+import { LatestValues, readLatest } from '../../connectors/kafka/runner/messages/latest-values.js';
 import { applyChange, bruteForce, canonical } from '../support/brute-force.js';
 import { seeded } from '../support/random.js';
 import { batchRows, planOf, randomChanges } from '../support/streams.js';
 import { describeOnKafka } from './support/broker.js';
 import { interceptRequests } from './support/intercept.js';
-import { eventually, newJob, produce, recordsIn, settledRows, startWorker } from './support/jobs.js';
+import { connect, eventually, newJob, produce, recordsIn, settledRows, startWorker } from './support/jobs.js';
 
 const FILTER = { form: 'systematic', equations: 2, bits: 3, rows: 1, iterations: 3 };
 
@@ -48,6 +48,11 @@ async function liveKeys(job, topic) {
     );
   }
   return [...latest.entries()].length;
+}
+
+async function liveBytes(topic) {
+  const latest = await readLatest(connect(), { topic, partition: 0 });
+  return [...latest.entries()].reduce((sum, [, value]) => sum + value.length, 0);
 }
 
 /** Its worker has stopped, and its transactions are marked. */
@@ -129,8 +134,9 @@ describeOnKafka('the Kafka runner', () => {
       expect(await settledRows(job)).toEqual([{ node: 'huge', neighbor: 'small', score: 0.002, overlap: 4 }]);
       await send(job, [{ op: 'set', node: 'huge', dimensions: ['d0'] }]);
       expect(await settledRows(job)).toEqual([{ node: 'huge', neighbor: 'small', score: 0.5, overlap: 1 }]);
+      await send(job, [{ op: 'add', node: 'small', dimension: 'd2' }]);
       for (const stage of ['ingest', 'join'])
-        await eventually(() => liveKeys(job, job.names.changelog(stage))).toBe(2);
+        await eventually(() => liveBytes(job.names.changelog(stage))).toBeLessThan(1000);
     },
   );
 
@@ -199,7 +205,7 @@ describeOnKafka('the Kafka runner', () => {
     const changelog = { topic: job.names.changelog('ingest'), partition: 0 };
     await produce(changelog, [{ key: (await recordsIn(changelog))[0].key, value: null }]);
     await expect(startWorker(job).finished).rejects.toThrow(
-      /state was lost: partition 0 of .*ingest-state holds 1 keys, and the job had 2/,
+      /state was lost: partition 0 of .*ingest-state holds 0 keys, and the job had 2/,
     );
   });
 

@@ -1,10 +1,18 @@
 import { describe, expect, it } from 'vitest';
-import { edits, neighbors, pairs, removed } from '../../pipeline/channels.js';
-import { Filter, iterationsOf } from '../../pipeline/similarity/filters/filter.js';
+import { changes, neighbors, pairs, removed } from '../../pipeline/channels.js';
 import { applyChange, bruteForce, canonical } from '../support/brute-force.js';
 import { seeded } from '../support/random.js';
 import { Simulation } from '../support/simulation.js';
-import { batchRows, planOf, randomChanges, resultOf, topologyOf } from '../support/streams.js';
+import {
+  batchRows,
+  FILTERS,
+  meeting,
+  planOf,
+  randomChanges,
+  resultOf,
+  tinyBudgets,
+  topologyOf,
+} from '../support/streams.js';
 
 const QUERIES = ['cosine', 'jaccard'].flatMap((measure) => [
   { measure, threshold: '0.5' },
@@ -14,35 +22,21 @@ const QUERIES = ['cosine', 'jaccard'].flatMap((measure) => [
   { measure, topK: 2, threshold: '0.4' },
 ]);
 
-const FILTERS = [
-  { form: 'systematic', equations: 3, bits: 6, rows: 2, iterations: 3 },
-  { form: 'dense', equations: 2, bits: 6, rows: 2, iterations: 2 },
-  { form: 'dense', equations: 1, bits: 4, rows: 'all', iterations: 2, fold: 8 },
-  { form: 'systematic', equations: 2, bits: 5, rows: 2, iterations: 2, split: 3 },
-];
-
 const rowsOf = (simulation) =>
   canonical(resultOf([...simulation.read(pairs), ...simulation.read(neighbors)]));
-
-/** Whether two nodes share a bucket in a round. */
-function meeting(plan, sets, round = 0) {
-  if (plan.filter === undefined) return () => true;
-  const filter = new Filter(plan.filter, plan.seed);
-  const bucketsOf = (set) => filter.bucketsOf([...set], iterationsOf(plan, round));
-  const buckets = new Map([...sets].map(([node, set]) => [node, bucketsOf(set)]));
-  return (a, b) => buckets.get(a).some((bucket) => buckets.get(b).includes(bucket));
-}
 
 /** Sends changes while the tasks run and crash, checks at each drain, and at last deletes everything. */
 async function churn(plan, seed, { shape, phases = 4, ...options }) {
   const random = seeded(seed);
-  const simulation = new Simulation(topologyOf(plan), { random, ...options });
+  const tuning =
+    seed % 2 === 0 ? {} : { ...tinyBudgets(random), columns: 1 + random.below(options.partitions) };
+  const simulation = new Simulation(topologyOf(plan, { tuning }), { random, ...options });
   const sets = new Map();
   let rowCount = 0;
   for (let phase = 0; phase < phases; phase++) {
     for (const change of randomChanges(random, shape)) {
       applyChange(sets, change);
-      simulation.send(edits, [change]);
+      simulation.send(changes, [change]);
       if (random.next() < 0.3) simulation.advance(random.below(20));
     }
     simulation.drain();
@@ -52,26 +46,26 @@ async function churn(plan, seed, { shape, phases = 4, ...options }) {
   }
   if (plan.filter) expect(rowsOf(simulation), `seed ${seed}`).toEqual(canonical(await batchRows(plan, sets)));
 
-  for (const node of sets.keys()) simulation.send(edits, [{ op: 'delete', node }]);
+  for (const node of sets.keys()) simulation.send(changes, [{ op: 'delete', node }]);
   // A restore would clear a leak away.
   simulation.crashRate = 0;
   simulation.drain();
   expect(rowsOf(simulation)).toEqual([]);
   expect(simulation.state).toEqual({ saved: 0, held: 0 });
-  expect(simulation.tasksOf('join').map(({ footprint }) => footprint)).toEqual(
+  expect(simulation.tasksOf('join').map(({ live }) => live.footprint)).toEqual(
     Array(options.partitions).fill(0),
   );
   expect(rowCount).toBeGreaterThan(0);
   expect(simulation.crashes).toBeGreaterThan(0);
 }
 
-const SMALL = { count: 60, nodes: 24, dimensions: 12 };
+const SMALL = { count: 60, nodes: 24, dimensions: 12, erasures: 0.02 };
 
 describe.each(QUERIES)('under random batching, interleaving and crashes: %j', (query) => {
   const seed = 100 * QUERIES.indexOf(query);
 
   it.each([1, 2, 3, 7])('exact equals brute force on %i partitions', async (partitions) => {
-    for (const run of [0, 10])
+    for (const run of [0, 11])
       await churn(planOf(query), seed + run + partitions, { partitions, shape: SMALL });
   });
 
@@ -100,9 +94,9 @@ describe('matching rounds', () => {
     const plan = planOf({ threshold: '0.6' }, { filter, seed, rounds: [1, 2, 4] });
     const simulation = new Simulation(topologyOf(plan), { partitions, random, crashRate: 0.05 });
     const sets = new Map();
-    const changes = randomChanges(random, { count: 300, nodes: 80, dimensions: 30 });
-    for (const change of changes) applyChange(sets, change);
-    simulation.send(edits, changes);
+    const load = randomChanges(random, { count: 300, nodes: 80, dimensions: 30 });
+    for (const change of load) applyChange(sets, change);
+    simulation.send(changes, load);
     simulation.drain();
     expect(rowsOf(simulation)).toEqual([]);
 

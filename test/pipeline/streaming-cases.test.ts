@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { adjacency, buckets, edits, matches, neighbors, pairs } from '../../pipeline/channels.js';
+import { adjacency, buckets, changes, matches, neighbors, pairs } from '../../pipeline/channels.js';
 import { canonical } from '../support/brute-force.js';
 import { seeded } from '../support/random.js';
 import { Simulation } from '../support/simulation.js';
@@ -40,7 +40,7 @@ describe.each([
     expect(job.rows()).toEqual([]);
     job.send([remove('b', 'x')]);
     expect(job.runner.size).toBe(0);
-    expect(job.runner.tasksOf('join').map(({ footprint }) => footprint)).toEqual(Array(partitions).fill(0));
+    expect(job.runner.tasksOf('join').map(({ live }) => live.footprint)).toEqual(Array(partitions).fill(0));
   });
 
   it('gives equal sets a score of exactly 1', () => {
@@ -82,7 +82,7 @@ describe.each([
     for (const order of ['abcdef', 'fedcba', 'dafbec']) {
       const simulation = new Simulation(pipeline, { partitions, random: seeded(1), crashRate: 0 });
       for (const node of order) {
-        simulation.send(edits, setChanges({ [node]: 'xy' }));
+        simulation.send(changes, setChanges({ [node]: 'xy' }));
         simulation.drain();
         simulation.restartAll();
       }
@@ -129,17 +129,17 @@ describe('at size', () => {
     'passes over a dimension that 50,000 nodes share in vain, on %i partitions',
     (partitions) => {
       const job = embedded(planOf({ threshold: '0.1' }), partitions);
-      const changes = named('n', 50_000).map((node) => ({
+      const load = named('n', 50_000).map((node) => ({
         op: 'set',
         node,
         dimensions: ['all', ...named(`${node}.`, 20)],
       }));
       // A small node that has come and gone must not spoil the bound.
       job.send([add('small', 'all')]);
-      job.send([{ op: 'delete', node: 'small' }, ...changes.slice(0, 1)]);
-      expect(job.send(changes)).toEqual([]);
+      job.send([{ op: 'delete', node: 'small' }, ...load.slice(0, 1)]);
+      expect(job.send(load)).toEqual([]);
       expect(job.counters.comparisons).toBeLessThan(50_000);
-      const loads = job.runner.tasksOf('join').map((task) => task.size);
+      const loads = job.runner.tasksOf('join').map(({ store }) => store.nodeCount);
       expect(Math.max(...loads) / Math.min(...loads)).toBeLessThan(1.05);
 
       expect(job.send([add('small', 'all')])).toHaveLength(50_000);
@@ -151,7 +151,7 @@ describe('at size', () => {
     const { runner } = embedded(planOf({ threshold: '0.5' }));
     let [rows, largestSlice] = [0, 0];
     for (const outputs of runner.send(
-      edits,
+      changes,
       named('n', 6000).map((node) => add(node, 'x')),
     )) {
       for (const { records } of outputs)
@@ -178,9 +178,9 @@ describe('messages', () => {
     const channels = [adjacency, buckets, matches, plan.query.topK ? neighbors : pairs];
     const lengths = () => channels.map((channel) => simulation.read(channel).length);
     /** How many records a change causes on each channel. */
-    const cost = (...changes) => {
+    const cost = (...batch) => {
       const before = lengths();
-      simulation.send(edits, changes);
+      simulation.send(changes, batch);
       simulation.drain();
       return lengths().map((length, at) => length - before[at]);
     };
@@ -194,10 +194,10 @@ describe('messages', () => {
     expect(cost(add('n1', 'x'), remove('n2', 'z'), ...setChanges({ n3: 'yx' }))).toEqual([0, 0, 0, 0]);
   });
 
-  it('carry a node to about √partitions of them, and each changed pair once', () => {
-    const cost = counting(planOf({ threshold: '0.5' }), 7, { ...crowd, a: 'pq', b: 'pq' });
-    expect(cost(add('a', 'r'))).toEqual([1, 3, 1, 1]);
-    expect(cost(add('n1', 'z'))).toEqual([1, 3, 39, 39]);
+  it('carry an edit to a column and a row of the partitions, and each changed pair once', () => {
+    const cost = counting(planOf({ threshold: '0.5' }), 36, { ...crowd, a: 'pq', b: 'pq' });
+    expect(cost(add('a', 'r'))).toEqual([1, 12 + 2, 1, 1]);
+    expect(cost(add('n1', 'z'))).toEqual([1, 12 + 2, 39, 39]);
   });
 
   it('carry a node once to a partition, however many of its buckets are there', () => {
@@ -214,11 +214,11 @@ describe('messages', () => {
   });
 
   it('are the same rows whether a batch comes whole or a change at a time', () => {
-    const changes = setChanges({ ...crowd, a: 'xp', b: 'yp' });
+    const load = setChanges({ ...crowd, a: 'xp', b: 'yp' });
     const [whole, single] = [embedded(planOf({ topK: 3 }), 4), embedded(planOf({ topK: 3 }), 4)];
     // Each list is sent once.
-    expect(whole.send(changes)).toHaveLength(changes.length);
-    for (const change of changes) single.send([change]);
+    expect(whole.send(load)).toHaveLength(load.length);
+    for (const change of load) single.send([change]);
     expect(canonical(single.rows())).toEqual(canonical(whole.rows()));
   });
 });

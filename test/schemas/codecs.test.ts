@@ -4,51 +4,47 @@ import { describe, expect, it } from 'vitest';
 import { chunkCodec } from '../../connectors/kafka/runner/messages/chunks.js';
 import { BatchWriter } from '../../schemas/codecs/batch-writer.js';
 import { codecs } from '../../schemas/codecs/codecs.js';
+import { EditWriter, Op } from '../../schemas/codecs/edit-block.js';
+import { decodeCheckedEdits, decodeEdits, encodeEdits } from '../../schemas/codecs/edit-codec.js';
+import { decodeNeighbors, encodeList, encodeNeighbors } from '../../schemas/codecs/neighbor-list.js';
 import { AvroCodec } from '../../schemas/codecs/single-object.js';
 import { InputError } from '../../schemas/errors.js';
 
-const CODECS = { ...codecs, chunk: chunkCodec };
+const CODECS = { ...codecs, firstChange: AvroCodec.packaged('change.v1'), chunk: chunkCodec };
 const scored = { neighbor: 'b', score: 0.5, overlap: 1 };
 const set = { dimensions: ['x', 'é'] };
 
 /** Running jobs hold these bytes. A row may be added, and none may change. */
 const GOLDEN = [
   [
-    'change',
+    'firstChange',
     { op: 'add', node: 'a', dimension: 'x', dimensions: null },
     'c301fd10e8a38096447600026102027800',
   ],
   [
-    'edits',
+    'firstEdits',
     { entries: [{ op: 'remove', node: 'a', ...set }] },
     'c301d6f060b8e395f37a0202026104027804c3a90000',
   ],
   [
-    'adjacency',
-    { entries: [{ node: 'a', ...set, previous: ['x'], round: 0 }] },
-    'c301552a1842e8965e9d02026104027804c3a900020278000000',
+    'change',
+    { op: 'deleteDimension', node: null, dimension: 'x', dimensions: null, time: 5 },
+    'c301320ce0a67471f7af080002027800020a',
   ],
   [
-    'buckets',
-    { entries: [{ partition: 2, node: 'a', ...set, buckets: [2 ** 52 - 1], round: 1 }] },
-    'c301657f962337c7cc0a0204026104027804c3a90002feffffffffffff0f000200',
+    'edits',
+    { round: 1, clock: 2, times: [1, 2], entries: [{ op: 'keep', node: 'a', ...set }] },
+    'c301eb389fee9d068e5402000000000000004004000000000000f03f000000000000004000020a026104027804c3a90000',
   ],
   [
     'matches',
     {
       entries: [
-        { 'lsfjoin.PairClaim': { partition: 1, node: 'a', ...scored, round: 0 } },
-        {
-          'lsfjoin.ListClaim': {
-            partition: 1,
-            node: 'a',
-            dropped: ['c'],
-            entered: [{ neighbor: 'b', overlap: 1, size: 2, neighborSize: 3 }],
-          },
-        },
+        { 'lsfjoin.PartialPair': { partition: 1, node: 'a', ...scored, previous: 0.25, round: 0 } },
+        { 'lsfjoin.PartialList': { partition: 1, node: 'a', neighbors: Buffer.of(0) } },
       ],
     },
-    'c3017b631e3328a87bcb04000202610262000000000000e03f020002020261020263000202620204060000',
+    'c30172c5ee6bae746ea204000202610262000000000000e03f02000000000000d03f0002020261020000',
   ],
   [
     'removed',
@@ -63,7 +59,7 @@ const GOLDEN = [
   ['pair', { node: 'a', ...scored }, 'c3013ba478dd3f38c75602610262000000000000e03f02'],
   ['neighbors', { node: 'a', neighbors: [scored] }, 'c3012ecb2375fc9dfa7f0261020262000000000000e03f0200'],
   ['ingestState', { ...set, sentIn: 1, retiredIn: 2 }, 'c301f9cfd4926a6c677704027804c3a9000204'],
-  ['joinState', { ...set, buckets: [7], round: 0 }, 'c301ad2b853de6d55ca304027804c3a900020e0000'],
+  ['roundState', { sentIn: 1, retiredIn: 2 }, 'c30123de2201d44ef0420204'],
   ['chunk', { payload: 'p', index: 1, count: 2, bytes: Buffer.of(9) }, 'c30121313126572901b8027002040209'],
 ];
 
@@ -93,7 +89,7 @@ describe('the stored Avro forms', () => {
   });
 
   it('writes a batch entry by entry as avsc does at once', () => {
-    const writer = new BatchWriter(codecs.edits);
+    const writer = new BatchWriter(codecs.firstEdits);
     const edit = fc.record({
       op: fc.constant('add'),
       node: fc.string({ unit: 'binary', maxLength: 900, size: 'max' }),
@@ -101,7 +97,42 @@ describe('the stored Avro forms', () => {
     });
     const property = fc.property(fc.array(edit, { minLength: 1 }), (entries) => {
       for (const entry of entries) writer.add(entry);
-      expect(writer.close().toString('hex')).toBe(codecs.edits.encode({ entries }).toString('hex'));
+      expect(writer.close().toString('hex')).toBe(codecs.firstEdits.encode({ entries }).toString('hex'));
+    });
+    fc.assert(property, { seed: 1 });
+  });
+});
+
+describe('the forms that are written by hand', () => {
+  const id = fc.string({ unit: 'binary', minLength: 1, maxLength: 50, size: 'max' });
+
+  it('give edits as avsc does, and read them back', () => {
+    const edit = fc.record({
+      op: fc.constantFrom('add', 'remove', 'set'),
+      node: id,
+      dimensions: fc.array(id),
+    });
+    const property = fc.property(fc.array(edit), fc.option(fc.nat(), { nil: undefined }), (entries, time) => {
+      const writer = new EditWriter();
+      for (const { op, node, dimensions } of entries) writer.write(Op[op], node, dimensions, time);
+      const block = writer.close(0);
+      const value = codecs.edits.encode({ round: 0, clock: -Infinity, times: block.times, entries });
+      expect(encodeEdits(block).equals(value)).toBe(true);
+      expect(encodeEdits(block, 1).equals(codecs.firstEdits.encode({ entries }))).toBe(true);
+      expect([decodeEdits(value), decodeCheckedEdits(value)]).toEqual([block, block]);
+    });
+    fc.assert(property, { seed: 1 });
+  });
+
+  it('give lists as avsc does, and read them back', () => {
+    const list = fc.array(
+      fc.record({ neighbor: id, score: fc.double(), overlap: fc.nat() }, { noNullPrototype: true }),
+    );
+    const property = fc.property(id, list, (node, neighbors) => {
+      expect(encodeList(node, encodeNeighbors(neighbors))).toEqual(
+        codecs.neighbors.encode({ node, neighbors }),
+      );
+      expect(decodeNeighbors(encodeNeighbors(neighbors))).toEqual(neighbors);
     });
     fc.assert(property, { seed: 1 });
   });
@@ -109,21 +140,35 @@ describe('the stored Avro forms', () => {
 
 describe("a client's Avro", () => {
   const decode = (...body) =>
-    codecs.edits.decodeChecked(Buffer.concat([codecs.edits.schema.header, Buffer.from(body)]));
+    decodeCheckedEdits(Buffer.concat([codecs.firstEdits.schema.header, Buffer.from(body)]));
 
   it('is refused when a list claims more than there is, or an id is not UTF-8', () => {
     expect(() => decode(2, 0, 2, 97, 0xfe, 0xff, 0xff, 0xff, 0x0f)).toThrow(InputError);
     expect(() => decode(2, 0, 2, 0xff, 0, 0)).toThrow(/UTF-8/);
   });
 
-  it('is read or refused, whatever its bytes', () => {
-    const byte = fc.oneof(fc.nat(6), fc.nat(255));
-    const property = fc.property(fc.array(byte, { maxLength: 12 }), (body) => {
+  it.each(['firstEdits', 'edits'])('is read as avsc reads it, or refused, whatever damage %s has', (name) => {
+    const entries = [
+      { op: 'add', node: 'a', ...set },
+      { op: 'set', node: 'b', dimensions: ['y'] },
+    ];
+    const whole = codecs[name].encode({ round: 0, clock: 0, times: [1, 2, 3], entries });
+    const damage = fc.tuple(
+      fc.integer({ min: 10, max: whole.length - 1 }),
+      fc.oneof(fc.nat(10), fc.nat(255)),
+    );
+    const property = fc.property(fc.array(damage, { maxLength: 3 }), fc.nat(2), (damages, cut) => {
+      const value = Buffer.from(whole.subarray(0, cut === 2 ? damages.at(0)?.[0] : undefined));
+      for (const [at, byte] of damages) value[at] = byte;
+      let block;
       try {
-        decode(...body);
+        block = decodeCheckedEdits(value);
       } catch (error) {
-        expect(error).toBeInstanceOf(InputError);
+        return void expect(error).toBeInstanceOf(InputError);
       }
+      expect(codecs.edits.decode(encodeEdits(block)).entries).toEqual(
+        codecs.edits.decodeChecked(value).entries,
+      );
     });
     fc.assert(property, { seed: 1, numRuns: 3000 });
   });

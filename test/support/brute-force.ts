@@ -15,6 +15,8 @@ export function edgesOf(sets) {
 
 /** Applies one change to a Map of Sets. */
 export function applyChange(sets, { op, node, dimension, dimensions }) {
+  if (op === 'delete-dimension')
+    return [...sets.keys()].forEach((holder) => applyChange(sets, { op: 'remove', node: holder, dimension }));
   const set = op === 'set' || op === 'delete' ? new Set(dimensions) : (sets.get(node) ?? new Set());
   if (op === 'add') set.add(dimension);
   if (op === 'remove') set.delete(dimension);
@@ -56,4 +58,33 @@ export function canonical(rows) {
   return [...rows]
     .map(({ node, neighbor, score, overlap }) => JSON.stringify([node, neighbor, score.toFixed(9), overlap]))
     .sort();
+}
+
+/** A graph under a window. It forgets nothing, and works out which edges count whenever it is asked. */
+export class TimedGraph {
+  clock = -Infinity;
+  times = new Map();
+
+  constructor(window) {
+    this.window = window;
+  }
+
+  apply({ op, node, dimension, dimensions = [dimension], time = -Infinity }) {
+    this.clock = Math.max(this.clock, time);
+    for (const edge of this.times.keys()) {
+      const [holder, held] = JSON.parse(edge);
+      const isNamed = dimensions.includes(held);
+      const goes = { remove: isNamed, set: !isNamed, delete: true }[op] && holder === node;
+      if (goes || (op === 'delete-dimension' && isNamed)) this.times.delete(edge);
+    }
+    for (const added of op === 'add' || op === 'set' ? dimensions : []) {
+      const edge = JSON.stringify([node, added]);
+      this.times.set(edge, Math.max(time, this.times.get(edge) ?? -Infinity));
+    }
+  }
+
+  get sets() {
+    const counting = [...this.times].filter(([, time]) => this.clock - time < this.window);
+    return setsOf(counting.map(([edge]) => JSON.parse(edge)));
+  }
 }

@@ -5,13 +5,14 @@ import { CHANGES } from '../../../connectors/kafka/job/job.js';
 import { withConnection } from '../../../connectors/kafka/runner/deployment/connect.js';
 import { registryOf } from '../../../connectors/registry/client.js';
 import { sourceOf } from '../../../connectors/sources/source.js';
-import { searchOptions } from '../../../pipeline/options.js';
+import { liveOptions, searchOptions } from '../../../pipeline/options.js';
 import { planAhead } from '../../../pipeline/planner/plan-ahead.js';
 import { planWithoutGraph, strategyOf } from '../../../pipeline/planner/planner.js';
 import type { Plan } from '../../../pipeline/similarity/plan.js';
 import { queryOf } from '../../../pipeline/similarity/query.js';
+import { checkTimeColumn } from '../../../pipeline/similarity/sets/window.js';
 import { parseThreshold } from '../../../schemas/decimal.js';
-import { InputError } from '../../../schemas/errors.js';
+import { InputError, OptionError } from '../../../schemas/errors.js';
 import { sourceOptions, type Source } from '../../../schemas/options/source.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { initOptions, type InitOptions } from '../../options/kafka.js';
@@ -24,13 +25,19 @@ type Options = Definition['options'];
 
 /** The options that decide the result and the layout, and so cannot change once a job has state. */
 const FIXED = [
-  ...Object.keys({ ...searchOptions.shape, ...sourceOptions }),
-  ...['rounds', 'split', 'partitions', 'inputPartitions', 'schemaRegistry'],
+  ...Object.keys({ ...searchOptions.shape, ...liveOptions, ...sourceOptions }),
+  ...['rounds', 'split', 'partitions', 'inputPartitions', 'schemaRegistry', 'timeColumn'],
 ];
 
 export async function init(flags: unknown): Promise<void> {
   const settings = parseOptions(initOptions, flags);
   const { partitions, inputPartitions, replicationFactor } = settings;
+  checkTimeColumn(settings);
+  if (settings.rounds !== undefined && (settings.window ?? settings.scoreTolerance) !== undefined)
+    throw new OptionError(
+      'rounds',
+      'is for a graph that stands still, and takes no window or score tolerance',
+    );
   const [source, registry] = [sourceOf(settings), registryOf(settings)];
   const asked = Object.entries({ ...settings, ...queryOf(settings), ...(source && resolved(source)) });
   const options = Object.fromEntries(asked.filter(([name]) => FIXED.includes(name))) as Options;
@@ -64,8 +71,14 @@ async function planOf(settings: InitOptions): Promise<Plan> {
   // Options that contradict each other are refused before the sample is read.
   strategyOf(settings);
   const messages = new Messages(settings);
-  return planAhead(settings, await readSets([settings.sample], settings, messages), (warning) =>
-    messages.warn(warning),
+  return planAhead(
+    settings,
+    await readSets(
+      [settings.sample],
+      { ...settings, window: settings.timeColumn === undefined ? undefined : settings.window },
+      messages,
+    ),
+    (warning) => messages.warn(warning),
   );
 }
 

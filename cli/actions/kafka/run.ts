@@ -2,6 +2,8 @@ import { constants } from 'node:os';
 import { destination, pino, type Logger } from 'pino';
 import { serveProbes } from '../../../connectors/http/probes.js';
 import { Job, withJob, withRouting } from '../../../connectors/kafka/job/job.js';
+import { migrated } from '../../../connectors/kafka/job/migration/migrate.js';
+import { spaceCollections } from '../../../connectors/kafka/runner/garbage.js';
 import { Monitor } from '../../../connectors/kafka/runner/monitor.js';
 import { runWorker } from '../../../connectors/kafka/runner/worker.js';
 import { registryOf } from '../../../connectors/registry/client.js';
@@ -20,6 +22,7 @@ export async function run(flags: unknown): Promise<void> {
     job: settings.job,
   });
   const signal = stopSignal();
+  spaceCollections();
   await withJob(settings, (job) => work(job, settings, log, signal));
 }
 
@@ -47,8 +50,9 @@ async function work(job: Job, settings: RunOptions, log: Logger, signal: AbortSi
   const probes = await serveProbes(observer, settings.probeHost, settings.probePort);
   try {
     log.info({ stages, brokers, probePort: probes.port }, 'starting');
-    const working = new Job(job.names, job.definition, job.connection, registry);
-    await runWorker(working, { stages: withRouting(stages), sessionSeconds, log, observer, signal });
+    const options = { stages: withRouting(stages), sessionSeconds, log, observer, signal };
+    const definition = await migrated(job, options);
+    if (definition) await runWorker(new Job(job.names, definition, job.connection, registry), options);
   } finally {
     await telemetry.close();
     probes.close();

@@ -26,6 +26,13 @@ export function partitionCount(connection: Connection, topic: string): Promise<n
   return connection.request(async (session) => partitionsOn(await session.anyBroker(), topic));
 }
 
+export function replicaCount(connection: Connection, topic: string): Promise<number> {
+  return connection.request(async (session) => {
+    const { topicMetadata } = await (await session.anyBroker()).metadata([topic]);
+    return topicMetadata[0].partitionMetadata[0].replicas.length;
+  });
+}
+
 /** Brokers learn of a change one by one. */
 function untilAllBrokersSee(
   connection: Connection,

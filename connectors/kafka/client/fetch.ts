@@ -12,6 +12,8 @@ const CONSUMER = -1;
 export interface FetchResult extends Fetched {
   /** The partition's end, open transactions included. */
   readonly end: number;
+  /** Where the first of those begins. */
+  readonly stable: number;
 }
 
 /** Returns as soon as there is anything, or with nothing after `waitSeconds`. A first batch comes whole. */
@@ -30,11 +32,11 @@ export async function fetchFrom(
     topics: [{ topic, partitions: [{ partition, fetchOffset: String(offset), maxBytes }] }],
   });
   const response = { decode: decodeResponse, parse: (decoded: unknown) => decoded };
-  const { bytes, aborted, end } = (await connection.request(
+  const { bytes, aborted, end, stable } = (await connection.request(
     async (session) => (await session.leader(topic, partition)).connectionPool.send({ request, response }),
     { heldSeconds: waitSeconds },
   )) as ReturnType<typeof decodeResponse>;
-  return { ...(await committedRecords(bytes, offset, aborted)), end: Math.max(end, offset) };
+  return { ...(await committedRecords(bytes, offset, aborted)), end: Math.max(end, offset), stable };
 }
 
 /** Everything committed in `[start, end)`, and perhaps a little more. */
@@ -69,14 +71,14 @@ function decodeResponse(payload: Buffer) {
   const clientSideThrottleTime = reader.int(4);
   check(reader.int(2));
   if (reader.skip(4).int(4) === 0)
-    return { clientSideThrottleTime, end: 0, aborted: [], bytes: Buffer.alloc(0) };
+    return { clientSideThrottleTime, end: 0, stable: 0, aborted: [], bytes: Buffer.alloc(0) };
 
   reader.skip(reader.int(2)); // The topic's name.
   check(reader.skip(8).int(2));
-  const end = reader.long();
-  const aborted = Array.from({ length: reader.skip(16).int(4) }, () => ({
+  const [end, stable] = [reader.long(), reader.long()];
+  const aborted = Array.from({ length: reader.skip(8).int(4) }, () => ({
     producerId: reader.long(),
     firstOffset: reader.long(),
   }));
-  return { clientSideThrottleTime, end, aborted, bytes: reader.bytes(Math.max(reader.int(4), 0)) };
+  return { clientSideThrottleTime, end, stable, aborted, bytes: reader.bytes(Math.max(reader.int(4), 0)) };
 }

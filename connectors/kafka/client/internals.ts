@@ -27,7 +27,10 @@ interface AtOffset {
 
 export interface Broker {
   readonly connectionPool: { send: Call<{ request: unknown; response: unknown }> };
-  metadata: Call<readonly string[], { topicMetadata: { topic: string; partitionMetadata: unknown[] }[] }>;
+  metadata: Call<
+    readonly string[],
+    { topicMetadata: { topic: string; partitionMetadata: { replicas: number[] }[] }[] }
+  >;
   findGroupCoordinator: Call<
     { groupId: string; coordinatorType: number },
     { coordinator: { nodeId: number } }
@@ -133,4 +136,20 @@ const { prototype: queue } = require('kafkajs/src/network/requestQueue') as { pr
 const schedule = queue.scheduleCheckPendingRequests;
 queue.scheduleCheckPendingRequests = function () {
   if (this.pending.length > 0) schedule.call(this);
+};
+
+interface Encoder {
+  buf: Buffer;
+  readonly offset: number;
+  ensureAvailable: (this: Encoder, length: number) => void;
+}
+
+// A request is copied twice on its way out, each time into zeros of the next power of two. It needs neither.
+const { prototype: encoder } = require('kafkajs/src/protocol/encoder') as { prototype: Encoder };
+const ensureAvailable = encoder.ensureAvailable;
+encoder.ensureAvailable = function (length) {
+  if (length <= this.buf.length) return ensureAvailable.call(this, length);
+  const larger = Buffer.allocUnsafe(this.offset + length);
+  this.buf.copy(larger, 0, 0, this.offset);
+  this.buf = larger;
 };

@@ -46,14 +46,19 @@ export class Transactions {
     return this.producer.lastBatchIn(target);
   }
 
-  /** Commits what was sent together with a group's offsets. */
-  async commit(groupId: string, offsets: readonly CommittedOffset[]): Promise<void> {
+  /** Puts a group's offsets into the open transaction, or begins one. */
+  async sendOffsets(groupId: string, offsets: readonly CommittedOffset[]): Promise<void> {
     const request = { ...this.identity, groupId };
     const topics = byTopic(offsets, (committed) => ({ ...committed, offset: String(committed.offset) }));
     await this.ask((coordinator) => coordinator.addOffsetsToTxn(request));
     await this.askOnce('group', groupId, (coordinator) =>
       coordinator.txnOffsetCommit({ ...request, topics }),
     );
+  }
+
+  /** Commits what was sent together with a group's offsets. */
+  async commit(groupId: string, offsets: readonly CommittedOffset[]): Promise<void> {
+    await this.sendOffsets(groupId, offsets);
     await this.end(true);
   }
 

@@ -17,7 +17,7 @@ export async function createJob(
   replicas?: number,
   registry?: SchemaRegistry,
 ): Promise<{ job: Job; created: boolean }> {
-  let definition: Definition = { format: FORMAT, id: randomUUID(), ...wanted };
+  let definition: Definition = { format: FORMAT, id: randomUUID(), keyHash: 'murmur2', ...wanted };
   let standing = await readStoredDefinition(connection, names);
   if (standing === undefined) {
     const job = new Job(names, definition, connection);

@@ -1,6 +1,7 @@
 /** What `kafka init` fixes for a job's life. */
 import * as z from 'zod/mini';
-import { queryOptions } from '../../../pipeline/options.js';
+import type { JoinConfig } from '../../../pipeline/config.js';
+import { liveConfigOf, liveOptions, queryOptions } from '../../../pipeline/options.js';
 import { FORMS, type Plan } from '../../../pipeline/similarity/plan.js';
 import { withQuestion } from '../../../pipeline/similarity/query.js';
 import { InputError } from '../../../schemas/errors.js';
@@ -31,7 +32,9 @@ const plan = z.strictObject({
 });
 
 const definition = z.object({
-  format: z.literal(FORMAT),
+  format: z.literal([1, FORMAT]),
+  /** The format that the job was made in, if it has been migrated. */
+  migratedFrom: z.optional(z.int()),
   id: z.string(),
   partitions: count,
   inputPartitions: count,
@@ -41,6 +44,8 @@ const definition = z.object({
     plan,
     z.transform(({ question, ...rest }): Plan => ({ query: question, ...rest })),
   ),
+  /** What places the result's keys. Without it, they go by their node, as in the job's own queues. */
+  keyHash: z.optional(z.literal('murmur2')),
   source: z.optional(storedSource),
   registry: z.optional(z.object({ url: z.string(), framing })),
 });
@@ -57,4 +62,8 @@ export function definitionOf(stored: StoredDefinition, names: JobNames): Definit
 
 export function storedFormOf(definition: Definition): StoredDefinition {
   return { ...definition, plan: withQuestion(definition.plan) };
+}
+
+export function configOf({ plan, options: { window, scoreTolerance } }: Definition): JoinConfig {
+  return { plan, ...liveConfigOf(z.parse(z.object(liveOptions), { window, scoreTolerance })) };
 }

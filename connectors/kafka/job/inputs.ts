@@ -1,8 +1,11 @@
 /** The topics that clients write to. A record there may be anything, so what cannot be read is a dead letter. */
+import type { JoinConfig } from '../../../pipeline/config.js';
 import { Unreadable, type MessageCodec, type StoredMessage } from '../../../pipeline/dataflow/codec.js';
+import type { Changes } from '../../../pipeline/stages/flows.js';
+import { InputError, messageOf } from '../../../schemas/errors.js';
 import { MAX_RECORD_BYTES } from '../../../schemas/limits.js';
 import type { Source } from '../../../schemas/options/source.js';
-import type { Change } from '../../../schemas/records.js';
+import { parseTime } from '../../../schemas/times.js';
 import { RegistryFailure, type SchemaRegistry } from '../../registry/client.js';
 import { Decoder } from '../../sources/decoder.js';
 import { attempt, type Effect } from '../../sources/row.js';
@@ -10,24 +13,31 @@ import { SourceReader } from '../../sources/source.js';
 import { KafkaFailure } from '../client/failure.js';
 import { decodeChanges } from './decode-changes.js';
 
-type Read = (record: StoredMessage) => Effect;
+type Routable = Changes['record'];
+type Read = (record: StoredMessage) => Effect<Routable>;
 
-export function changesCodec(registry: SchemaRegistry | undefined): MessageCodec<Change> {
+export function changesCodec(config: JoinConfig, registry?: SchemaRegistry): MessageCodec<Routable> {
   const decoder = new Decoder(registry);
-  return withDeadLetters(async (records) => {
+  const timing = config.window === undefined ? 'ignored' : 'optional';
+  return withDeadLetters(config, async (records) => {
     const decodeFramed = await decoder.prepare(records.flatMap(({ value }) => value ?? []));
-    return ({ value }) => ({ changes: decodeChanges(value, decodeFramed) });
+    return ({ value }) => ({ changes: [decodeChanges(value, decodeFramed, timing)] });
   });
 }
 
-export function sourceCodec(source: Source, registry: SchemaRegistry | undefined): MessageCodec<Change> {
+export function sourceCodec(
+  source: Source,
+  config: JoinConfig,
+  registry?: SchemaRegistry,
+): MessageCodec<Routable> {
   const reader = new SourceReader(source, registry);
-  return withDeadLetters((records) => reader.prepare(records));
+  return withDeadLetters(config, (records) => reader.prepare(records));
 }
 
 function withDeadLetters(
+  { window }: JoinConfig,
   prepare: (records: readonly StoredMessage[]) => Promise<Read>,
-): MessageCodec<Change> {
+): MessageCodec<Routable> {
   return {
     async decoder(records) {
       const read = await prepare(records).catch((error: unknown) => {
@@ -35,15 +45,34 @@ function withDeadLetters(
         throw error instanceof RegistryFailure ? new KafkaFailure(error.message, 'rejected') : error;
       });
       return (record) => {
-        const { changes, fault } = effectOf(record, read);
+        const { changes, fault } = attempt(() => {
+          if ((record.key?.length ?? 0) + (record.value?.length ?? 0) > MAX_RECORD_BYTES)
+            throw new InputError(`the record is larger than the limit of ${MAX_RECORD_BYTES} bytes`);
+          const effect = read(record);
+          if (window === undefined) return effect;
+          return { ...effect, changes: effect.changes.map((change) => timed(change, record)) };
+        });
         return fault === undefined ? changes : [...changes, new Unreadable(fault)];
       };
     },
   };
 }
 
-function effectOf(record: StoredMessage, read: Read): Effect {
-  if ((record.key?.length ?? 0) + (record.value?.length ?? 0) > MAX_RECORD_BYTES)
-    return { changes: [], fault: `the record is larger than the limit of ${MAX_RECORD_BYTES} bytes` };
-  return attempt(() => read(record));
+/** An edge without a time takes its record's. */
+function timed(change: Routable, { timestamp }: StoredMessage): Routable {
+  if (change.op === 'edits') {
+    const hasAll = change.times.length > 0 && !change.times.includes(-Infinity);
+    return hasAll ? change : { ...change, clock: checkedTimestamp(timestamp) };
+  }
+  if (change.time !== undefined || (change.op !== 'add' && change.op !== 'set')) return change;
+  return { ...change, time: checkedTimestamp(timestamp) };
+}
+
+function checkedTimestamp(timestamp: number): number {
+  if (timestamp < 0) throw new InputError('neither the change nor its record has a time');
+  try {
+    return parseTime(new Date(timestamp));
+  } catch (error) {
+    throw new InputError(`the record's timestamp ${messageOf(error)}`);
+  }
 }

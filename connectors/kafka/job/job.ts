@@ -4,16 +4,18 @@
  */
 import { edits, neighbors, pairs } from '../../../pipeline/channels.js';
 import { packedCodecs } from '../../../pipeline/codecs/packed.js';
-import type { Flow } from '../../../pipeline/dataflow/batch.js';
+import { keyOfResult } from '../../../pipeline/codecs/results.js';
+import type { Channel } from '../../../pipeline/dataflow/channel.js';
 import type { MessageCodec } from '../../../pipeline/dataflow/codec.js';
 import { Pipeline } from '../../../pipeline/dataflow/pipeline.js';
-import type { SetTable } from '../../../pipeline/similarity/sets/columns.js';
+import { javaKeyHash } from '../../../pipeline/similarity/ids/hash.js';
+import type { Changes, Result } from '../../../pipeline/stages/flows.js';
 import { STAGE_NAMES } from '../../../pipeline/stages/names.js';
+import { route } from '../../../pipeline/stages/route.js';
 import { fiveStages, outputOf, writeResults } from '../../../pipeline/topology.js';
 import { InputError } from '../../../schemas/errors.js';
 import { MAX_ID_BYTES } from '../../../schemas/limits.js';
 import type { JobOptions } from '../../../schemas/options/cluster.js';
-import type { Change } from '../../../schemas/records.js';
 import type { SchemaRegistry } from '../../registry/client.js';
 import type { TopicSpec } from '../client/admin.js';
 import { Connection } from '../client/connection.js';
@@ -22,13 +24,15 @@ import type { Holdings } from '../runner/deployment/delete.js';
 import { Deployment } from '../runner/deployment/deployment.js';
 import { JobNames } from '../runner/deployment/names.js';
 import { COMPACTED } from '../runner/deployment/topics.js';
-import { definitionOf, type Definition } from './definition.js';
+import { configOf, definitionOf, type Definition } from './definition.js';
 import { changesCodec, sourceCodec } from './inputs.js';
 import { framed } from './result-framing.js';
 
 export const CHANGES = 'changes';
 /** The user's own topic. The job only reads it. */
 const SOURCE = 'source';
+/** The workers that meet a job of an older format form a group of this name, to pick one that migrates it. */
+export const MIGRATION = 'migration';
 
 export class Job extends Deployment {
   /** The channel that holds the result. */
@@ -41,20 +45,20 @@ export class Job extends Deployment {
     registry?: SchemaRegistry,
   ) {
     const { plan, source, inputPartitions } = definition;
+    const config = configOf(definition);
     const pipeline = new Pipeline();
-    const route = (stage: string, name: string, codec: MessageCodec<Change>) =>
-      pipeline
-        .read<Change, SetTable>({ name, partitionOf: () => 0, codec, coalesces: true })
-        .apply<Flow<Change, SetTable>, never>({
-          name: stage,
-          open: () => ({ process: (changes) => [changes] }),
-        });
-    if (source) route('source', SOURCE, sourceCodec(source, registry)).write(edits);
-    const results = route('route', CHANGES, changesCodec(registry))
+    const input = (name: string, codec: MessageCodec<Changes['record']>) =>
+      pipeline.read<Changes['record'], unknown>({ name, partitionOf: () => 0, codec, intake: 'light' });
+    if (source)
+      input(SOURCE, sourceCodec(source, config, registry))
+        .apply(route('source', config))
+        .write(edits);
+    const results = input(CHANGES, changesCodec(config, registry))
+      .apply(route('route', config))
       .shuffle(edits)
-      .apply(fiveStages({ plan }));
-    const output = framed(outputOf({ plan }), definition.registry?.framing);
-    writeResults(results, { plan }, output);
+      .apply(fiveStages(config));
+    const output = framed(keyed(outputOf(config), definition), definition.registry?.framing);
+    writeResults(results, config, output);
 
     const topics = {
       [CHANGES]: { partitions: inputPartitions },
@@ -64,6 +68,12 @@ export class Job extends Deployment {
     super(names, pipeline, { ...definition, topics }, connection);
     this.output = output.name;
   }
+}
+
+/** So that a Java client finds each key where it would have put it. */
+function keyed(output: Channel<Result>, { keyHash }: Definition): Channel<Result> {
+  if (keyHash !== 'murmur2') return output;
+  return { ...output, partitionOf: (result, partitions) => javaKeyHash(keyOfResult(result)) % partitions };
 }
 
 /** Routing goes with ingest. */
@@ -78,7 +88,7 @@ export function possibleTopics(names: JobNames): string[] {
     names.definition,
     names.deadLetters,
     ...channels.map((channel) => names.topic(channel)),
-    ...['ingest', 'join', 'emit'].map((stage) => names.changelog(stage)),
+    ...['ingest', 'ingest.rounds', 'join', 'emit', 'emit.published'].map((store) => names.changelog(store)),
   ];
 }
 
@@ -87,7 +97,9 @@ export async function holdingsOf(connection: Connection, names: JobNames): Promi
   const stored = await readStoredDefinition(connection, names).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
   });
-  return stored?.pipeline ?? { topics: possibleTopics(names), steps: withRouting(STAGE_NAMES) };
+  return (
+    stored?.pipeline ?? { topics: possibleTopics(names), steps: [...withRouting(STAGE_NAMES), MIGRATION] }
+  );
 }
 
 /** Any client must be able to read a list, so it is never chunked. A long one gets a higher limit instead. */

@@ -1,6 +1,5 @@
 import type { Pair } from '../../../schemas/records.js';
-import { readCommitted } from '../client/fetch.js';
-import { LatestValues } from '../runner/messages/latest-values.js';
+import { readLatest } from '../runner/messages/latest-values.js';
 import type { Job } from './job.js';
 import { rowsOf } from './result-framing.js';
 
@@ -10,8 +9,7 @@ const ROWS_PER_BATCH = 8192;
 export async function* readResult(job: Job): AsyncIterable<Pair[]> {
   const { connection } = job;
   for (const source of job.partitionsOf(job.output)) {
-    const latest = new LatestValues();
-    for await (const { records } of readCommitted(connection, source)) latest.apply(records);
+    const latest = await readLatest(connection, source);
 
     const rows: Pair[] = [];
     for (const [, value] of latest.entries()) {

@@ -95,7 +95,10 @@ async function runStep(
 }
 
 /** A short request on a connection of its own. It does not matter if Kafka fails it. */
-async function tryBriefly(job: Deployment, request: (line: Connection) => Promise<void>): Promise<void> {
+export async function tryBriefly(
+  job: Deployment,
+  request: (line: Connection) => Promise<unknown>,
+): Promise<void> {
   const line = job.connection.another();
   const timer = setTimeout(() => line.close(), BRIEF_SECONDS * 1000);
   try {

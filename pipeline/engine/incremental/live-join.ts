@@ -1,33 +1,171 @@
-import type { LocalNode, Neighbor, PartialResult, Placement } from '../../../schemas/records.js';
-import type { LiveIndex } from './live-index.js';
+import { Op, type EditBlock } from '../../../schemas/codecs/edit-block.js';
+import type { Neighbor } from '../../../schemas/records.js';
+import type { Monitor } from '../../dataflow/stage.js';
+import { Grid } from '../../similarity/filters/grid.js';
+import type { RowBlock, SetTable } from '../../similarity/sets/columns.js';
+import { DeltaBatch } from '../../similarity/sets/delta-batch.js';
+import { IntList } from '../../similarity/sets/int-list.js';
+import { NumberedEdits } from '../../similarity/sets/numbered-edits.js';
+import { SetEditor } from '../../similarity/sets/set-editor.js';
+import { SetStore } from '../../similarity/sets/set-store.js';
+import { Threshold } from '../../similarity/threshold.js';
+import { batchJoin, type BatchOptions } from '../batch/batch-join.js';
+import { countInRound } from '../counting.js';
+import { Ranking } from './lists/ranking.js';
+import { LiveIndex } from './overlaps/live-index.js';
+import { Budget } from './rejoin.js';
+import { Reporter, SLICE_ROWS, type Reporting } from './reporter.js';
+import type { ResultKeeper, Slices } from './result-keeper.js';
+import type { Scope } from './scope.js';
+import { ThresholdJoin } from './threshold-join.js';
+import { TopKJoin } from './top-k-join.js';
 
-/** The local join of one partition, kept current. */
-export interface LiveJoin {
-  /** The rows that its claims have added, less those that they have withdrawn. */
-  readonly rowsGained: number;
-  /** Applies a batch that names each node once, and yields what changed, in slices that may be empty. */
-  apply(placements: readonly Placement[]): Iterable<PartialResult[]>;
-  /** Takes residents whose results were claimed before. */
-  restore(residents: Iterable<readonly [node: string, resident: LocalNode]>): Iterable<void>;
-  /** A resident's neighbours in this partition, best first. */
-  neighborsOf(slot: number): Neighbor[];
+/** One partition's part of the result, kept current. It takes a batch node by node, or as a whole if that is cheaper. */
+export class LiveJoin {
+  readonly store: SetStore;
+  private readonly index: LiveIndex;
+  private readonly reporter: Reporter;
+  private readonly keeper: ResultKeeper;
+  private readonly edits: NumberedEdits;
+  private readonly deltas = new DeltaBatch();
+  private readonly dimensions = new IntList();
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly monitor: Monitor,
+    reporting: Reporting,
+  ) {
+    const { plan, partition, partitions, tuning } = scope;
+    const grid = plan.filter || partitions === 1 ? undefined : new Grid(partitions, tuning.columns);
+    this.store = new SetStore({
+      spareIds: tuning.spareIds,
+      rolesOf: grid && ((bytes, start, end) => grid.rolesIn(partition, bytes, start, end)),
+    });
+    this.edits = new NumberedEdits(this.store);
+    this.index = new LiveIndex(this.store, new Threshold(plan.query), scope);
+    this.reporter = new Reporter(this.index, reporting);
+    const { topK } = plan.query;
+    this.keeper =
+      topK === undefined
+        ? new ThresholdJoin(this.index, this.reporter, monitor)
+        : new TopKJoin(this.index, this.reporter, monitor, topK);
+  }
+
+  /** How many rows its part of the result has, if it was not restored. */
+  get rowCount(): number {
+    return this.reporter.rowCount;
+  }
+
+  /** How many entries all its tables hold. */
+  get footprint(): number {
+    return this.store.edgeCount + this.index.footprint + this.keeper.footprint;
+  }
+
+  /** Takes a starting graph, on any number of threads, and yields its result. Undefined is a pause. */
+  *start(sets: SetTable, options: BatchOptions): Iterable<RowBlock | undefined> {
+    const { keeper } = this;
+    const { plan } = this.scope;
+    this.store.load(sets);
+    keeper.reserve();
+    const withSpares = { ...plan, query: { ...plan.query, topK: keeper.listLength } };
+    for (const block of batchJoin(sets, { ...this.monitor, ...options, plan: () => withSpares })) {
+      const rows = block && keeper.adopt(block);
+      this.reporter.rowCount += rows?.count ?? 0;
+      yield rows;
+    }
+    yield* pauses(this.index.warm(), undefined);
+    keeper.warm();
+  }
+
+  /** Takes edits whose result was reported before. It yields now and then. */
+  *restore(blocks: readonly EditBlock[]): Iterable<unknown> {
+    const editor = new SetEditor(this.store);
+    for (const block of blocks) yield editor.apply(block);
+    this.keeper.reserve();
+    yield* this.keeper.restore();
+  }
+
+  /** Takes edges that really came and went, and yields what that changes, in slices that may be empty. */
+  *apply(blocks: readonly EditBlock[]): Slices {
+    const { index, keeper, reporter, deltas } = this;
+    for (const block of blocks) {
+      this.note(block);
+      if (blocks.length > 1) yield [];
+    }
+    keeper.reserve();
+    const budget = new Budget(index, deltas.nodes.length, deltas.edgeCount);
+    for (let done = 0; done < deltas.nodes.length; done++) {
+      const way = this.scope.tuning.way?.();
+      if (way === undefined ? budget.isSpent(done) : way === 'batch') {
+        yield* keeper.rejoin(deltas, done, () => this.applyAll(done));
+        break;
+      }
+      if (done === 0 && !index.reserve()) yield* pauses(index.prepare(), []);
+      const delta = deltas.deltaAt(done);
+      if (delta.length > 0) keeper.update(delta, way);
+      if (reporter.isDue) yield* reporter.slices();
+    }
+    deltas.clear();
+    yield* keeper.finish();
+    this.monitor.count('comparisons', index.comparisons);
+    // With more partitions, the filter stage has counted them.
+    if (this.scope.partitions === 1)
+      countInRound(this.monitor, 'survivors', this.scope.round, index.survivors);
+    index.comparisons = index.survivors = 0;
+  }
+
+  /** Forgets the ids that are no longer used, if there are many. Returns the nodes' new numbers if it does. */
+  compact(): Int32Array | undefined {
+    if (!this.store.isWasteful) return undefined;
+    this.index.forget();
+    this.reporter.forget();
+    return this.keeper.compact();
+  }
+
+  /** Best first. Ask between batches. */
+  neighborsOf(id: string): Neighbor[] {
+    const node = this.store.nodeIds.findText(id);
+    if (node < 0 || this.store.sizeOf(node) === 0) return [];
+    if (this.keeper.listLength === undefined) Array.from(this.index.prepare());
+    return this.keeper.neighborsOf(node);
+  }
+
+  /** The nodes most like a set that is not in the graph, best first. It is exact under any strategy. */
+  similarTo(set: ReadonlySet<string>, topK?: number): Neighbor[] {
+    const { store, index, dimensions } = this;
+    dimensions.length = 0;
+    for (const id of set) {
+      const dimension = store.dimensionIds.findText(id);
+      if (dimension >= 0) dimensions.push(dimension);
+    }
+    return new Ranking(store, index.threshold).neighbors(
+      index.probeOutsider(dimensions, set.size),
+      set.size,
+      topK,
+    );
+  }
+
+  private note(block: EditBlock): void {
+    const { edits } = this;
+    for (edits.open(block); edits.next();)
+      this.deltas.note(edits.node, edits.dimensions, edits.start, edits.end, edits.op === Op.add);
+  }
+
+  private *applyAll(first: number): Slices {
+    const { store, deltas, index } = this;
+    index.forget();
+    store.rows.expect(deltas.edgeCount);
+    for (let at = first; at < deltas.nodes.length; at++) {
+      const { node, added, removed } = deltas.deltaAt(at);
+      store.remove(node, removed.values, removed.length);
+      store.add(node, added.values, added.length);
+      if (this.scope.plan.filter === undefined && store.sizeOf(node) > 0) index.survivors++;
+      if (at % SLICE_ROWS === 0) yield [];
+    }
+    deltas.clear();
+  }
 }
 
-/** A slice ends at about this many rows, or this much of the index's work: some milliseconds. */
-export const SLICE_ROWS = 2048;
-const SLICE_WORK = 2 ** 21;
-
-/** Says when a long loop should yield. */
-export class Pace {
-  private lastWork: number;
-
-  constructor(private readonly index: LiveIndex) {
-    this.lastWork = index.work;
-  }
-
-  due(): boolean {
-    if (this.index.work - this.lastWork < SLICE_WORK) return false;
-    this.lastWork = this.index.work;
-    return true;
-  }
+function* pauses<Pause>(steps: Iterable<unknown>, pause: Pause): Iterable<Pause> {
+  for (const work = steps[Symbol.iterator](); work.next().done !== true;) yield pause;
 }

@@ -5,6 +5,7 @@ import { Grid } from '../../similarity/filters/grid.js';
 import { placerOf } from '../../similarity/filters/placement.js';
 import { idText } from '../../similarity/ids/id-list.js';
 import type { Plan } from '../../similarity/plan.js';
+import { QUERY, TARGET } from '../../similarity/roles.js';
 import { drawNodes } from '../sampling/sample.js';
 
 /** The sample is as large as these allow. */
@@ -17,7 +18,7 @@ export interface PartitionLoad {
   survivors: number;
   /** Pairs that share a bucket here, or a cell of the grid. */
   comparisons: number;
-  /** The sets and buckets sent here, as Avro before compression. */
+  /** The sets sent here, as Avro before compression. */
   bytes: number;
 }
 
@@ -53,7 +54,7 @@ export function loadsOf(
     bytes: 0,
   }));
   const bucketSizes = loads.map(() => new Map<number, number>());
-  const groupSizes = new Float64Array(grid.groups);
+  const sides = loads.map(() => ({ queries: 0, targets: 0, both: 0 }));
   const scale = cluster.nodes / nodes.length;
   const pairScale = (scale * (cluster.nodes - 1)) / Math.max(nodes.length - 1, 1);
 
@@ -66,26 +67,29 @@ export function loadsOf(
       (sum, dimension) => sum + textBytes(dimension),
       textBytes(id) + FRAMING_BYTES,
     );
-    const buckets = filter?.bucketsOf(dimensions, iterationsOf(plan, 0)) ?? [grid.groupOf(id)];
-    if (!filter) groupSizes[buckets[0]]++;
-    for (const [partition, here] of place(id, buckets)) {
-      const [load, sizes] = [loads[partition], bucketSizes[partition]];
+    const span = [nodeIds.bytes, nodeIds.offsets[node], nodeIds.offsets[node + 1]] as const;
+    const placed = filter
+      ? place(id, filter.bucketsOf(dimensions, iterationsOf(plan, 0)))
+      : new Map(grid.partitionsOf(...span).map((partition) => [partition, [0]]));
+    for (const [partition, here] of placed) {
+      const [load, sizes, side] = [loads[partition], bucketSizes[partition], sides[partition]];
       load.nodes += scale;
       load.survivors += scale * here.length;
-      load.bytes += scale * here.reduce((sum, bucket) => sum + numberBytes(bucket), setBytes);
+      load.bytes += scale * setBytes;
       for (const bucket of filter ? here : []) {
         const earlier = sizes.get(bucket) ?? 0;
         sizes.set(bucket, earlier + 1);
         load.comparisons += pairScale * earlier;
       }
+      const roles = filter ? 0 : grid.rolesIn(partition, ...span);
+      if (roles & QUERY) side.queries++;
+      if (roles & TARGET) side.targets++;
+      if (roles === (QUERY | TARGET)) side.both++;
     }
   }
-  for (const [a, size] of groupSizes.entries()) {
-    for (let b = a; size > 0 && b < grid.groups; b++) {
-      loads[grid.partitionOfPair(a, b)].comparisons +=
-        pairScale * size * (a === b ? (size - 1) / 2 : groupSizes[b]);
-    }
-  }
+  // A pair is met from both of its sides, so each meeting is half of it.
+  for (const [partition, { queries, targets, both }] of sides.entries())
+    loads[partition].comparisons += (pairScale * (queries * targets - both)) / 2;
   const pairsSeen = loads.reduce((sum, { comparisons }) => sum + comparisons, 0) / pairScale;
   return { loads, showsWork: scale === 1 || pairsSeen >= PAIRS_TO_SHOW_WORK * cluster.partitions };
 }
@@ -96,8 +100,8 @@ export function imbalance(numbers: readonly number[]): number {
   return total > 0 ? (Math.max(...numbers) * numbers.length) / total : 1;
 }
 
-/** The partition, the round, and the two ends of each list. */
-const FRAMING_BYTES = 6;
+/** The op, and the two ends of the list of dimensions. */
+const FRAMING_BYTES = 3;
 
 function numberBytes(value: number): number {
   return Math.max(1, Math.ceil(Math.log2(2 * value + 1) / 7));

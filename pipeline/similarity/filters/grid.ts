@@ -1,65 +1,48 @@
+import { hashBytes } from '../ids/hash.js';
+import { QUERY, TARGET } from '../roles.js';
+
 /**
- * The exact strategy, which is the paper's hash-join: nodes hash into groups, and a cell joins two groups,
- * or one with itself. Cells are dealt out by a difference cover, a few offsets whose differences take every
- * value modulo the number of partitions. So a node goes to about √partitions of them, and all get equal work.
+ * The exact strategy, which is the paper's hash-join. Partitions stand in columns, and nodes hash into as many
+ * groups. Each column has one group as its targets, and deals all nodes out among its partitions as queries. So a
+ * query meets each target in exactly one partition, and has one top-k list for each column.
+ * This is part of the stored format.
  */
-import { hashText } from '../ids/hash.js';
 
-const GROUP_SEED = 1;
+const COLUMN_SEED = 1;
 
-export class Grid {
-  /** Twice the partitions, so that the cells of opposite groups divide evenly too. */
-  readonly groups: number;
-  private readonly offsets: readonly number[];
-  /** Difference → the offset from which another offset is that far. */
-  private readonly anchors: readonly number[];
-
-  constructor(private readonly partitions: number) {
-    this.groups = 2 * partitions;
-    const offsets = (this.offsets = differenceCover(partitions));
-    this.anchors = Array.from(
-      { length: partitions },
-      (_, difference) => offsets.find((offset) => offsets.includes((offset + difference) % partitions)) ?? 0,
-    );
-  }
-
-  groupOf(node: string): number {
-    return hashText(node, GROUP_SEED) % this.groups;
-  }
-
-  /** The partitions that hold a group's cells. */
-  partitionsOf(group: number): number[] {
-    return this.offsets.map((offset) => (group - offset + this.partitions) % this.partitions);
-  }
-
-  /** The one partition in which two groups meet. */
-  partitionOfPair(groupA: number, groupB: number): number {
-    const { groups, partitions } = this;
-    const difference = (groupB - groupA + groups) % groups;
-    if (difference > partitions) return this.partitionOfPair(groupB, groupA);
-    return (groupA - this.anchors[difference % partitions] + partitions) % partitions;
-  }
+/** More columns leave each partition less of the graph, and multiply the work on lists. */
+export function columnsOf(partitions: number): number {
+  return Math.max(1, Math.floor(Math.sqrt(partitions / 4)));
 }
 
-/** Greedy: each new offset is the first that covers the most differences still missing. */
-function differenceCover(modulus: number): number[] {
-  const offsets = [0];
-  const covered = new Set([0]);
-  const gainOf = (candidate: number) =>
-    new Set(
-      offsets
-        .flatMap((offset) => [candidate - offset + modulus, offset - candidate + modulus])
-        .map((difference) => difference % modulus)
-        .filter((difference) => !covered.has(difference)),
-    );
-  while (covered.size < modulus) {
-    const gains = Array.from({ length: modulus }, (_, candidate) => gainOf(candidate));
-    const best = gains.reduce(
-      (most, gain, candidate) => (gain.size > gains[most].size ? candidate : most),
-      0,
-    );
-    for (const difference of gains[best]) covered.add(difference);
-    offsets.push(best);
+export class Grid {
+  constructor(
+    readonly partitions: number,
+    readonly columns = columnsOf(partitions),
+  ) {}
+
+  /** The partitions that hold the node with this id. */
+  partitionsOf(id: Uint8Array, start: number, end: number): number[] {
+    const { partitions, columns } = this;
+    const [hash, own] = [hashBytes(id, start, end, 0), hashBytes(id, start, end, COLUMN_SEED) % columns];
+    const holders: number[] = [];
+    for (let column = 0; column < columns; column++) {
+      if (column !== own) holders.push(column + columns * (hash % this.rowsIn(column)));
+      else for (let partition = column; partition < partitions; partition += columns) holders.push(partition);
+    }
+    return holders;
   }
-  return offsets;
+
+  /** Those of the node with this id. A partition does not hold a node that has none. */
+  rolesIn(partition: number, id: Uint8Array, start: number, end: number): number {
+    const { columns } = this;
+    const column = partition % columns;
+    const isQuery = hashBytes(id, start, end, 0) % this.rowsIn(column) === (partition - column) / columns;
+    const isTarget = columns === 1 || hashBytes(id, start, end, COLUMN_SEED) % columns === column;
+    return (isQuery ? QUERY : 0) | (isTarget ? TARGET : 0);
+  }
+
+  private rowsIn(column: number): number {
+    return Math.ceil((this.partitions - column) / this.columns);
+  }
 }

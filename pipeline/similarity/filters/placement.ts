@@ -1,21 +1,21 @@
-/** Which partitions hold which buckets. This is part of the stored format. */
+/** Under LSF: which partitions hold which buckets. This is part of the stored format. */
 import { hashBytes, hashText, mix } from '../ids/hash.js';
 import type { IdList } from '../ids/id-list.js';
 import type { FilterSetting, Plan } from '../plan.js';
-import { Grid } from './grid.js';
 
 const SPLIT_SEED = 2;
+
+/**
+ * A larger set goes to every partition, whatever its buckets. Then a change to it can be passed on as it is, and
+ * only a small set has to travel whole to have its buckets found.
+ */
+export const LARGEST_PLACED = 512;
 
 /** Partition → those of a node's buckets that it holds. */
 export type Placer = (node: string, buckets: readonly number[]) => Map<number, number[]>;
 
 export function placerOf({ filter }: Plan, partitions: number): Placer {
-  if (filter === undefined) {
-    const grid = new Grid(partitions);
-    return (_, groups) =>
-      new Map(groups.flatMap((group) => grid.partitionsOf(group).map((at) => [at, [group]])));
-  }
-  const cellsByGroup = cellsOfGroups(filter.split ?? 1);
+  const cellsByGroup = cellsOfGroups(filter?.split ?? 1);
   return (node, buckets) => {
     const cells = cellsByGroup[hashText(node, SPLIT_SEED) % cellsByGroup.length];
     const placed = new Map<number, number[]>();

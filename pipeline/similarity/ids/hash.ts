@@ -18,8 +18,8 @@ export function hashBytes(bytes: Uint8Array, start: number, end: number, seed: n
 let scratch = Buffer.allocUnsafe(1024);
 
 export function hashText(text: string, seed: number): number {
-  if (text.length * 3 > scratch.length) scratch = Buffer.allocUnsafe(text.length * 3);
-  return hashBytes(scratch, 0, scratch.write(text), seed);
+  const length = toScratch(text);
+  return hashBytes(scratch, 0, length, seed);
 }
 
 /** A bijection on 32 bits in which every input bit moves every output bit. The result is unsigned. */
@@ -32,4 +32,29 @@ export function mix(value: number): number {
 function scramble(word: number): number {
   word = Math.imul(word, 0xcc9e2d51);
   return Math.imul((word << 15) | (word >>> 17), 0x1b873593);
+}
+
+/** The hash by which Java's Kafka clients place a key: MurmurHash2 under their seed, without its sign. */
+export function javaKeyHash(key: string): number {
+  const MULTIPLIER = 0x5bd1e995;
+  const length = toScratch(key);
+  let hash = 0x9747b28c ^ length;
+  let at = 0;
+  for (; at + 4 <= length; at += 4) {
+    const word = Math.imul(scratch.readInt32LE(at), MULTIPLIER);
+    hash = Math.imul(hash, MULTIPLIER) ^ Math.imul(word ^ (word >>> 24), MULTIPLIER);
+  }
+  if (at < length) hash = Math.imul(hash ^ scratch.readUIntLE(at, length - at), MULTIPLIER);
+  hash = Math.imul(hash ^ (hash >>> 13), MULTIPLIER);
+  return (hash ^ (hash >>> 15)) & 0x7fffffff;
+}
+
+/** Returns how many bytes the text takes there. */
+function toScratch(text: string): number {
+  if (text.length * 3 > scratch.length) scratch = Buffer.allocUnsafe(text.length * 3);
+  for (let at = 0; at < text.length; at++) {
+    if (text.charCodeAt(at) > 127) return scratch.write(text);
+    scratch[at] = text.charCodeAt(at);
+  }
+  return text.length;
 }

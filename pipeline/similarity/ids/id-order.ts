@@ -52,12 +52,13 @@ function insertionSort(indexes: Int32Array, ids: IdList, depth: number): void {
   for (let next = 1; next < indexes.length; next++) {
     const index = indexes[next];
     let at = next;
-    for (; at > 0 && precedes(ids, index, indexes[at - 1], depth); at--) indexes[at] = indexes[at - 1];
+    for (; at > 0 && idPrecedes(ids, index, indexes[at - 1], depth); at--) indexes[at] = indexes[at - 1];
     indexes[at] = index;
   }
 }
 
-function precedes({ bytes, offsets }: IdList, a: number, b: number, depth: number): boolean {
+/** The first `depth` bytes are known to be the same. */
+export function idPrecedes({ bytes, offsets }: IdList, a: number, b: number, depth = 0): boolean {
   let atA = offsets[a] + depth;
   let atB = offsets[b] + depth;
   for (; atA < offsets[a + 1] && atB < offsets[b + 1]; atA++, atB++) {

@@ -3,6 +3,7 @@ import { DIRECT_LIMIT, keyOf, sameBytes, viewOf } from './id-keys.js';
 import type { IdList } from './id-list.js';
 
 const SMALL_DIRECT_LIMIT = 2 ** 16;
+const FEW_BYTES = 64;
 const MAX_BYTES = 2 ** 32 - 1;
 
 /** Id `i` is the bytes `[spans[2i], spans[2i + 1])` of some source. */
@@ -31,6 +32,9 @@ export class IdTable implements IdList {
   private places = this.keys;
   private guesses = this.keys;
 
+  /** `fullest` is the share of its slots that it may fill. A table that lives long trades some speed for memory. */
+  constructor(private readonly fullest = 0.5) {}
+
   intern(bytes: Uint8Array, start: number, end: number): number {
     const source = this.viewOn(bytes);
     return this.internKey(keyOf(source, start, end), source, start, end);
@@ -45,12 +49,17 @@ export class IdTable implements IdList {
     return this.intern(bytes, offsets[index], offsets[index + 1]);
   }
 
-  hasText(text: string): boolean {
+  /** The id's number, or -1. */
+  findText(text: string): number {
     const length = this.toScratch(text);
     const source = this.viewOn(this.scratch);
     const key = keyOf(source, 0, length);
-    if (key >= 0) return key < this.direct.length && this.direct[key] !== 0;
-    return this.slots[this.slotOf(key, source, 0, length) + 1] !== 0;
+    if (key >= 0) return key < this.direct.length ? this.direct[key] - 1 : -1;
+    return this.slots[this.slotOf(key, source, 0, length) + 1] - 1;
+  }
+
+  hasText(text: string): boolean {
+    return this.findText(text) >= 0;
   }
 
   /**
@@ -104,6 +113,11 @@ export class IdTable implements IdList {
   }
 
   private viewOn(bytes: Uint8Array): DataView {
+    // A few bytes cost less to copy than to make a view of.
+    if (bytes.length < FEW_BYTES) {
+      for (let at = 0; at < bytes.length; at++) this.scratch[at] = bytes[at];
+      bytes = this.scratch;
+    }
     if (bytes !== this.source) {
       this.source = bytes;
       this.sourceView = viewOf(bytes);
@@ -130,7 +144,7 @@ export class IdTable implements IdList {
     if (slots[slot + 1] !== 0) return slots[slot + 1] - 1;
     slots[slot] = key;
     slots[slot + 1] = this.append(source, start, end);
-    if (++this.hashed * 4 > slots.length) this.rehash();
+    if (2 * ++this.hashed > this.fullest * slots.length) this.rehash();
     return this.count - 1;
   }
 

@@ -1,7 +1,16 @@
-import { grown } from './grow.js';
+import { grown, renumbered } from './grow.js';
 
-const LEAST_CELLS = 256;
+const LEAST_ROOM = 256;
 const MOST_CELLS = 2 ** 31 - 1;
+
+export interface PoolOptions {
+  /** The cells of one item. Starts and lengths count items. */
+  readonly width?: number;
+  /** Each item has a double beside it. */
+  readonly payloads?: boolean;
+  /** The room that a list gets beyond its length when all are laid out, as a share of that. */
+  readonly slack?: number;
+}
 
 /**
  * Many lists of integers in one array: list `i` is `cells[starts[i] .. starts[i] + lengths[i])`.
@@ -9,13 +18,24 @@ const MOST_CELLS = 2 ** 31 - 1;
  * gaps. So any call that changes a length may replace `cells` and move every list.
  */
 export class ListPool {
-  cells = new Int32Array(LEAST_CELLS);
+  cells = new Int32Array(0);
+  payloads: Float64Array | undefined;
   starts = new Int32Array(0);
   lengths = new Int32Array(0);
   /** The sum of the lengths. */
   size = 0;
+  /** Only so that the compiler keeps the reads of `prefetch`. */
+  prefetched = 0;
   private rooms = new Int32Array(0);
   private end = 0;
+  private capacity = 0;
+  private readonly width: number;
+  private readonly slack: number;
+
+  constructor({ width = 1, payloads = false, slack = 1 / 8 }: PoolOptions = {}) {
+    [this.width, this.slack] = [width, slack];
+    if (payloads) this.payloads = new Float64Array(0);
+  }
 
   /** Makes the lists below `count` exist. New ones are empty. */
   reserve(count: number): void {
@@ -23,6 +43,47 @@ export class ListPool {
     this.starts = grown(this.starts, count);
     this.lengths = grown(this.lengths, count);
     this.rooms = grown(this.rooms, count);
+  }
+
+  /** Makes room for this many more items in one step. */
+  expect(count: number): void {
+    if (this.end + count > this.capacity) this.pack(count);
+  }
+
+  /** For an empty pool: gives each list this length. Its items are for the caller to write. */
+  layOut(lengths: Int32Array): void {
+    this.lengths = lengths.slice();
+    this.starts = new Int32Array(lengths.length);
+    this.rooms = new Int32Array(lengths.length);
+    this.size = lengths.reduce((sum, length) => sum + length, 0);
+    this.pack(0, false);
+  }
+
+  /** For an empty pool: copies lists that lie end to end. */
+  adopt(offsets: Int32Array, cells: Int32Array, payloads?: Float64Array): void {
+    this.reserve(offsets.length - 1);
+    for (let list = 0; list < offsets.length - 1; list++)
+      this.lengths[list] = offsets[list + 1] - (this.starts[list] = offsets[list]);
+    this.size = cells.length;
+    this.cells = cells as Int32Array<ArrayBuffer>;
+    this.payloads &&= payloads ?? this.payloads;
+    this.pack(0);
+  }
+
+  /**
+   * Brings the starts of some lists into the cache, `lines` of 64 bytes each. The loop has no branch to mispredict,
+   * so the processor waits for many misses at once.
+   */
+  prefetch(lists: Int32Array, start: number, end: number, lines: 2 | 4 = 2): void {
+    const { cells, starts, lengths, width } = this;
+    const last = cells.length - 1;
+    let sum = 0;
+    for (let at = start; at < end && last >= 0; at++) {
+      const first = width * starts[lists[at]];
+      sum ^= lengths[lists[at]] ^ cells[Math.min(first, last)] ^ cells[Math.min(first + 16, last)];
+      if (lines === 4) sum ^= cells[Math.min(first + 32, last)] ^ cells[Math.min(first + 48, last)];
+    }
+    this.prefetched = sum;
   }
 
   /** Appends a value and returns its position in the list. */
@@ -33,39 +94,58 @@ export class ListPool {
     return length;
   }
 
-  /** Keeps the values that still fit. Any new ones are for the caller to write. */
-  resize(list: number, length: number): void {
+  /** Keeps the items that still fit. Any new ones are for the caller to write. It never gets room for more than `most`. */
+  resize(list: number, length: number, most = MOST_CELLS): void {
     const old = this.lengths[list];
-    if (length > this.rooms[list]) this.move(list, Math.max(length, old + (old >> 1)));
+    if (length > this.rooms[list]) this.move(list, Math.max(length, Math.min(old + (old >> 1), most)));
     this.lengths[list] = length;
     this.size += length - old;
     // Packing visits every list, so it waits for gaps enough to pay for that.
-    if (length < old && this.cells.length > 8 * this.size + this.starts.length + LEAST_CELLS) this.pack(0);
+    if (length < old && this.end > 4 * this.size + this.starts.length + LEAST_ROOM) this.pack(0);
+  }
+
+  /** Gives each list a new number, in the same order. Those with -1 must be empty. */
+  renumber(numbers: Int32Array): void {
+    this.starts = renumbered(this.starts, numbers);
+    this.lengths = renumbered(this.lengths, numbers);
+    this.rooms = renumbered(this.rooms, numbers);
+    this.pack(0);
   }
 
   private move(list: number, room: number): void {
-    if (this.end + room > this.cells.length) this.pack(room);
-    const { cells, end } = this;
-    const start = this.starts[list];
-    for (let at = 0; at < this.lengths[list]; at++) cells[end + at] = cells[start + at];
-    this.starts[list] = end;
+    this.expect(room);
+    this.copy(list, this.cells, this.payloads, this.end);
+    this.starts[list] = this.end;
     this.rooms[list] = room;
     this.end += room;
   }
 
-  private pack(wanted: number): void {
-    const { cells, starts, lengths, rooms } = this;
-    const most = this.size + (this.size >>> 2) + wanted;
-    if (most > MOST_CELLS) throw new Error('a join partition is full: use more partitions or fewer buckets');
-    const length = Math.ceil(1.5 * most) + (starts.length >> 2) + LEAST_CELLS;
-    const packed = new Int32Array(Math.min(length, MOST_CELLS));
+  private pack(wanted: number, copies = true): void {
+    const { starts, lengths, rooms, width, slack } = this;
+    const most = Math.ceil(this.size * (1 + slack)) + wanted;
+    if (width * most > MOST_CELLS) throw new Error('a partition is full: use more partitions');
+    this.capacity = Math.min(
+      most + (most >> (most < 2 ** 20 ? 1 : 3)) + (starts.length >> 3) + LEAST_ROOM,
+      Math.floor(MOST_CELLS / width),
+    );
+    const cells = new Int32Array(width * this.capacity);
+    const payloads = this.payloads && new Float64Array(this.capacity);
     let end = 0;
     for (let list = 0; list < starts.length; list++) {
-      for (let at = 0; at < lengths[list]; at++) packed[end + at] = cells[starts[list] + at];
+      if (copies) this.copy(list, cells, payloads, end);
       starts[list] = end;
-      end += rooms[list] = lengths[list] + (lengths[list] >> 2);
+      end += rooms[list] = lengths[list] + Math.floor(slack * lengths[list]);
     }
-    this.cells = packed;
-    this.end = end;
+    [this.cells, this.payloads, this.end] = [cells, payloads, end];
+  }
+
+  private copy(list: number, cells: Int32Array, payloads: Float64Array | undefined, to: number): void {
+    const { width, cells: source } = this;
+    const start = this.starts[list];
+    const length = this.lengths[list];
+    for (let at = 0, from = width * start, into = width * to; at < width * length; at++)
+      cells[into + at] = source[from + at];
+    if (payloads && this.payloads)
+      for (let at = 0; at < length; at++) payloads[to + at] = this.payloads[start + at];
   }
 }

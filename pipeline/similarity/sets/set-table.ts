@@ -1,12 +1,12 @@
 /** Gathers edges into sets. */
 import { InputError } from '../../../schemas/errors.js';
-import type { IdList } from '../ids/id-list.js';
+import { pickIds, type IdList } from '../ids/id-list.js';
 import { sortByIds } from '../ids/id-order.js';
 import type { EdgeColumns, EdgeValues, SetTable } from './columns.js';
+import { lowerBound, sortRange } from './sorted-lists.js';
 import { VALUE_KINDS } from './value-columns.js';
 
 const MOST_EDGES = 2 ** 31 - 1;
-const INSERTION_SORT_BELOW = 48;
 const NO_IDS: IdList = { count: 0, bytes: Buffer.alloc(0), offsets: new Uint32Array(1) };
 
 export async function gatherSets(
@@ -25,8 +25,7 @@ export function buildSetTable(batches: EdgeColumns[]): SetTable {
 
   const degrees = new Int32Array(nodeIds.count);
   for (const { nodes } of batches) for (let edge = 0; edge < nodes.length; edge++) degrees[nodes[edge]]++;
-  const order = nodesWithEdges(degrees);
-  sortByIds(order, nodeIds);
+  const order = nodesInIdOrder(nodeIds, degrees);
 
   const offsets = new Int32Array(order.length + 1);
   const cursors = new Int32Array(nodeIds.count);
@@ -39,7 +38,7 @@ export function buildSetTable(batches: EdgeColumns[]): SetTable {
   for (let batch; (batch = batches.pop());) scatter(batch, cursors, members);
   const distinct = sortAndDropRepeats(offsets, members);
   const sets = {
-    nodeIds: reorder(nodeIds, order),
+    nodeIds: pickIds(nodeIds, order),
     dimensionIds,
     offsets,
     members: members.subarray(0, distinct),
@@ -67,7 +66,7 @@ export function keepEdges(sets: SetTable, keeps: (edge: number) => boolean): Set
     return all ? [[name, new Float64Array(edgeCount).map((_, at) => all[kept[at]])] as const] : [];
   });
   return {
-    nodeIds: reorder(sets.nodeIds, nodes.subarray(0, nodeCount)),
+    nodeIds: pickIds(sets.nodeIds, nodes.subarray(0, nodeCount)),
     dimensionIds: sets.dimensionIds,
     offsets: offsets.slice(0, nodeCount + 1),
     members: kept.map((edge) => sets.members[edge]),
@@ -81,7 +80,8 @@ function mergeValues(sets: SetTable, batches: readonly EdgeColumns[], renumbered
     const merged = new Float64Array(sets.members.length).fill(kind.neutral);
     for (const { nodes, dimensions, [kind.name]: given = [] } of batches) {
       for (let edge = 0; edge < given.length; edge++) {
-        const at = placeOf(sets, renumbered[nodes[edge]], dimensions[edge]);
+        const node = renumbered[nodes[edge]];
+        const at = lowerBound(sets.members, sets.offsets[node], sets.offsets[node + 1], dimensions[edge]);
         merged[at] = kind.merge(merged[at], given[edge]);
       }
     }
@@ -90,21 +90,12 @@ function mergeValues(sets: SetTable, batches: readonly EdgeColumns[], renumbered
   return Object.fromEntries(values);
 }
 
-/** Where in `members` an edge of the table is. */
-function placeOf({ offsets, members }: SetTable, node: number, dimension: number): number {
-  let low = offsets[node];
-  for (let high = offsets[node + 1] - 1; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (members[middle] < dimension) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-function nodesWithEdges(degrees: Int32Array): Int32Array {
-  const nodes = new Int32Array(degrees.length);
+/** Those that have an edge. */
+export function nodesInIdOrder(ids: IdList, degrees: Int32Array): Int32Array {
+  const nodes = new Int32Array(ids.count);
   let count = 0;
-  for (let node = 0; node < degrees.length; node++) if (degrees[node] > 0) nodes[count++] = node;
+  for (let node = 0; node < ids.count; node++) if (degrees[node] > 0) nodes[count++] = node;
+  sortByIds(nodes.subarray(0, count), ids);
   return nodes.subarray(0, count);
 }
 
@@ -117,33 +108,11 @@ function sortAndDropRepeats(offsets: Int32Array, members: Int32Array): number {
   let kept = 0;
   for (let node = 0, start = 0; node < offsets.length - 1; node++) {
     const end = offsets[node + 1];
-    if (end - start < INSERTION_SORT_BELOW) insertionSort(members, start, end);
-    else members.subarray(start, end).sort();
+    sortRange(members, start, end);
     for (let previous = -1; start < end; start++) {
       if (members[start] !== previous) members[kept++] = previous = members[start];
     }
     offsets[node + 1] = kept;
   }
   return kept;
-}
-
-function insertionSort(values: Int32Array, start: number, end: number): void {
-  for (let next = start + 1; next < end; next++) {
-    const value = values[next];
-    let at = next;
-    for (; at > start && values[at - 1] > value; at--) values[at] = values[at - 1];
-    values[at] = value;
-  }
-}
-
-function reorder(ids: IdList, order: Int32Array): IdList {
-  const { bytes: source, offsets: sourceOffsets } = ids;
-  const bytes = Buffer.allocUnsafe(sourceOffsets[ids.count]);
-  const offsets = new Uint32Array(order.length + 1);
-  for (let node = 0, to = 0; node < order.length; node++) {
-    const end = sourceOffsets[order[node] + 1];
-    for (let from = sourceOffsets[order[node]]; from < end;) bytes[to++] = source[from++];
-    offsets[node + 1] = to;
-  }
-  return { count: order.length, bytes, offsets };
 }

@@ -2,16 +2,20 @@
  * Under LSF a pair may meet in several partitions, and lives while any reports it. The store holds each one's report.
  * They may disagree while changes are under way. The newest stands, and they agree once drained.
  */
-import type { PartialPair, PartialResults } from '../../../schemas/records.js';
+import type { PartialPair } from '../../../schemas/records.js';
 import { LargeMap } from '../../dataflow/large-map.js';
 import type { Store } from '../../dataflow/store.js';
+import { keyOfRow, revisedRow } from './row-changes.js';
 
 /** Returns the pairs that have changed. The batch is taken whole, so partitions that report together cause one change. */
-export function mergePairs(partials: readonly PartialPair[], store: Store<PartialResults>): PartialPair[] {
-  const standing = (key: string) => store.get(key)?.at(-1) as PartialPair | undefined;
+export function mergePairs(
+  partials: readonly PartialPair[],
+  store: Store<readonly PartialPair[]>,
+): PartialPair[] {
+  const standing = (key: string) => store.get(key)?.at(-1);
   const touched = new LargeMap<{ subject: PartialPair; before: PartialPair | undefined }>();
   for (const partial of partials) {
-    const key = `${partial.node.length}:${partial.node}${partial.neighbor}`;
+    const key = keyOfRow(partial);
     if (touched.get(key) === undefined) touched.set(key, { subject: partial, before: standing(key) });
     const others = (store.get(key) ?? []).filter(({ partition }) => partition !== partial.partition);
     const reports = partial.overlap > 0 ? others.concat(partial) : others;
@@ -20,9 +24,8 @@ export function mergePairs(partials: readonly PartialPair[], store: Store<Partia
   }
   const changed: PartialPair[] = [];
   for (const [key, { subject, before }] of touched) {
-    const after = standing(key);
-    if (before?.score !== after?.score || before?.overlap !== after?.overlap)
-      changed.push(after ?? { ...subject, overlap: 0 });
+    const row = revisedRow(standing(key) ?? subject, before, standing(key));
+    if (row) changed.push(row);
   }
   return changed;
 }

@@ -1,30 +1,34 @@
-import type { PartialResult, ResultChange } from '../../../schemas/records.js';
+import type { Neighbor, PartialPair } from '../../../schemas/records.js';
 import type { Counters } from '../../dataflow/stage.js';
-import { countInRound } from '../../engine/counting.js';
-import type { Measure } from '../../similarity/measure.js';
 import type { Results } from '../flows.js';
 
-/** What a settled pair, or a change to a list, does to the result's rows. */
-export function rowChanges(
-  measure: Measure,
-  counters: Counters,
-): (change: PartialResult) => Results['record'][] {
-  return (change) => {
-    const { node } = change;
-    if (change.kind === 'pair') {
-      const { neighbor, score, overlap, round } = change;
-      countInRound(counters, 'pairs', round, 1);
-      if (overlap === 0) return [{ op: 'retract', node, neighbor }];
-      const upsert = { op: 'upsert', node, neighbor, score, overlap } as const;
-      return round === 0
-        ? [upsert]
-        : [upsert, { op: 'retire', node, round }, { op: 'retire', node: neighbor, round }];
-    }
-    // Retractions come first, so a reader never holds more than k rows.
-    const rows = change.dropped.map((neighbor): ResultChange => ({ op: 'retract', node, neighbor }));
-    for (const { neighbor, overlap, size, neighborSize } of change.entered)
-      rows.push({ op: 'upsert', node, neighbor, score: measure.score(overlap, size, neighborSize), overlap });
-    counters.count('pairs', rows.length);
-    return rows;
-  };
+/** What settled pairs do to the result's rows. In matching they also retire their nodes. */
+export function rowChanges(pairs: readonly PartialPair[], counters: Counters): Results['record'][] {
+  const changes: Results['record'][] = [];
+  counters.count('pairs', pairs.length);
+  for (const { node, neighbor, score, overlap, round } of pairs) {
+    changes.push(
+      overlap === 0 ? { op: 'retract', node, neighbor } : { op: 'upsert', node, neighbor, score, overlap },
+    );
+    if (round === 0 || overlap === 0) continue;
+    counters.count(`pairs.${round}`, 1);
+    changes.push({ op: 'retire', node, round }, { op: 'retire', node: neighbor, round });
+  }
+  return changes;
+}
+
+/** A key for a store. */
+export function keyOfRow({ node, neighbor }: PartialPair): string {
+  return `${node.length}:${node}${neighbor}`;
+}
+
+/** A row's new state, with its score before if nothing else has changed. Undefined if it has not changed at all. */
+export function revisedRow(
+  subject: PartialPair,
+  before: Neighbor | undefined,
+  after: Neighbor | undefined,
+): PartialPair | undefined {
+  if (before?.score === after?.score && before?.overlap === after?.overlap) return undefined;
+  const { score = 0, overlap = 0 } = after ?? {};
+  return { ...subject, score, overlap, previous: before?.overlap === overlap ? before.score : 0 };
 }

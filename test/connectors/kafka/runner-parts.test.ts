@@ -5,11 +5,12 @@ import { JobNames } from '../../../connectors/kafka/runner/deployment/names.js';
 import { chunking } from '../../../connectors/kafka/runner/messages/chunks.js';
 import { packerOf, readerOf } from '../../../connectors/kafka/runner/messages/codecs.js';
 import { Inbox } from '../../../connectors/kafka/runner/messages/inbox.js';
-import { BatchLimit, HEAVY_ENTRIES } from '../../../connectors/kafka/runner/task/batch-limit.js';
+import { BatchLimit } from '../../../connectors/kafka/runner/task/batch-limit.js';
 import { Changelog } from '../../../connectors/kafka/runner/task/changelog.js';
 import { readCheckpoint, writeCheckpoint } from '../../../connectors/kafka/runner/task/checkpoint.js';
-import { adjacency, neighbors, pairs } from '../../../pipeline/channels.js';
+import { matches, neighbors, pairs } from '../../../pipeline/channels.js';
 import { joinStateCodec } from '../../../pipeline/codecs/states.js';
+import { encodeNeighbors } from '../../../schemas/codecs/neighbor-list.js';
 import { seeded } from '../../support/random.js';
 
 const SOURCE = { topic: 't', partition: 0 };
@@ -19,12 +20,12 @@ describe('an inbox', () => {
   function randomLog(random) {
     const queues = ['a', 'b', 'c'].map((writer) =>
       Array.from({ length: 4 }, (_, value) => {
-        const packer = chunking(packerOf(adjacency));
+        const packer = chunking(packerOf(matches));
         const entry = (index, size) => ({
           node: `${writer}${value}${index}`,
-          dimensions: ['x'.repeat(size)],
-          previous: [],
-          round: 0,
+          kind: 'list',
+          partition: 0,
+          neighbors: Buffer.alloc(size),
         });
         return [
           ...packer.add([entry(0, 1), entry(1, 1), entry(2, random.pick([1, 1, 1_600_000]))]),
@@ -48,7 +49,7 @@ describe('an inbox', () => {
       const intake = { entries: [], records: [] };
       let position = { offset: 0, record: 0, entry: 0 };
       while (position.offset < log.length) {
-        const inbox = new Inbox(undefined, SOURCE, readerOf(adjacency, 'queue'), position);
+        const inbox = new Inbox(undefined, SOURCE, readerOf(matches, 'queue'), position);
         let next = position.offset;
         do {
           if (inbox.isEmpty) {
@@ -90,7 +91,7 @@ describe('the assignment of partitions', () => {
 
 describe('the batch limit', () => {
   it('grows while full batches are cheap, and falls at once when one takes long or writes much', () => {
-    const limit = new BatchLimit(HEAVY_ENTRIES);
+    const limit = new BatchLimit(undefined);
     for (let batch = 0; batch < 5; batch++) limit.learn(limit.entries, 1, 1);
     limit.learn(3, 1, 1);
     expect(limit.entries).toBe(1024);
@@ -125,7 +126,10 @@ describe('what running jobs hold', () => {
       key: '["a\\"","é"]',
       value: null,
     });
-    expect(record(neighbors, { op: 'list', node: 'é', neighbors: [] })).toEqual({ key: 'é', value: null });
+    expect(record(neighbors, { op: 'list', node: 'é', neighbors: encodeNeighbors([]) })).toEqual({
+      key: 'é',
+      value: null,
+    });
     const changelog = new Changelog(SOURCE, joinStateCodec);
     changelog.save('é', undefined);
     expect([...changelog.flush()]).toEqual([[{ key: Buffer.from('00000000c3a9', 'hex'), value: null }]]);
@@ -138,7 +142,10 @@ describe('what running jobs hold', () => {
       offset: 3,
       metadata: '{"v":1,"record":5,"entry":2,"keys":1,"totals":{"changes":9}}',
     };
-    expect(writeCheckpoint(SOURCE, checkpoint)).toEqual(committed);
-    expect(readCheckpoint(committed)).toEqual(checkpoint);
+    const written = writeCheckpoint(SOURCE, checkpoint);
+    expect(written.metadata).toBe(
+      '{"v":1,"stop":upgrade}{"record":5,"entry":2,"keys":1,"totals":{"changes":9}}',
+    );
+    expect([committed, written].map(readCheckpoint)).toEqual([checkpoint, checkpoint]);
   });
 });

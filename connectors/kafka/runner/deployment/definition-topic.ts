@@ -1,21 +1,21 @@
 /**
  * What is fixed for a job's life is the first record of the job's own topic, so of two racing creations one wins.
- * It is JSON, so that every release can read at least its format number.
+ * A migration appends the same job's next definition. It is JSON, so that every release can read at least its format number.
  */
 import * as z from 'zod/mini';
 import { InputError } from '../../../../schemas/errors.js';
 import { createTopics, partitionCount } from '../../client/admin.js';
 import type { Connection } from '../../client/connection.js';
 import { isFailure } from '../../client/failure.js';
-import { readRange } from '../../client/fetch.js';
-import { offsetAt } from '../../client/offsets.js';
+import { readCommitted } from '../../client/fetch.js';
 import { Producer } from '../../client/producer.js';
+import type { Shipment } from '../../client/records.js';
 import type { Deployment } from './deployment.js';
 import type { JobNames } from './names.js';
 import { topicsOf } from './topics.js';
 
 /** Raise it with any change to topics, keys, hashing or metadata that an older release would misread. */
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 /** What every definition has, whatever its pipeline. */
 const header = z.looseObject({
@@ -34,12 +34,13 @@ export async function readStoredDefinition(
   names: JobNames,
 ): Promise<StoredDefinition | undefined> {
   try {
-    // An empty fetch does not mean an empty topic: a new leader or a quota gives one too.
-    const source = { topic: names.definition, partition: 0 };
-    const end = await offsetAt(connection, source, 'end');
-    for await (const { records } of readRange(connection, source, 0, end))
-      if (records.length > 0) return parseHeader(String(records[0].value), names);
-    return undefined;
+    let standing: StoredDefinition | undefined;
+    for await (const { records } of readCommitted(connection, { topic: names.definition, partition: 0 })) {
+      for (const text of records.map(({ value }) => String(value)))
+        if (standing === undefined || text.includes(`"id":${JSON.stringify(standing.id)}`))
+          standing = parseHeader(text, names);
+    }
+    return standing;
   } catch (error) {
     if (isFailure(error, 'UNKNOWN_TOPIC_OR_PARTITION')) return undefined;
     throw error;
@@ -65,8 +66,15 @@ export async function writeDefinition(
   names: JobNames,
   definition: StoredDefinition,
 ): Promise<void> {
-  const records = [{ value: Buffer.from(JSON.stringify(definition)) }];
-  await (await Producer.open(connection)).send([{ topic: names.definition, partition: 0, records }]);
+  await (await Producer.open(connection)).send([shipmentOfDefinition(names, definition)]);
+}
+
+export function shipmentOfDefinition(names: JobNames, definition: StoredDefinition): Shipment {
+  return {
+    topic: names.definition,
+    partition: 0,
+    records: [{ value: Buffer.from(JSON.stringify(definition)) }],
+  };
 }
 
 /**
@@ -93,9 +101,13 @@ export async function deploy(
 }
 
 /** A worker must not go on with a deleted job, least of all in the topics of a new job of that name. */
-export async function checkJobStands({ names, layout }: Deployment, connection: Connection): Promise<void> {
+export async function checkJobStands(
+  { names, layout }: Deployment,
+  connection: Connection,
+): Promise<StoredDefinition> {
   const standing = await readStoredDefinition(connection, names);
   if (standing?.id !== layout.id) throw new Error(`job "${names.job}" has been deleted`);
+  return standing;
 }
 
 function parseHeader(text: string, names: JobNames): StoredDefinition {

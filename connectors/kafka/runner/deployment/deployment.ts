@@ -33,7 +33,7 @@ export class Deployment {
 
   constructor(
     readonly names: JobNames,
-    pipeline: Pipeline,
+    readonly pipeline: Pipeline,
     readonly layout: Layout,
     /** The commands' line to the cluster. Whatever runs beside them takes `another()`. */
     readonly connection: Connection,
@@ -80,8 +80,8 @@ export class Deployment {
   }
 
   /** For each of a step's tasks, the partitions that it reads. */
-  async tasksOf(step: Step): Promise<TopicPartition[][]> {
-    const length = await this.taskCount(step, this.connection);
+  async tasksOf(step: Step, connection = this.connection): Promise<TopicPartition[][]> {
+    const length = await this.taskCount(step, connection);
     return Array.from({ length }, (_, partition) => this.inputsOfTask(step, partition));
   }
 

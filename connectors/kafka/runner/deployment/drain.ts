@@ -1,6 +1,7 @@
 /** Waits until all that was sent so far shows in the output topics. */
 import { setTimeout } from 'node:timers/promises';
 import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
+import type { Connection } from '../../client/connection.js';
 import { committedOffsets, offsetAt } from '../../client/offsets.js';
 import type { TopicPartition } from '../../client/records.js';
 import type { Deployment } from './deployment.js';
@@ -15,6 +16,7 @@ export type OnLag = (step: string, lag: number) => Promise<void> | void;
  * ends of its inputs, the next step's ends include all that it made of them.
  */
 export async function drain(job: Deployment, onLag: OnLag): Promise<void> {
+  const keepWaiting = async (step: string, lag: number) => (await onLag(step, lag), true);
   const loop = job.steps.flatMap((step, position) => {
     const readEarlier = job.steps
       .slice(0, position + 1)
@@ -25,7 +27,7 @@ export async function drain(job: Deployment, onLag: OnLag): Promise<void> {
   });
   for (let settled = false; !settled;) {
     const before = await sumOfEnds(job, loop);
-    for (const step of job.steps) await drainStep(job, step, onLag);
+    for (const step of job.steps) await drainStep(job, step, job.connection, keepWaiting);
     settled = (await sumOfEnds(job, loop)) === before;
   }
 
@@ -36,7 +38,7 @@ export async function drain(job: Deployment, onLag: OnLag): Promise<void> {
   const { name: last } = job.steps[job.steps.length - 1];
   for (const output of [...outputs, { topic: job.names.deadLetters, partition: 0 }]) {
     const end = await offsetAt(job.connection, output, 'end');
-    await untilNoLag(last, onLag, async () => end - (await offsetAt(job.connection, output, 'stable')));
+    await untilNoLag(last, keepWaiting, async () => end - (await offsetAt(job.connection, output, 'stable')));
   }
 }
 
@@ -45,7 +47,7 @@ export async function sumOfEnds(job: Deployment, partitions: readonly TopicParti
 }
 
 export async function endsOf(
-  { connection }: Deployment,
+  { connection }: Pick<Deployment, 'connection'>,
   partitions: readonly TopicPartition[],
 ): Promise<number[]> {
   const ends: number[] = [];
@@ -53,20 +55,31 @@ export async function endsOf(
   return ends;
 }
 
-async function drainStep(job: Deployment, step: Step, onLag: OnLag): Promise<void> {
-  const inputs = (await job.tasksOf(step)).flat();
-  const ends = await endsOf(job, inputs);
-  await untilNoLag(step.name, onLag, async () => {
-    const committed = await committedOffsets(job.connection, job.names.group(step.name), inputs);
+type KeepWaiting = (step: string, lag: number) => Promise<boolean> | boolean;
+
+/** Waits until the step has committed all that its inputs hold now. */
+export async function drainStep(
+  job: Deployment,
+  step: Step,
+  connection: Connection,
+  keepWaiting: KeepWaiting,
+): Promise<void> {
+  const inputs = (await job.tasksOf(step, connection)).flat();
+  const ends = await endsOf({ connection }, inputs);
+  await untilNoLag(step.name, keepWaiting, async () => {
+    const committed = await committedOffsets(connection, job.names.group(step.name), inputs);
     return committed.reduce((lag, { offset }, index) => lag + Math.max(ends[index] - offset, 0), 0);
   });
 }
 
-async function untilNoLag(step: string, onLag: OnLag, measure: () => Promise<number>): Promise<void> {
+async function untilNoLag(
+  step: string,
+  keepWaiting: KeepWaiting,
+  measure: () => Promise<number>,
+): Promise<void> {
   for (let pause = POLL_MILLISECONDS.first; ; pause = Math.min(pause * 1.5, POLL_MILLISECONDS.longest)) {
     const lag = await measure();
-    if (lag <= 0) return;
-    await onLag(step, lag);
+    if (lag <= 0 || !(await keepWaiting(step, lag))) return;
     await setTimeout(pause);
   }
 }

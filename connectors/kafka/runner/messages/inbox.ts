@@ -1,4 +1,4 @@
-/** One input partition of a task, as a queue of entries. It fetches only when empty, which bounds its memory. */
+/** One input partition of a task, as a queue of entries. It fetches only when it is asked to, which bounds its memory. */
 import { Unreadable, type DecodeMessage } from '../../../../pipeline/dataflow/codec.js';
 import type { Connection } from '../../client/connection.js';
 import { fetchFrom } from '../../client/fetch.js';
@@ -31,11 +31,14 @@ export interface Intake {
 }
 
 export class Inbox {
+  /** Of the values that wait in it. */
+  bytes = 0;
   /** Newest first. */
   private arrivals: Arrival[] = [];
   private readonly assembly = new Assembly();
   private fetchedTo: number;
   private end = 0;
+  private stable = 0;
   private fetching: Promise<void> | undefined;
 
   constructor(
@@ -49,6 +52,11 @@ export class Inbox {
 
   get isEmpty(): boolean {
     return this.arrivals.length === 0;
+  }
+
+  /** Whether more was ready than the last fetch brought. */
+  get isBehind(): boolean {
+    return this.fetchedTo < this.stable;
   }
 
   /** In offsets, as of the last fetch. */
@@ -69,11 +77,11 @@ export class Inbox {
   }
 
   /** Resolves after one fetch. A fetch that is under way is shared, and one that failed keeps failing. */
-  fill(): Promise<void> {
-    return (this.fetching ??= fetchFrom(this.connection, this.source, this.fetchedTo, POLL_SECONDS).then(
+  fill(waitSeconds = POLL_SECONDS): Promise<void> {
+    return (this.fetching ??= fetchFrom(this.connection, this.source, this.fetchedTo, waitSeconds).then(
       async (fetched) => {
-        this.end = fetched.end;
         await this.receive(fetched);
+        [this.end, this.stable] = [fetched.end, fetched.stable];
         this.fetching = undefined;
       },
     ));
@@ -90,7 +98,7 @@ export class Inbox {
           intake.deadLetters.push({ source: this.source, record: next.record, reason: entry.reason });
         else intake.entries.push(entry);
       }
-      if (next.taken >= entries.length) this.arrivals.pop();
+      if (next.taken >= entries.length) this.bytes -= this.arrivals.pop()?.record.value?.length ?? 0;
     }
   }
 
@@ -104,7 +112,13 @@ export class Inbox {
         this.reader.chunked && record.value ? this.assembly.add(record.value, offset) : record.value;
       if (value === undefined || offset < this.start.record) continue;
       const taken = offset === this.start.record ? this.start.entry : 0;
-      arrivals.push({ record: { ...record, value }, rereadFrom, decode, taken });
+      arrivals.push({
+        record: value === record.value ? record : { ...record, value },
+        rereadFrom,
+        decode,
+        taken,
+      });
+      this.bytes += value?.length ?? 0;
     }
     this.arrivals = arrivals.reverse().concat(this.arrivals);
     this.fetchedTo = next;

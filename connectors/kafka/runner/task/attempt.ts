@@ -14,13 +14,15 @@ import type { Deployment } from '../deployment/deployment.js';
 import type { Inbox, Intake } from '../messages/inbox.js';
 import { Outbox } from '../messages/outbox.js';
 import type { BatchReport, Observer, TaskId } from '../observer.js';
-import { BatchLimit, HEAVY_ENTRIES, LIGHT_ENTRIES } from './batch-limit.js';
+import { gatherBacklog, hasBacklog } from './backlog.js';
+import { BatchLimit } from './batch-limit.js';
 import { writeCheckpoint, type Position } from './checkpoint.js';
+import { inTurn } from './heavy-work.js';
 import type { TaskState } from './task-state.js';
+import { untilAny } from './until-any.js';
 
 /** Kafka's default retention. Users may read or replay their own input for as long as on any other topic. */
 const INPUT_KEPT_MILLISECONDS = 7 * 24 * 3_600_000;
-const LONGEST_WAIT_MILLISECONDS = 60_000;
 
 export interface TaskSetup {
   readonly job: Deployment;
@@ -30,6 +32,8 @@ export interface TaskSetup {
   readonly observer: Observer;
   /** How often committed input is deleted. */
   readonly trimSeconds: number;
+  /** How many attempts in a row have failed in their first batch. */
+  readonly failures: number;
   /** Asks the task to stop. */
   readonly signal: AbortSignal;
 }
@@ -52,7 +56,7 @@ export class TaskAttempt {
     const { job, step, partition } = setup;
     this.id = { step: step.name, partition };
     this.group = job.names.group(step.name);
-    this.limit = new BatchLimit(step.inputs[0].coalesces ? LIGHT_ENTRIES : HEAVY_ENTRIES);
+    this.limit = new BatchLimit(step.inputs[0].intake, setup.failures);
     this.committed = inboxes.map(({ position }) => position);
   }
 
@@ -74,13 +78,27 @@ export class TaskAttempt {
   }
 
   private async turn(): Promise<void> {
-    const { job, step, observer, signal } = this.setup;
+    const { step, observer, signal } = this.setup;
     signal.throwIfAborted();
     observer.alive(this.id, 'running', { restored: 1, keys: this.state.keys, lag: this.lag });
     const fetches = this.inboxes.filter(({ isEmpty }) => isEmpty).map((inbox) => inbox.fill());
     // An input with a backlog does not wait for one that is idle.
-    await this.untilAny(fetches, fetches.length < this.inboxes.length ? 0 : this.state.nextTimer);
+    await untilAny(fetches, fetches.length < this.inboxes.length ? 0 : this.state.nextTimer);
+    const [main] = this.inboxes;
+    if (step.inputs[0].intake !== 'backlog' || !hasBacklog(main, this.state.keys)) await this.work();
+    else {
+      const setup = this.hasCommitted ? { ...this.setup, failures: 0 } : this.setup;
+      await inTurn(
+        () => gatherBacklog(main, this.state.keys, setup).then(() => this.work()),
+        () => (signal.throwIfAborted(), observer.alive(this.id, 'running')),
+      );
+    }
+    await this.trim();
+  }
 
+  /** Takes what the inboxes have, and commits it. */
+  private async work(): Promise<void> {
+    const { job, step, observer } = this.setup;
     const intake: Intake = { entries: [], records: [], deadLetters: [] };
     for (const inbox of this.inboxes) inbox.take(this.limit.entries, intake);
     const positions = this.inboxes.map(({ position }) => position);
@@ -93,17 +111,6 @@ export class TaskAttempt {
       // Only markers or aborted records, but `kafka wait` must see them passed.
       await this.commit(positions);
     }
-    await this.trim();
-  }
-
-  /** Waits for the first fetch to end, but not past a time. */
-  private async untilAny(fetches: readonly Promise<void>[], time: number): Promise<void> {
-    let timer: NodeJS.Timeout | undefined;
-    const wait = Math.min(time - Date.now(), LONGEST_WAIT_MILLISECONDS);
-    const timeIsUp = new Promise<void>((resolve) =>
-      wait > 0 ? (timer = setTimeout(resolve, wait)) : resolve(),
-    );
-    await Promise.race([...fetches, timeIsUp]).finally(() => clearTimeout(timer));
   }
 
   private async transact(

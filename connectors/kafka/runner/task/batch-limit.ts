@@ -1,24 +1,24 @@
+import type { Channel } from '../../../../pipeline/dataflow/channel.js';
+
 /** How many entries go into the next transaction: as many as the last ones say will fit its work and bytes. */
 
 const TARGET = { milliseconds: 1000, bytes: 32 * 2 ** 20 };
 const FASTEST_GROWTH = 4;
 
-export interface Range {
-  readonly least: number;
-  readonly most: number;
-}
-
 /** One entry may make any amount of output. */
-export const HEAVY_ENTRIES: Range = { least: 1, most: 2 ** 14 };
+const HEAVY = { least: 1, most: 2 ** 14 };
 /** Edits coalesce: a batch costs a large node's size however few of them it has, so small batches would never catch up. */
-export const LIGHT_ENTRIES: Range = { least: 2 ** 16, most: 2 ** 20 };
+const LIGHT = { least: 2 ** 16, most: 2 ** 20 };
 
 export class BatchLimit {
   entries: number;
+  private readonly range: typeof HEAVY;
 
-  /** It starts low, so that a task that failed on a batch too large gets past it. */
-  constructor(private readonly range: Range) {
-    this.entries = range.least;
+  /** It starts low, and lower after each failure, so that a task gets past a batch that was too large. */
+  constructor(intake: Channel<unknown>['intake'], failures = 0) {
+    const { least, most } = intake === undefined ? HEAVY : LIGHT;
+    this.range = { least: Math.ceil(least / 4 ** Math.min(failures, 8)), most };
+    this.entries = this.range.least;
   }
 
   learn(entries: number, milliseconds: number, bytes: number): void {

@@ -14,24 +14,33 @@ export interface Position {
 
 export interface Checkpoint extends Position {
   readonly keys: number;
+  readonly items?: number;
   /** What the stages have counted since the job began. */
   readonly totals: Counts;
   /** By store, an offset that its changelog has reached. */
   readonly reached?: Readonly<Record<string, number>>;
 }
 
+/**
+ * Metadata begins with this. The first release takes it for its own, fails to parse it, and stops. So a worker of
+ * that release can never take a task over, not even one without state.
+ */
+const PREFIX = '{"v":1,"stop":upgrade}';
+const FIRST_PREFIX = '{"v":1,';
+
 export function writeCheckpoint(input: TopicPartition, { offset, ...rest }: Checkpoint): CommittedOffset {
-  return {
-    topic: input.topic,
-    partition: input.partition,
-    offset,
-    metadata: JSON.stringify({ v: 1, ...rest }),
-  };
+  return { topic: input.topic, partition: input.partition, offset, metadata: PREFIX + JSON.stringify(rest) };
+}
+
+export function locksOutFirstRelease({ metadata }: CommittedOffset): boolean {
+  return metadata.startsWith(PREFIX);
 }
 
 /** An offset that Kafka's own tools have set has no metadata. */
-export function readCheckpoint({ offset, metadata }: CommittedOffset): Checkpoint {
-  if (!metadata.startsWith('{"v":1,')) return { offset, record: offset, entry: 0, keys: 0, totals: {} };
-  const { record, entry, keys, totals, reached } = JSON.parse(metadata) as Checkpoint;
-  return { offset, record, entry, keys, totals, reached };
+export function readCheckpoint(committed: CommittedOffset): Checkpoint {
+  const { offset, metadata } = committed;
+  if (!metadata.startsWith(FIRST_PREFIX)) return { offset, record: offset, entry: 0, keys: 0, totals: {} };
+  const text = locksOutFirstRelease(committed) ? metadata.slice(PREFIX.length) : metadata;
+  const { record, entry, keys, items, totals, reached } = JSON.parse(text) as Checkpoint;
+  return { offset, record, entry, keys, items, totals, reached };
 }

@@ -9,7 +9,11 @@ import { readerOf } from '../messages/codecs.js';
 import { Inbox } from '../messages/inbox.js';
 import { TaskAttempt, type TaskSetup } from './attempt.js';
 import { readCheckpoint } from './checkpoint.js';
+import { inTurn } from './heavy-work.js';
 import { TaskState } from './task-state.js';
+
+/** A task with no more keys than this does not wait for its turn to restore. */
+const LIGHT_KEYS = 50_000;
 
 /** Fences first, because only then do the offsets and the changelog stand still and agree. */
 export async function fenceAndRestore(
@@ -27,9 +31,12 @@ export async function fenceAndRestore(
     await checkInRange(connection, input, checkpoints[index].offset);
 
   const state = new TaskState(job, step, partition, checkpoints[0].totals);
-  await state.restore(connection, new TimeSlice(signal), (done) =>
-    observer.alive({ step: step.name, partition }, 'restoring', { restored: done }),
-  );
+  const report = (done: number) => {
+    signal.throwIfAborted();
+    observer.alive({ step: step.name, partition }, 'restoring', { restored: done });
+  };
+  const restore = () => state.restore(connection, new TimeSlice(signal), report);
+  await (checkpoints[0].keys > LIGHT_KEYS ? inTurn(restore, () => report(0)) : restore());
   state.checkAgainst(checkpoints[0]);
   const inboxes = step.inputs.map(
     (channel, index) =>

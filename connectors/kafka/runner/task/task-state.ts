@@ -60,20 +60,22 @@ export class TaskState {
   }
 
   /** A changelog that was cut short, or read from a deposed leader, would leave the result wrong without a word. */
-  checkAgainst({ keys, reached }: Checkpoint): void {
+  checkAgainst({ keys, items = this.stages.items, reached }: Checkpoint): void {
     if (reached === undefined) return;
     for (const [store, changelog] of this.changelogs) {
       if (changelog.end < reached[store])
         throw changelog.lost(`ends at offset ${changelog.end}, and the job had reached ${reached[store]}`);
       if (this.keys !== keys) throw changelog.lost(`holds ${this.keys} keys, and the job had ${keys}`);
+      if (this.stages.items !== items)
+        throw changelog.lost(`holds ${this.stages.items} items, and the job had ${items}`);
     }
   }
 
-  checkpoint(transactions: Transactions): Pick<Checkpoint, 'keys' | 'totals' | 'reached'> {
+  checkpoint(transactions: Transactions): Pick<Checkpoint, 'keys' | 'items' | 'totals' | 'reached'> {
     const reached: Record<string, number> = {};
     for (const [store, { target, end }] of this.changelogs)
       reached[store] = Math.max(end, (transactions.lastBatchIn(target) ?? -1) + 1);
-    return { keys: this.keys, totals: this.totals, reached };
+    return { keys: this.keys, items: this.stages.items, totals: this.totals, reached };
   }
 
   /** Puts a batch's output and changed state into the outbox, yielding after each slice of work. */

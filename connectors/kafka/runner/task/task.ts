@@ -12,16 +12,19 @@ const RETRY_MILLISECONDS = { first: 50, longest: 5000 };
 const GRACE_SECONDS = 5;
 
 /** Resolves at the signal. It throws only what starting over cannot mend. */
-export async function runTask(setup: TaskSetup, membership: Membership): Promise<void> {
+export async function runTask(setup: Omit<TaskSetup, 'failures'>, membership: Membership): Promise<void> {
   const { step, partition, signal, log, observer } = setup;
   const id = { step: step.name, partition };
   let pause = RETRY_MILLISECONDS.first;
   let seemedLost = false;
+  let failures = 0;
   try {
     for (;;) {
       observer.alive(id, 'starting', { restored: 0 });
       await membership.confirm(signal);
-      const { failure, progressed } = await hold(setup);
+      const { failure, attempt } = await hold({ ...setup, failures });
+      const progressed = attempt?.hasCommitted === true;
+      if (attempt) failures = progressed ? 0 : failures + 1;
       signal.throwIfAborted();
       // Once may be a race with another owner, who went on and deleted what it had done.
       if (!isRecoverable(failure) || (seemedLost && isFailure(failure, RECORDS_LOST))) throw failure;
@@ -38,7 +41,7 @@ export async function runTask(setup: TaskSetup, membership: Membership): Promise
 }
 
 /** One attempt, and what ended it. */
-async function hold(setup: TaskSetup): Promise<{ failure: unknown; progressed: boolean }> {
+async function hold(setup: TaskSetup): Promise<{ failure: unknown; attempt?: TaskAttempt }> {
   const { job, signal, log } = setup;
   const connections: Connection[] = [];
   const connect = () => {
@@ -61,7 +64,7 @@ async function hold(setup: TaskSetup): Promise<{ failure: unknown; progressed: b
     );
     return await attempt.run();
   } catch (failure) {
-    return { failure, progressed: attempt?.hasCommitted ?? false };
+    return { failure, attempt };
   } finally {
     signal.removeEventListener('abort', closeSoon);
     clearTimeout(timer);

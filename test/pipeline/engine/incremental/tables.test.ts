@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { LargeMap } from '../../../../pipeline/dataflow/large-map.js';
-import { BucketNumbering, IdNumbering } from '../../../../pipeline/engine/incremental/numbering.js';
 import { ListPool } from '../../../../pipeline/similarity/sets/list-pool.js';
 import { seeded } from '../../../support/random.js';
 
@@ -19,31 +18,6 @@ describe('LargeMap', () => {
     }
     expect(new Map(map)).toEqual(model);
     expect(Math.max(...map.shards.map(({ size }) => size))).toBe(4);
-  });
-});
-
-describe.each([
-  ['IdNumbering', () => new IdNumbering(), (index) => `id${index}`],
-  [
-    'BucketNumbering',
-    () => new BucketNumbering(),
-    (index) => (index % 50) * 2 ** 46 + Math.floor(index / 50),
-  ],
-])('%s', (_, create, keyOf) => {
-  it('keeps numbers stable and distinct, and gives released ones out again', () => {
-    const random = seeded(2);
-    const [numbering, model] = [create(), new Map()];
-    for (let step = 0; step < 20_000; step++) {
-      const key = keyOf(step - random.below(300) + 300);
-      if (!model.has(key)) model.set(key, numbering.intern(key));
-      else expect(numbering.intern(key)).toBe(model.get(key));
-      if (model.size <= 350) continue;
-      const [oldest, number] = model.entries().next().value;
-      numbering.release(number);
-      model.delete(oldest);
-    }
-    expect(new Set(model.values()).size).toBe(numbering.size);
-    expect(Math.max(...model.values())).toBeLessThanOrEqual(350);
   });
 });
 

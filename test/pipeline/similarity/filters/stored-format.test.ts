@@ -1,10 +1,11 @@
 /** A job's stored state depends on these values. A change here needs a new format version and a migration. */
+import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
 import { partitionOfNode } from '../../../../pipeline/channels.js';
 import { Filter } from '../../../../pipeline/similarity/filters/filter.js';
-import { Grid } from '../../../../pipeline/similarity/filters/grid.js';
+import { columnsOf, Grid } from '../../../../pipeline/similarity/filters/grid.js';
 import { placerOf } from '../../../../pipeline/similarity/filters/placement.js';
-import { hashText } from '../../../../pipeline/similarity/ids/hash.js';
+import { hashText, javaKeyHash } from '../../../../pipeline/similarity/ids/hash.js';
 
 const IDS = ['a', '007', 'crème brûlée', '😀'];
 
@@ -34,13 +35,14 @@ test('sets keep their buckets', () => {
 });
 
 test('nodes, pairs and buckets keep their partitions', () => {
-  const grid = new Grid(10);
+  const grid = new Grid(17);
+  const spanOf = (id) => [Buffer.from(id), 0, Buffer.byteLength(id)];
   const placed = (plan, node, buckets) => JSON.stringify([...placerOf(plan, 10)(node, buckets)]);
   const buckets = [5, 2 ** 32 + 5, 2 ** 40 + 123_456_789];
   expect({
     nodes: IDS.map((node) => partitionOfNode({ node }, 10)).join(),
-    grid: IDS.map((node) => placed({}, node, [grid.groupOf(node)])),
-    pairs: Array.from({ length: grid.groups }, (_, group) => grid.partitionOfPair(3, group)).join(),
+    grid: IDS.map((node) => grid.partitionsOf(...spanOf(node)).join()),
+    columns: [1, 10, 15, 16, 36, 1024].map(columnsOf).join(),
     lsf: placed({ filter: {} }, 'a', buckets),
     split: placed({ filter: { split: 3 } }, 'a', buckets),
   }).toMatchInlineSnapshot(`
@@ -57,4 +59,10 @@ test('nodes, pairs and buckets keep their partitions', () => {
       "split": "[[6,[5]],[7,[5,1099635084565]],[4,[4294967301]],[5,[4294967301]],[8,[1099635084565]]]",
     }
   `);
+});
+
+test("result keys hash as in Java's clients", () => {
+  const murmur2 = createRequire(import.meta.url)('kafkajs/src/producer/partitioners/default/murmur2');
+  for (const key of [...IDS, '', 'ab', 'abcd', 'abcde', '["a","é"]', 'x'.repeat(2000)])
+    expect(javaKeyHash(key), key).toBe(murmur2(key) & 0x7fffffff);
 });

@@ -1,0 +1,57 @@
+import { mayReach, rankKey, type Formula } from '../../../similarity/formula.js';
+import type { IntList } from '../../../similarity/sets/int-list.js';
+import type { Overlaps } from '../overlaps/tally.js';
+
+/**
+ * Picks from a probe's many overlaps the few that may pass a bound. It errs only towards keeping one.
+ * A removal spends most of its time here, so these loops make no call that is not inlined.
+ */
+
+/** Those whose own lists, with these bounds, may admit a node of this size. `sizes` is left out where keys ignore it. */
+export function screenHolders(
+  formula: Formula,
+  { nodes, counts, length }: Overlaps,
+  size: number,
+  bounds: Float64Array,
+  sizes: Int32Array | undefined,
+  into: IntList,
+): void {
+  const kept = into.room(length);
+  let found = 0;
+  if (sizes) {
+    for (let at = 0; at < length; at++) {
+      const other = nodes[at];
+      if (mayReach(formula, bounds[other], counts[other], sizes[other], size)) kept[found++] = other;
+    }
+  } else {
+    // The key is then a multiple of the overlap, or of its square.
+    const unit = 1.000000001 * rankKey(formula, 1, 1, size);
+    const [linear, square] = formula.power === 2 ? [0, unit] : [unit, 0];
+    for (let at = 0; at < length; at++) {
+      const other = nodes[at];
+      const overlap = counts[other];
+      if ((linear + square * overlap) * overlap > bounds[other]) kept[found++] = other;
+    }
+  }
+  into.length = found;
+}
+
+/** Those of `nodes[start .. end)` that a list with this bound, of a node of this size, may admit. */
+export function screenNeighbors(
+  formula: Formula,
+  { nodes, counts }: Overlaps,
+  start: number,
+  end: number,
+  size: number,
+  bound: number,
+  sizes: Int32Array,
+  into: IntList,
+): void {
+  const kept = into.room(end - start);
+  let found = 0;
+  for (let at = start; at < end; at++) {
+    const other = nodes[at];
+    if (mayReach(formula, bound, counts[other], size, sizes[other])) kept[found++] = other;
+  }
+  into.length = found;
+}

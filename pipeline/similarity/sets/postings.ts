@@ -1,0 +1,52 @@
+import { QUERY, TARGET } from '../roles.js';
+import { lowerBound, SortedLists } from './sorted-lists.js';
+
+/**
+ * For each dimension, the nodes that have it. A posting is a node under a tag for its roles, so that those which
+ * are only targets come first, and those which are only queries last.
+ */
+
+export const NODE_BITS = 0x1fffffff;
+const ONLY_QUERY = NODE_BITS + 1;
+const ONLY_TARGET = -ONLY_QUERY;
+
+const tagOf = (roles: number) => (roles === QUERY ? ONLY_QUERY : roles === TARGET ? ONLY_TARGET : 0);
+
+export class Postings extends SortedLists {
+  private readonly one = new Int32Array(1);
+
+  constructor(rows: SortedLists, roles: Uint8Array, nodeLimit: number, frequencies: Int32Array) {
+    super();
+    this.layOut(frequencies);
+    const { cells } = this;
+    const next = this.starts.slice();
+    for (const role of [TARGET, TARGET | QUERY, QUERY]) {
+      for (let node = 0, tag = tagOf(role); node < nodeLimit; node++) {
+        if (roles[node] !== role) continue;
+        const end = rows.starts[node] + rows.lengths[node];
+        for (let at = rows.starts[node]; at < end; at++) cells[next[rows.cells[at]]++] = tag | node;
+      }
+    }
+  }
+
+  post(dimension: number, node: number, roles: number): void {
+    this.one[0] = tagOf(roles) | node;
+    this.insert(dimension, this.one, 1);
+  }
+
+  unpost(dimension: number, node: number, roles: number): void {
+    this.one[0] = tagOf(roles) | node;
+    this.remove(dimension, this.one, 1);
+  }
+
+  /** Where in `cells` the nodes begin that a node of these roles can pair with. */
+  startFor(dimension: number, roles: number): number {
+    const start = this.starts[dimension];
+    return roles === TARGET ? lowerBound(this.cells, start, start + this.lengths[dimension], 0) : start;
+  }
+
+  endFor(dimension: number, roles: number): number {
+    const end = this.starts[dimension] + this.lengths[dimension];
+    return roles === QUERY ? lowerBound(this.cells, this.starts[dimension], end, ONLY_QUERY) : end;
+  }
+}

@@ -3,7 +3,7 @@ export { join, type JoinRun } from './api/join.js';
 export { watch, type Watcher } from './api/watch.js';
 export { InputError } from './schemas/errors.js';
 
-export type { GraphSource } from './api/graph-source.js';
+export type { FileReport, GraphSource } from './api/graph-source.js';
 export type { JoinStats } from './pipeline/stats.js';
 export type { Edge } from './pipeline/similarity/sets/edge-batches.js';
 export type { JoinOptions } from './api/options.js';

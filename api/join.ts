@@ -3,11 +3,11 @@ import { availableParallelism } from 'node:os';
 import { boundedJoin, type JoinRequest } from '../pipeline/bounded-join.js';
 import { planFor, strategyOf, type Circumstances, type PlanOptions } from '../pipeline/planner/planner.js';
 import { queryOf } from '../pipeline/similarity/query.js';
-import { pairAt, type EdgeColumns, type RowBlock } from '../pipeline/similarity/sets/columns.js';
+import { pairAt, type RowBlock } from '../pipeline/similarity/sets/columns.js';
 import type { JoinStats } from '../pipeline/stats.js';
 import { parseOptions } from '../schemas/options/validation.js';
 import type { Pair } from '../schemas/records.js';
-import { openGraph, type GraphSource } from './graph-source.js';
+import { openGraph, type FileReport, type GraphSource, type OpenGraph } from './graph-source.js';
 import { joinOptions, type JoinOptions, type JoinSettings } from './options.js';
 
 /** A join that runs as it is read, once: by `for await`, `toArray` or `count`. */
@@ -17,6 +17,8 @@ export interface JoinRun extends AsyncIterable<Pair> {
   count(): Promise<number>;
   /** The figures of the run, once it has been read to its end. */
   readonly stats: JoinStats | undefined;
+  /** How each file was read, from the first row on. */
+  readonly files: readonly FileReport[];
 }
 
 /** Finds all similar pairs of a graph, or each node's top k. Throws an InputError for bad options. */
@@ -41,8 +43,12 @@ class Run implements JoinRun {
 
   constructor(
     private readonly request: JoinRequest,
-    private readonly edges: AsyncIterable<EdgeColumns>,
+    private readonly edges: OpenGraph,
   ) {}
+
+  get files(): readonly FileReport[] {
+    return this.edges.files();
+  }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Pair> {
     for await (const block of this.blocks(false)) {

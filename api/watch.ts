@@ -10,9 +10,10 @@ import { UnboundedJoin } from '../pipeline/unbounded-join.js';
 import { parseChange } from '../schemas/changes.js';
 import { InputError } from '../schemas/errors.js';
 import { idFault } from '../schemas/ids.js';
+import { refuseTokens } from '../schemas/options/files.js';
 import { parseOptions } from '../schemas/options/validation.js';
 import type { Change, Neighbor, Pair, ResultChange } from '../schemas/records.js';
-import { openGraph, type GraphSource } from './graph-source.js';
+import { openGraph, type FileReport, type GraphSource } from './graph-source.js';
 import { joinOptions, type JoinOptions, type JoinSettings } from './options.js';
 
 /** A result that follows its graph. It lives in memory, and there is nothing to close. */
@@ -26,14 +27,18 @@ export interface Watcher {
   neighbors(node: string): Neighbor[];
   /** The rows that `join` would give now. They are made as they are read, so apply nothing meanwhile. */
   pairs(): IterableIterator<Pair>;
+  /** How each file of the starting graph was read. */
+  readonly files: readonly FileReport[];
 }
 
 /** Joins a starting graph, which may be `[]`, and keeps the result current. Rejects bad input with an InputError. */
 export async function watch(source: GraphSource = [], options: JoinOptions = {}): Promise<Watcher> {
   const settings = parseOptions(joinOptions, options);
-  const { live, start } = await openWatch(openGraph(source, settings), settings);
+  refuseTokens(settings);
+  const graph = openGraph(source, settings);
+  const { live, start } = await openWatch(graph, settings);
   await new TimeSlice().finish(start);
-  return watcherOf(live);
+  return { ...watcherOf(live), files: graph.files() };
 }
 
 /** Reads the starting graph and makes the plan. `start` yields the starting result, and must be read first. */
@@ -48,7 +53,7 @@ export async function openWatch(
   return { live, start: live.apply(graphBatch(sets, { isLast: false })) };
 }
 
-function watcherOf(live: UnboundedJoin): Watcher {
+function watcherOf(live: UnboundedJoin): Omit<Watcher, 'files'> {
   return {
     apply(changes) {
       const results: ResultChange[] = [];

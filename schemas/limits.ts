@@ -11,4 +11,10 @@ export const MAX_LINE_BYTES = 64 * 2 ** 20;
 /** A Kafka record's key and value, once decompressed. The broker has its own limit on the compressed size. */
 export const MAX_RECORD_BYTES = MAX_LINE_BYTES;
 
+/** What is unpacked in one piece: an array of an .npz, a column of a Parquet row group, or a whole Arrow file. */
+export const MAX_UNPACKED_BYTES = 2 ** 30;
+
+/** The XML of an Excel workbook, which has to fit in a string. */
+export const MAX_WORKBOOK_BYTES = 500 * 2 ** 20;
+
 export const MAX_PARTITIONS = 1024;

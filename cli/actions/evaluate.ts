@@ -1,7 +1,7 @@
 /** Prints an evaluation, and writes its report. */
 import { availableParallelism } from 'node:os';
 import { withOutput } from '../../connectors/files/output.js';
-import { describeReport, readGraph } from '../../connectors/files/read-graph.js';
+import { readGraph } from '../../connectors/files/read-graph.js';
 import { chartsOf } from '../../connectors/report/charts.js';
 import { filterFlags, share, textTable } from '../../connectors/report/format.js';
 import { reportPage } from '../../connectors/report/page.js';
@@ -64,7 +64,7 @@ async function readResult(path: string, messages: Messages): Promise<EdgeColumns
   const { batches, readings } = readGraph([path], {});
   const rows: EdgeColumns[] = [];
   for await (const batch of batches) rows.push(batch);
-  messages.note(describeReport({ ...readings[0], node: undefined, ignoredColumns: [] }));
+  messages.report([{ ...readings[0], node: undefined, ignoredColumns: [] }]);
   return rows;
 }
 

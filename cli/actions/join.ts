@@ -1,8 +1,8 @@
 /** Runs a join from files to an output, with progress, figures and a summary. */
 import { requestOf } from '../../api/join.js';
-import { withOutput, type Sink } from '../../connectors/files/output.js';
-import { describeReport, readGraph } from '../../connectors/files/read-graph.js';
-import { RowEncoder } from '../../connectors/files/row-encoder.js';
+import { readGraph } from '../../connectors/files/read-graph.js';
+import { describeReport } from '../../connectors/files/reading.js';
+import { withResultOutput, type ResultWriter } from '../../connectors/files/write-result.js';
 import { boundedJoin, type JoinRequest } from '../../pipeline/bounded-join.js';
 import type { RowBlock } from '../../pipeline/similarity/sets/columns.js';
 import type { JoinStats } from '../../pipeline/stats.js';
@@ -29,12 +29,20 @@ export async function runJoin(
   messages: Messages,
 ): Promise<void> {
   const { batches, readings } = readGraph(files, settings, (done) => messages.progress('reading', done));
-  const blocks = boundedJoin({ ...request, countOnly: settings.count }, batches, (phase, done) =>
+  // A warning comes before the join, which may be long, and shows even if the reader of the rows leaves early.
+  async function* reported() {
+    yield* batches;
+    messages.warnOfFiles(readings);
+  }
+  const blocks = boundedJoin({ ...request, countOnly: settings.count }, reported(), (phase, done) =>
     messages.progress(phase, done),
   );
+  const onWarning = (warning: string) => messages.warn(warning);
   try {
     const stats = await withStats(settings, files, () =>
-      withOutput(settings, files, (sink) => writeRows(blocks, sink, settings, messages)),
+      withResultOutput({ ...settings, onWarning }, files, (writer) =>
+        writeRows(blocks, writer, settings, messages),
+      ),
     );
     messages.note(...readings.map(describeReport), ...summaryOf(request.query, stats));
   } finally {
@@ -44,29 +52,22 @@ export async function runJoin(
 
 async function writeRows(
   blocks: AsyncGenerator<RowBlock, JoinStats>,
-  sink: Sink,
-  { count, rawIds }: JoinCommandSettings,
+  writer: ResultWriter,
+  { count }: JoinCommandSettings,
   messages: Messages,
 ): Promise<JoinStats> {
-  const encoder = new RowEncoder({
-    format: sink.format,
-    rawIds,
-    onWarning: (warning) => messages.warn(warning),
-  });
-  // The header waits for the first rows, so that bad input leaves standard output empty.
   let step = await blocks.next();
-  if (!count) await sink.write(encoder.header);
   for (; step.done !== true; step = await blocks.next()) {
     if (count) continue;
     messages.beforeResults();
     try {
-      for (const bytes of encoder.encodeBlock(step.value)) await sink.write(bytes);
+      await writer.writeBlock(step.value);
     } catch (error) {
       // Unwinds the stages, which stops their threads, and throws again.
       await blocks.throw(error);
     }
   }
   messages.endProgress();
-  if (count) await sink.write(`${step.value.pairs}\n`);
+  await writer.end(step.value.pairs);
   return step.value;
 }

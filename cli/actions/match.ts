@@ -1,4 +1,5 @@
 import { requestOf } from '../../api/join.js';
+import { refuseTokens } from '../../schemas/options/files.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import { matchCommandOptions } from '../options/planner.js';
 import { Messages } from '../output/messages.js';
@@ -6,6 +7,7 @@ import { runJoin } from './join.js';
 
 export async function matchFiles(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(matchCommandOptions, flags);
+  refuseTokens(settings);
   const messages = new Messages(settings);
   const request = requestOf(settings, {
     warn: (warning) => messages.warn(warning),

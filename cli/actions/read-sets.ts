@@ -1,7 +1,7 @@
-import { describeReport, readGraph } from '../../connectors/files/read-graph.js';
+import { readGraph } from '../../connectors/files/read-graph.js';
 import type { SetTable } from '../../pipeline/similarity/sets/columns.js';
 import { gatherSets } from '../../pipeline/similarity/sets/set-table.js';
-import type { InputOptions } from '../../schemas/options/files.js';
+import { refuseTokens, type InputOptions } from '../../schemas/options/files.js';
 import type { Messages } from '../output/messages.js';
 
 /** Reads a graph to plan from, and says how it was read. */
@@ -10,8 +10,9 @@ export async function readSets(
   options: InputOptions,
   messages: Messages,
 ): Promise<SetTable> {
+  refuseTokens(options);
   const { batches, readings } = readGraph(files, options, (done) => messages.progress('reading', done));
   const sets = await gatherSets(batches).finally(() => messages.endProgress());
-  messages.note(...readings.map(describeReport));
+  messages.report(readings);
   return sets;
 }

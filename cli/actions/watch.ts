@@ -2,12 +2,13 @@
 import { openWatch } from '../../api/watch.js';
 import { withOutput, type Sink } from '../../connectors/files/output.js';
 import { readChanges } from '../../connectors/files/read-changes.js';
-import { describeReport, readGraph } from '../../connectors/files/read-graph.js';
+import { readGraph } from '../../connectors/files/read-graph.js';
 import { writeResultChanges } from '../../connectors/files/write-result-changes.js';
 import { counted } from '../../connectors/wording.js';
 import { queryOf } from '../../pipeline/similarity/query.js';
 import type { JoinStats } from '../../pipeline/stats.js';
 import { InputError } from '../../schemas/errors.js';
+import { refuseTokens } from '../../schemas/options/files.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import { watchCommandOptions, type WatchCommandSettings } from '../options/watch.js';
 import { Messages } from '../output/messages.js';
@@ -23,6 +24,7 @@ interface WatchStats extends Omit<JoinStats, 'totalSeconds'> {
 
 export async function watchChanges(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(watchCommandOptions, flags);
+  refuseTokens(settings);
   if (files.includes('-'))
     throw new InputError('the starting graph must be a file: stdin carries the changes');
   const messages = new Messages(settings);
@@ -50,7 +52,7 @@ async function follow(
   const { batches, readings } = readGraph(files, settings, (done) => messages.progress('reading', done));
   const { live, start } = await openWatch(batches, settings);
   messages.endProgress();
-  messages.note(...readings.map(describeReport));
+  messages.report(readings);
 
   const totals = { changes: 0, badLines: 0, resultChanges: 0, joinSeconds: 0 };
   async function write(slices: typeof start): Promise<void> {

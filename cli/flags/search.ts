@@ -34,5 +34,5 @@ export function addReportingFlags(command: Command): void {
     .optionsGroup('Output:')
     .option('--count', 'print only the number of rows')
     .option('--stats <file>', 'write the figures of the run here, as JSON')
-    .option('--quiet', 'no progress bar and no summary');
+    .option('--quiet', 'no progress bar and no summary; warnings still show');
 }

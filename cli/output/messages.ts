@@ -1,6 +1,7 @@
 /** What a command says on standard error while it works: progress, warnings and notes. */
 import { createRequire } from 'node:module';
 import type { SingleBar } from 'cli-progress';
+import { allWarnings, describeReport, type ReadReport } from '../../connectors/files/reading.js';
 import { printable } from './failure.js';
 
 /** A shorter run never shows a bar, nor loads its library. */
@@ -47,6 +48,20 @@ export class Messages {
   /** Shown even under --quiet. */
   warn(warning: string): void {
     this.print([`lsf-join: warning: ${warning}`]);
+  }
+
+  /** Says how files were read. */
+  report(readings: readonly ReadReport[]): void {
+    this.note(...readings.map(describeReport));
+    this.warnOfFiles(readings);
+  }
+
+  /** Under --quiet there is no summary to say what was lost or guessed, so that is a warning too. */
+  warnOfFiles(readings: readonly ReadReport[]): void {
+    for (const reading of readings) {
+      const warnings = this.settings.quiet === true ? allWarnings(reading) : reading.warnings;
+      for (const warning of warnings) this.warn(`${reading.name}: ${warning}`);
+    }
   }
 
   note(...lines: string[]): void {

@@ -2,13 +2,16 @@
 import { createReadStream, fstatSync, readFileSync, statSync } from 'node:fs';
 import { pipeline, type Readable } from 'node:stream';
 import { InputError } from '../../schemas/errors.js';
+import { MAX_UNPACKED_BYTES } from '../../schemas/limits.js';
 import { causeOf, codeOf } from './system-error.js';
 
 export interface ByteSource {
   /** For messages. */
   readonly name: string;
   readonly gzip: boolean;
-  /** The first chunk: at least four bytes, unless the input or its first line is shorter. */
+  /** Set if the bytes are those of a regular file, which can be read in any order. */
+  readonly seekable?: { readonly path: string; readonly size: number };
+  /** The first chunk: at least eight bytes, unless the input or its first line is shorter. */
   readonly head: Buffer;
   /** Every chunk, the first included. */
   readonly chunks: AsyncIterable<Buffer>;
@@ -25,7 +28,7 @@ export const nameOf = (path: string) => (path === '-' ? 'stdin' : path);
 export function sizeOfInput(path: string): number | undefined {
   try {
     const stats = path === '-' ? fstatSync(0) : statSync(path);
-    if (stats.isDirectory()) throw new Error('it is a folder; name the files in it');
+    if (stats.isDirectory()) throw new Error('it is a folder');
     return stats.isFile() ? stats.size : undefined;
   } catch (error) {
     throw new InputError(`cannot read ${nameOf(path)}: ${causeOf(error)}`);
@@ -49,11 +52,34 @@ export async function openSource(path: string): Promise<ByteSource> {
     const raw = await withHead(explained(name, counted()));
     const gzip = raw.head[0] === 0x1f && raw.head[1] === 0x8b;
     const content = gzip ? await withHead(explained(name, await gunzipped(raw.chunks))) : raw;
-    return { name, gzip, ...content, bytesRead: () => bytesRead, close };
+    const seekable = path === '-' || gzip || size === undefined ? undefined : { path, size };
+    return { name, gzip, seekable, ...content, bytesRead: () => bytesRead, close };
   } catch (error) {
     close();
     throw error;
   }
+}
+
+/** For a format that cannot be read from front to back. */
+export async function readWhole(source: ByteSource): Promise<Buffer> {
+  refuseOversize(source.name, source.seekable?.size ?? 0);
+  const chunks = [];
+  let length = 0;
+  for await (const chunk of source.chunks) {
+    refuseOversize(source.name, (length += chunk.length));
+    chunks.push(chunk);
+  }
+  // Unpooled, so that typed arrays can lie over it.
+  const whole = Buffer.allocUnsafeSlow(length);
+  chunks.reduce((at, chunk) => at + chunk.copy(whole, at), 0);
+  return whole;
+}
+
+/** `what` is a file's name, and perhaps a part of it. */
+export function refuseOversize(what: string, bytes: number, limit = MAX_UNPACKED_BYTES): void {
+  if (bytes <= limit) return;
+  const shown = limit % 2 ** 30 === 0 ? `${limit / 2 ** 30} GiB` : `${limit / 2 ** 20} MiB`;
+  throw new InputError(`${what} unpacks to more than the limit of ${shown}; split it, or write it as CSV`);
 }
 
 function streamOf(path: string, size: number | undefined): AsyncIterable<Buffer> & Pick<Readable, 'destroy'> {
@@ -80,7 +106,7 @@ async function* explained(name: string, chunks: AsyncIterable<Buffer>): AsyncGen
 
 async function withHead(rest: AsyncGenerator<Buffer>): Promise<Pick<ByteSource, 'head' | 'chunks'>> {
   let head: Buffer = Buffer.alloc(0);
-  while (head.length < 4 && !head.includes('\n')) {
+  while (head.length < 8 && !head.includes('\n')) {
     const next = await rest.next();
     if (next.done) break;
     head = head.length === 0 ? next.value : Buffer.concat([head, next.value]);

@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { InputError } from '../../schemas/errors.js';
 import type { OutputFormat, OutputOptions } from '../../schemas/options/files.js';
 import { checkTarget, type Target } from './output-target.js';
+import { findInput } from './parts.js';
 import { causeOf, codeOf } from './system-error.js';
 
 export interface Sink {
@@ -15,15 +17,17 @@ export interface Sink {
  * and may not be one of `inputs`. A file takes its name only if `write` succeeds.
  */
 export async function withOutput<Result>(
-  options: OutputOptions,
+  options: OutputOptions & { readonly allowsParquet?: boolean },
   inputs: readonly string[],
   write: (sink: Sink) => Promise<Result>,
 ): Promise<Result> {
   const path = options.output ?? '';
   const format = options.outputFormat ?? formatNamedBy(path);
-  const unwritten = /\.(parquet|xlsx?|zip|bz2|xz|zst)$/i.exec(path)?.[0];
-  if (unwritten) throw new InputError(`cannot write ${path}: output is text or .gz, never ${unwritten}`);
-  const target = checkTarget(options.output, inputs);
+  refuseMisnamed(path, format, options.allowsParquet ?? false);
+  const target = checkTarget(options.output, existsSync(path) ? await filesOf(inputs) : inputs);
+  if (format === 'parquet' && target.name === 'standard output' && process.stdout.isTTY) {
+    throw new InputError('Parquet is not for a terminal; name a file with -o');
+  }
   const writer = new Writer(target, /\.gz$/i.test(path) ? await gzipMembers() : undefined);
   try {
     const result = await write({ format, write: (bytes) => writer.write(bytes) });
@@ -35,7 +39,26 @@ export async function withOutput<Result>(
   }
 }
 
+/** A file's name must not promise what its bytes are not. */
+function refuseMisnamed(path: string, format: OutputFormat, allowsParquet: boolean): void {
+  const refuse = (cause: string) => new InputError(`cannot write ${path}: ${cause}`);
+  const unwritten = /\.(xlsx?|zip|bz2|xz|zst|npz|arrow|feather)$/i.exec(path)?.[0];
+  const namesParquet = formatNamedBy(path) === 'parquet';
+  if (unwritten) throw refuse(`output is text${allowsParquet ? ', Parquet' : ''} or .gz, never ${unwritten}`);
+  if (namesParquet && !allowsParquet) throw refuse('this output is text or .gz, never .parquet');
+  if (namesParquet && format !== 'parquet')
+    throw refuse(`the name says Parquet, but the format is ${format}`);
+  if (format === 'parquet' && /\.gz$/i.test(path)) throw refuse('Parquet is compressed already');
+}
+
+/** The reader reports an input that cannot be found. */
+async function filesOf(inputs: readonly string[]): Promise<string[]> {
+  const found = await Promise.allSettled(inputs.map(findInput));
+  return found.flatMap((input) => (input.status === 'fulfilled' ? input.value.paths : []));
+}
+
 function formatNamedBy(path: string): OutputFormat {
+  if (/\.(parquet|pq)(\.gz)?$/i.test(path)) return 'parquet';
   if (/\.(jsonl?|ndjson)(\.gz)?$/i.test(path)) return 'jsonl';
   return /\.tsv(\.gz)?$/i.test(path) ? 'tsv' : 'csv';
 }

@@ -1,51 +1,62 @@
-/** The one reader of graph files: bytes → text → rows → numbered edges. */
+/** The one reader of graph files: names → files → rows → numbered edges. */
 import type { EdgeColumns } from '../../pipeline/similarity/sets/columns.js';
 import { EdgeCollector } from '../../pipeline/similarity/sets/edge-collector.js';
+import { TextEdges } from '../../pipeline/similarity/sets/text-edges.js';
 import { RowValues } from '../../pipeline/similarity/sets/value-columns.js';
-import { InputError } from '../../schemas/errors.js';
-import type { InputOptions } from '../../schemas/options/files.js';
-import { type ByteSource, nameOf, openSource, sizeOfInput } from './byte-source.js';
-import { openTextReader } from './detect/format.js';
-import { Sampler } from './detect/sample.js';
-import { type GraphBuilder, type GraphFile, readBothDirections, type TextReader } from './formats/context.js';
-import { faultAt, newReport, type ReadReport } from './reading.js';
-import { decodeText } from './text/decode.js';
-import { countLines } from './text/lines.js';
+import { InputError, OptionError } from '../../schemas/errors.js';
+import type { ReadOptions } from '../../schemas/options/files.js';
+import { nameOf, sizeOfInput } from './byte-source.js';
+import { FORMAT_OPTIONS, type GraphBuilder, type TableParts } from './formats/context.js';
+import { idWarnings } from './id-warnings.js';
+import { findInput, partitionsOf } from './parts.js';
+import { readFile } from './read-file.js';
+import { joinReports, newReport, type ReadReport } from './reading.js';
 
 export { describeReport, type ReadReport } from './reading.js';
 
 /**
- * Reads files, or `-` for stdin, as one graph. `readings` is complete once the batches have ended.
- * `onProgress` gets the share done, from 0 to 1, unless one of the inputs is a pipe.
+ * Reads files, folders, globs, or `-` for stdin, as one graph. `readings` has one report for each, once the batches
+ * have ended. `onProgress` gets the share done, from 0 to 1, unless one of the inputs is a pipe.
  */
 export function readGraph(
-  paths: readonly string[],
-  options: InputOptions,
+  names: readonly string[],
+  options: ReadOptions,
   onProgress?: (done: number) => void,
 ): { batches: AsyncIterable<EdgeColumns>; readings: ReadReport[] } {
   const readings: ReadReport[] = [];
 
   async function* batches() {
-    if (paths.indexOf('-') !== paths.lastIndexOf('-'))
+    if (names.indexOf('-') !== names.lastIndexOf('-'))
       throw new InputError('stdin (-) can be read only once');
+    const graph = newGraph(options);
     // A name that is wrong fails now, not after the files before it.
-    const sizes = paths.map((path) => sizeOfInput(path) ?? NaN);
-    const total = sizes.reduce((sum, size) => sum + size, 0);
-    const edges = new EdgeCollector(new RowValues(options));
-    const graph: GraphBuilder = { options, edges, setLines: 0, atEnd: [] };
+    const inputs = await Promise.all(names.map(findInput));
+    const sizes = new Map(
+      inputs.flatMap(({ paths }) => paths.map((path) => [path, sizeOfInput(path) ?? NaN])),
+    );
+    const sizeOf = (path: string) => sizes.get(path) ?? NaN;
+    const total = inputs.flatMap(({ paths }) => paths).reduce((sum, path) => sum + sizeOf(path), 0);
+    const namedFiles: TableParts = { isFolder: false };
+    const reports = inputs.map(({ paths }) => paths.map((path) => newReport(nameOf(path))));
     let done = 0;
-    for (const [at, path] of paths.entries()) {
-      const reading = newReport(nameOf(path));
-      readings.push(reading);
-      for await (const bytesDone of readFile({ graph, reading }, path, sizes[at])) {
-        if (total > 0) onProgress?.(Math.min((done + bytesDone) / total, 1));
-        yield* graph.edges.takeFull();
+    for (const [input, { isFolder, paths }] of inputs.entries()) {
+      const table = isFolder ? { isFolder } : namedFiles;
+      for (const [part, path] of paths.entries()) {
+        const file = { graph, table, partitions: partitionsOf(path), reading: reports[input][part] };
+        for await (const bytesDone of readFile(file, path, sizeOf(path))) {
+          if (total > 0) onProgress?.(Math.min((done + bytesDone) / total, 1));
+          yield* graph.edges.takeFull();
+        }
+        done += sizeOf(path);
       }
-      done += sizes[at];
     }
     graph.edges.settle();
+    if (names.length > 0) refuseUnusedOptions(graph, reports[0][0]);
     for (const check of graph.atEnd) check();
-    readings.at(-1)?.notes.push(...missingValueNotes(graph.edges), ...singletonNotes(graph));
+    readings.push(
+      ...inputs.map(({ name, isFolder }, at) => (isFolder ? joinReports(name, reports[at]) : reports[at][0])),
+    );
+    readings.at(-1)?.warnings.push(...idWarnings(graph));
     if (total > 0) onProgress?.(1);
     yield* graph.edges.takeAll();
   }
@@ -53,67 +64,37 @@ export function readGraph(
   return { batches: batches(), readings };
 }
 
-const MISSING_VALUES = ['NULL', 'null', '\\N', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'None', 'undefined'];
-
-/** As a dimension, a mark for a missing value makes all the nodes that lack one similar. Yet `NA` is also Namibia. */
-function missingValueNotes({ nodeIds, dimensionIds }: EdgeCollector): string[] {
-  const found = MISSING_VALUES.filter((mark) => nodeIds.hasText(mark) || dimensionIds.hasText(mark));
-  return found.length === 0 ? [] : [`${found.join(', ')} read as an id, not as a missing value`];
+function newGraph(options: ReadOptions): GraphBuilder {
+  const edges = new EdgeCollector(new RowValues(options));
+  return {
+    options,
+    edges,
+    texts: TextEdges.under(options, edges),
+    numberedLines: 0,
+    sawList: false,
+    obeyed: new Set(),
+    atEnd: [],
+  };
 }
 
-const SUSPICIOUS_SINGLETONS = 10;
-
-/** The trace that most misreadings leave: a row's key or time taken for the node, or a whole list for one dimension. */
-function singletonNotes({ edges: { nodeIds, edgeCount }, firstNamed }: GraphBuilder): string[] {
-  // In a result, one neighbour each is what a matching or a top 1 looks like.
-  if (firstNamed?.dimension === 'neighbor') return [];
-  if (edgeCount < SUSPICIOUS_SINGLETONS || edgeCount !== nodeIds.count) return [];
-  return ['every node has just one dimension, so check the columns, the separator and --format'];
-}
-
-/** Adds the file's edges to the graph, pausing now and then with the number of bytes done. */
-async function* readFile(file: GraphFile, path: string, size: number): AsyncGenerator<number> {
-  const { format, undirected = false } = file.graph.options;
-  const source = await openSource(path);
-  try {
-    if (source.gzip) file.reading.wrapping.push('gzip');
-    readBothDirections(file, undirected);
-    if (format === 'parquet' || isParquet(source.head)) {
-      const { readParquet } = await import('./formats/parquet.js');
-      for await (const share of readParquet(file, path, source)) yield share * size;
-    } else {
-      yield* readText(file, source);
-    }
-  } finally {
-    source.close();
-  }
-}
-
-/** Text may start with the same four letters, but is not followed by a Thrift field header. */
-function isParquet(head: Buffer): boolean {
-  return (
-    head.toString('latin1', 0, 4) === 'PAR1' && (head.length === 4 || head[4] === 0x15 || head.includes(0))
+/** Among files of several formats, an option is for those that have a use for it. */
+function refuseUnusedOptions({ options, obeyed }: GraphBuilder, { format }: ReadReport): void {
+  // Every format has its names and its quotes as these say.
+  const holds = {
+    header: options.header,
+    quotes: options.quotes,
+    encoding: /^utf-?8$/i.test(options.encoding ?? ''),
+  };
+  const unused = FORMAT_OPTIONS.find(
+    (option) =>
+      options[option] !== undefined &&
+      !obeyed.has(option) &&
+      !(holds as Partial<Record<string, boolean>>)[option],
   );
-}
-
-async function* readText(file: GraphFile, source: ByteSource): AsyncGenerator<number> {
-  const { blocks, check } = decodeText(source, file.graph.options);
-  const sampler = new Sampler();
-  const waiting: Buffer[] = [];
-  let reader: TextReader | undefined;
-  for await (const block of blocks) {
-    if ('cause' in block) {
-      const before = reader?.linesSeen ?? countLines(Buffer.concat(waiting));
-      throw faultAt(file.reading, `line ${before + 1}`, block.cause);
-    }
-    waiting.push(block);
-    if (!reader && !sampler.add(block)) continue;
-    reader ??= await openTextReader(file, sampler.take());
-    for (const lines of waiting.splice(0)) await reader.read(lines);
-    yield source.bytesRead();
-  }
-  reader ??= await openTextReader(file, sampler.take());
-  for (const lines of waiting) await reader.read(lines);
-  await reader.end();
-  file.reading.wrapping.push(check.assumed ? `${check.encoding} (assumed; see --encoding)` : check.encoding);
+  if (unused === undefined) return;
+  const option = options[unused] === false ? `no-${unused}` : unused;
+  throw new OptionError(
+    option,
+    unused === 'sheet' ? 'is for an Excel workbook' : `does not apply to ${format}`,
+  );
 }

@@ -11,7 +11,7 @@ export interface RowSyntax {
 }
 
 export interface RowOptions {
-  readonly format: OutputFormat;
+  readonly format: Exclude<OutputFormat, 'parquet'>;
   readonly rawIds?: boolean;
   /** Called at most once, when the first id is guarded against running as a formula. */
   readonly onWarning?: (message: string) => void;

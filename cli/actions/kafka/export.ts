@@ -1,5 +1,4 @@
-import { withOutput } from '../../../connectors/files/output.js';
-import { RowEncoder } from '../../../connectors/files/row-encoder.js';
+import { withResultOutput } from '../../../connectors/files/write-result.js';
 import { KafkaFailure } from '../../../connectors/kafka/client/failure.js';
 import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
 import { readResult } from '../../../connectors/kafka/job/result.js';
@@ -12,22 +11,16 @@ import { Messages } from '../../output/messages.js';
 
 export async function exportResult(flags: unknown): Promise<void> {
   const settings = parseOptions(exportOptions, flags);
-  const { count, rawIds } = settings;
   const messages = new Messages(settings);
-  const summary = await withOutput(settings, [], (sink) =>
+  const onWarning = (warning: string) => messages.warn(warning);
+  const summary = await withResultOutput({ ...settings, onWarning }, [], (writer) =>
     withJob(settings, async (job) => {
-      const encoder = new RowEncoder({
-        format: sink.format,
-        rawIds,
-        onWarning: (warning) => messages.warn(warning),
-      });
       let rows = 0;
-      if (!count) await sink.write(encoder.header);
       for await (const batch of readResult(job)) {
         rows += batch.length;
-        if (!count) await sink.write(encoder.encodePairs(batch));
+        await writer.writePairs(batch);
       }
-      if (count) await sink.write(`${rows}\n`);
+      await writer.end(rows);
       await warnIfStalled(job, messages);
       return `${counted(rows, 'row')}: ${describePlan(job.definition.plan)}`;
     }),

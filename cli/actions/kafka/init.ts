@@ -12,6 +12,7 @@ import type { Plan } from '../../../pipeline/similarity/plan.js';
 import { queryOf } from '../../../pipeline/similarity/query.js';
 import { parseThreshold } from '../../../schemas/decimal.js';
 import { InputError } from '../../../schemas/errors.js';
+import { refuseTokens } from '../../../schemas/options/files.js';
 import { sourceOptions, type Source } from '../../../schemas/options/source.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { initOptions, type InitOptions } from '../../options/kafka.js';
@@ -30,6 +31,7 @@ const FIXED = [
 
 export async function init(flags: unknown): Promise<void> {
   const settings = parseOptions(initOptions, flags);
+  refuseTokens(settings);
   const { partitions, inputPartitions, replicationFactor } = settings;
   const [source, registry] = [sourceOf(settings), registryOf(settings)];
   const asked = Object.entries({ ...settings, ...queryOf(settings), ...(source && resolved(source)) });

@@ -3,7 +3,7 @@ import { withJob } from '../../../connectors/kafka/job/job.js';
 import { Loader } from '../../../connectors/kafka/job/loader.js';
 import { counted } from '../../../connectors/wording.js';
 import { InputError, OptionError } from '../../../schemas/errors.js';
-import { inputOptions, type InputOptions } from '../../../schemas/options/files.js';
+import { givenInputOptions, refuseTokens, type InputOptions } from '../../../schemas/options/files.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { loadOptions } from '../../options/kafka.js';
 import { Messages } from '../../output/messages.js';
@@ -12,6 +12,7 @@ import { readSets } from '../read-sets.js';
 export async function load(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(loadOptions, flags);
   if (settings.changes) refuseGraphOptions(settings);
+  refuseTokens(settings);
   const messages = new Messages(settings);
   const send = settings.changes ? sendChanges : sendGraph;
   try {
@@ -26,10 +27,8 @@ export async function load(files: readonly string[], flags: unknown): Promise<vo
 
 /** Ignoring one, such as --undirected, would load something else than was meant. */
 function refuseGraphOptions(settings: InputOptions): void {
-  const defaults: Record<string, unknown> = parseOptions(loadOptions, {});
-  for (const [option, value] of Object.entries(settings))
-    if (option in inputOptions && option !== 'skipBadRows' && value !== defaults[option])
-      throw new OptionError(option, 'is for a graph, and does not go with --changes');
+  const option = givenInputOptions(settings).find((given) => given !== 'skipBadRows');
+  if (option !== undefined) throw new OptionError(option, 'is for a graph, and does not go with --changes');
 }
 
 /** The files are read whole first, so a fault in them sends nothing. */

@@ -1,14 +1,20 @@
-/** Picks the reader for a text file, by its banner, its first rows and, failing those, its name. */
-import { type GraphFile, readBothDirections, type TextReader } from '../formats/context.js';
+import { hasChosenColumns } from '../columns/choose.js';
+import { readBothDirections, type GraphFile, type TextReader } from '../formats/context.js';
+import { DocumentReader } from '../formats/documents.js';
 import { EdgeListReader } from '../formats/edge-list.js';
-import { JsonLinesReader } from '../formats/json-lines.js';
+import { openJson } from '../formats/json-lines.js';
+import { LibsvmReader } from '../formats/libsvm.js';
 import { MatrixMarketReader } from '../formats/matrix-market.js';
+import { MatrixReader } from '../formats/matrix.js';
+import { wrongFormat } from '../formats/row-edges.js';
 import { SetListReader } from '../formats/set-list.js';
-import { hasChosenColumns } from './columns.js';
-import { detectTable, type Table } from './dialect.js';
+import type { TableReader } from '../formats/table-reader.js';
+import { detectTable, NETWORKX, type Table } from './dialect.js';
 import { detectLayout } from './layout.js';
+import { adjacencyFault, looksLikeAdjacency } from './lookalikes.js';
 import { isInteger } from './sample.js';
 
+/** Picks the reader for a text file, by its banner, its first rows and, failing those, its name. */
 const MATRIX_MARKET = /^\s*%%?MatrixMarket\b.*/i;
 const KONECT = /^%\s*(sym|asym|bip)[ \t]+[a-z]+\s/;
 /** The first line that is not a comment. `[draft],x` and `{uuid},x` are rows of a table. */
@@ -17,25 +23,49 @@ const JSON_START = /^(\s*[#%].*[\r\n])*\s*(\{\s*["}\r\n]|\[\s*[[{"\r\n]|\[[\d\s-
 export async function openTextReader(file: GraphFile, sample: Buffer): Promise<TextReader> {
   const { graph, reading } = file;
   const { format, separator } = graph.options;
+  if (format === 'lines') return new DocumentReader(file);
   const start = sample.toString('utf8', 0, 2 ** 16);
   const detected = format === undefined && separator === undefined;
-  if (format === 'jsonl' || (detected && (JSON_START.test(start) || hasExtension(file, 'jsonl|ndjson')))) {
-    return new JsonLinesReader(file, sample);
+  const mayBeJson = separator === undefined && format !== 'edges' && format !== 'mtx';
+  if (format === 'jsonl' || (mayBeJson && (JSON_START.test(start) || hasExtension(file, 'jsonl|ndjson')))) {
+    return openJson(file, sample);
   }
-  const banner = format === 'sets' ? undefined : MATRIX_MARKET.exec(start)?.[0];
+  const banner = MATRIX_MARKET.exec(start)?.[0];
   if (format === 'mtx' || banner !== undefined) {
-    return new MatrixMarketReader(file, await detectTable(file, sample, ' '), banner ?? '');
+    if (format && !['mtx', 'edges', 'matrix'].includes(format))
+      throw wrongFormat(file, 'a Matrix Market file');
+    return new MatrixMarketReader(file, await detectTable(file, sample, ' '), sample, banner ?? '');
   }
+  if (format === 'libsvm') return new LibsvmReader(file, await detectTable(file, sample, ' '));
   const konect = format === undefined ? KONECT.exec(start)?.[1] : undefined;
   const table = await detectTable(file, sample, konect && ' ');
-  if (format === 'sets' || (detected && isFimi(file, table))) return new SetListReader(file, table);
+  if (detected && isFimi(file, table)) {
+    if (looksLikeAdjacency(table.rows)) throw adjacencyFault(file);
+    return new SetListReader(file, table);
+  }
   if (konect !== undefined) reading.format = `KONECT ${konect} edges`;
   if (konect === 'sym') readBothDirections(file, true);
   if (!reading.undirected && /^#\s*Undirected graph/i.test(start)) {
-    reading.notes.push('its comment says undirected, which takes --undirected');
+    reading.warnings.push('its comment says undirected, which takes --undirected');
   }
-  const trusted = format === 'edges' || konect !== undefined;
-  return new EdgeListReader(file, table.dialect, detectLayout(file, table, sample, trusted));
+  if (!reading.undirected && format === 'adjacency' && NETWORKX.test(start)) {
+    reading.warnings.push(
+      'NetworkX lists each edge of an undirected graph once, and such a graph takes --undirected',
+    );
+  }
+  return openTableReader(file, table, sample, konect !== undefined);
+}
+
+/** For rows of fields, from text or from a sheet. */
+export function openTableReader(file: GraphFile, table: Table, sample: Buffer, trusted = false): TableReader {
+  const { format } = file.graph.options;
+  if (format === 'sets' || format === 'adjacency') return new SetListReader(file, table);
+  if (format === 'matrix') return new MatrixReader(file, table);
+  return new EdgeListReader(
+    file,
+    table.dialect,
+    detectLayout(file, table, sample, trusted || format === 'edges'),
+  );
 }
 
 function hasExtension({ reading }: GraphFile, extensions: string): boolean {

@@ -3,7 +3,7 @@
  * changes the result only if its node or its dimension occurs again. So a row whose ids recur is
  * data, and a header that is only likely is checked once more when all ids are known.
  */
-import { isKnownName, isRoleName } from './column-names.js';
+import { isKnownName, isRoleName } from '../columns/names.js';
 import { isInteger, isQuantity, shareOf, type SampleRow } from './sample.js';
 
 /** `named` and `typed` are certain: by the words in the row, and by the numbers below it. */

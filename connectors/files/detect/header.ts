@@ -1,10 +1,11 @@
 /** Finds where a table's data starts: below its titles and its header, if it has them. */
 import { quoted } from '../../wording.js';
+import { wantedNames } from '../columns/choose.js';
+import { indexOfName, isKnownName } from '../columns/names.js';
+import { COLUMN_FLAGS } from '../columns/table.js';
 import type { GraphFile } from '../formats/context.js';
 import { faultAt } from '../reading.js';
 import { linesOf } from '../text/lines.js';
-import { indexOfName, isKnownName } from './column-names.js';
-import { COLUMN_FLAGS, wantedNames } from './columns.js';
 import type { Table } from './dialect.js';
 import { judgeHeader } from './header-evidence.js';
 import { commonest, isQuantity, shareOf, type SampleRow } from './sample.js';
@@ -26,7 +27,9 @@ export function detectStart(file: GraphFile, table: Table, sample: Buffer): Star
   const found =
     header === false
       ? undefined
-      : (headerWithNames(wantedNames(file.graph.options), table, sample) ?? evidentHeader(file, rows, width));
+      : (headerWithNames(wantedNames(file), table, sample) ??
+        earlierHeader(file, rows) ??
+        evidentHeader(file, rows, width));
   if (found) return found;
   const isData = (row: SampleRow) => !isPlainTitle(row, rows, width) && !(header && row.filled === 1);
   const titles = Math.max(rows.slice(0, MOST_TITLE_ROWS + 1).findIndex(isData), 0);
@@ -35,6 +38,13 @@ export function detectStart(file: GraphFile, table: Table, sample: Buffer): Star
 
 function headerAt(rows: readonly SampleRow[], at: number, doubtful = false): Start {
   return { titles: at, header: rows[at], doubtful, body: rows.slice(at + 1) };
+}
+
+/** A small part may have too few rows to show that it starts with the header of the first. */
+function earlierHeader({ graph: { firstHeaded } }: GraphFile, rows: readonly SampleRow[]): Start | undefined {
+  return firstHeaded?.header.join('\n') === rows[0].fields.join('\n')
+    ? headerAt(rows, 0, firstHeaded.doubtful)
+    : undefined;
 }
 
 /** The first rows, down to the first that is surely an edge. */
@@ -92,7 +102,7 @@ function evidentHeader(file: GraphFile, rows: readonly SampleRow[], width: numbe
   if (!named || told || named.at > 2) return undefined;
   const { fields, line } = rows[named.at];
   const cause = `${quoted(fields.join(' '))} looks like a header, but the rows above it look like data`;
-  throw faultAt(file.reading, `line ${line}`, `${cause}; give names to ${COLUMN_FLAGS}, or use --no-header`);
+  throw faultAt(file.reading, line, `${cause}; give names to ${COLUMN_FLAGS}, or use --no-header`);
 }
 
 const isNumeric = ({ fields }: SampleRow) => fields.length > 1 && fields.slice(0, 2).every(isQuantity);

@@ -1,23 +1,17 @@
-/** Everything that the reader of an edge list has to know before the first row. */
 import { InputError } from '../../../schemas/errors.js';
-import { counted } from '../../wording.js';
+import { quoted } from '../../wording.js';
+import { chooseColumns, FIRST_TWO, hasChosenColumns, wantedNames } from '../columns/choose.js';
+import { indexOfName, isKnownName } from '../columns/names.js';
+import { countsRows } from '../columns/profile.js';
+import { COLUMN_FLAGS, type ChosenColumns, type Columns } from '../columns/table.js';
 import type { GraphFile } from '../formats/context.js';
 import { faultAt } from '../reading.js';
-import {
-  chooseColumns,
-  type ChosenColumns,
-  COLUMN_FLAGS,
-  type Columns,
-  FIRST_TWO,
-  hasChosenColumns,
-  selfNamedColumns,
-  wantedNames,
-} from './columns.js';
 import type { Table } from './dialect.js';
 import { detectStart } from './header.js';
-import { countsRows, refuseRowNumbers } from './row-numbers.js';
-import { commonest, isInteger, isQuantity, type SampleRow } from './sample.js';
+import { refuseLookalikes, refuseOtherFormats } from './lookalikes.js';
+import { commonest, isInteger, isQuantity, shareOf, type SampleRow } from './sample.js';
 
+/** Everything that the reader of an edge list has to know before the first row. */
 export interface Layout extends ChosenColumns {
   /** Lines up to this one are titles or the header. */
   readonly lastPreambleLine: number;
@@ -30,40 +24,51 @@ export interface Layout extends ChosenColumns {
   readonly width?: number;
 }
 
-export const FORMAT_HINT =
-  'if each line is a set, use --format sets; to ignore further fields, --format edges';
-
 /** `trusted` says that the file is known to be an edge list, whatever its rows hold after the ids. */
 export function detectLayout(file: GraphFile, table: Table, sample: Buffer, trusted: boolean): Layout {
   const { graph, reading } = file;
-  if (table.rows.length === 0) return { ...FIRST_TWO, values: [], lastPreambleLine: table.declarations };
-  const { titles, header: written, body, doubtful } = detectStart(file, table, sample);
+  if (table.rows.length === 0) return { ...FIRST_TWO, lastPreambleLine: table.declarations };
+  if (
+    file.partitions.length > 0 &&
+    table.rows[0].filled === 1 &&
+    shareOf(table.rows, ({ filled }) => filled === 1) > 0.5
+  ) {
+    return singleColumn(file, table);
+  }
+  const { titles, header: written, body: all, doubtful } = detectStart(file, table, sample);
+  const body = all.filter(({ broken }) => !broken);
   const header = written && overRowLabels(written, body);
   const spaced = table.dialect.separator === ' ';
-  const widths = body.map(({ fields }) => fields.length).filter((count) => count > 1);
+  const widths = all.map(({ fields }) => fields.length).filter((count) => count > 1);
   const width = Math.max(header?.fields.length ?? commonest(widths) ?? 2, 2);
   const lenient = trusted || (!header && hasOptionalColumns(body, width, spaced));
-  const named = wantedNames(graph.options).length > 0;
+  if (!trusted) refuseOtherFormats(file, body, { header: header !== undefined, lenient });
+  const unfound = wantedNames(file).length > 0 && graph.options.header !== false;
   const columns = chooseColumns(file, {
     width: Math.max(
       header?.filled ?? 2,
-      ...body.map(({ filled }) => (lenient ? filled : Math.min(filled, width))),
+      ...all.map(({ filled }) => (lenient ? filled : Math.min(filled, width))),
     ),
     // Names that were asked for and not found are shown beside the first row's.
-    names: header?.fields ?? (named && graph.options.header !== false ? body[0].fields : undefined),
-    usual: header ? usualColumns(header) : FIRST_TWO,
+    names: header?.fields ?? (unfound ? all[0].fields : undefined),
+    // Rows that are too long, or repeat the header, say nothing about the columns.
+    rows: body
+      .filter(({ fields }) => lenient || fields.length <= width)
+      .map(({ fields }) => fields)
+      .filter((fields) => fields[1] !== header?.fields[1]),
+    ordered: true,
+    doubtful,
   });
-  if (header) {
-    refuseRowNumbers(file, header.fields.slice(0, header.filled), firstColumn(body), columns);
-    graph.firstHeaded ??= { file: reading.name, width, ...columns };
-  } else refuseLostHeader(file, width, columns);
-  if (!header && !lenient && !hasChosenColumns(graph.options))
+  if (header) graph.firstHeaded ??= { file: reading.name, header: header.fields, doubtful, ...columns };
+  else refuseLostHeader(file, width, columns);
+  if (!header && !lenient && !hasChosenColumns(graph.options) && graph.texts === undefined) {
     refuseLookalikes(
       file,
       body.map((row) => without(row, columns.values)),
       width - columns.values.length,
       spaced,
     );
+  }
   reading.header = header?.line ?? false;
   reading.skipped['title line'] = titles;
   const lastPreambleLine = header?.line ?? (titles > 0 ? table.rows[titles - 1].line : table.declarations);
@@ -74,6 +79,25 @@ export function detectLayout(file: GraphFile, table: Table, sample: Buffer, trus
     doubtful,
     width: lenient ? undefined : width,
   };
+}
+
+/** A part whose other column is in its folder's name. Were its header read as data, every part would share it. */
+function singleColumn(file: GraphFile, { rows, declarations }: Table): Layout {
+  const [{ line, fields }] = rows;
+  const named = isKnownName(fields[0]) || indexOfName(wantedNames(file), fields[0]) >= 0;
+  const headed = file.graph.options.header ?? (named || (/\d/.test(fields[0]) ? false : undefined));
+  if (headed === undefined) {
+    throw faultAt(
+      file.reading,
+      line,
+      `${quoted(fields[0])} may be a header or data; say which with --header or --no-header`,
+    );
+  }
+  const header = headed ? fields : undefined;
+  const body = rows.slice(Number(headed)).map((row) => row.fields);
+  file.reading.header = headed && line;
+  const columns = chooseColumns(file, { width: 1, names: header, rows: body });
+  return { ...columns, header, lastPreambleLine: headed ? line : declarations, width: 1 };
 }
 
 function without({ line, fields, filled }: SampleRow, columns: readonly number[]): SampleRow {
@@ -89,16 +113,10 @@ function overRowLabels(header: SampleRow, body: readonly SampleRow[]): SampleRow
   return { ...header, fields: ['', ...header.fields], filled: header.filled + 1 };
 }
 
-function usualColumns({ fields, filled }: SampleRow): Columns {
-  // The row labels that pandas and R write.
-  const labelled = filled > 2 && /^(|Unnamed: 0)$/.test(fields[0]);
-  return selfNamedColumns(fields) ?? (labelled ? { node: 1, dimension: 2 } : FIRST_TWO);
-}
-
 /** When a table is split into files, only the first has the header that placed its columns. */
 function refuseLostHeader({ graph, reading }: GraphFile, width: number, { node, dimension }: Columns): void {
   const first = graph.firstHeaded;
-  if (first?.width !== width || (first.node === node && first.dimension === dimension)) return;
+  if (first?.header.length !== width || (first.node === node && first.dimension === dimension)) return;
   const there = `the node and the dimension of ${first.file} are columns ${first.node + 1} and ${first.dimension + 1}`;
   throw new InputError(`${reading.name} has no header, but ${there}; give numbers to ${COLUMN_FLAGS}`);
 }
@@ -113,24 +131,4 @@ function hasOptionalColumns(body: readonly SampleRow[], width: number, spaced: b
   if (rows.every(({ fields }) => fields.length === width) || !further.every(isQuantity)) return false;
   if (rows.every(({ fields }) => fields.slice(0, 2).every(isInteger))) return !further.some(isInteger);
   return !spaced && !rows.some(({ fields }) => isQuantity(fields[1]));
-}
-
-/** Rows of equal length that are probably not an edge followed by its weight and time. */
-function refuseLookalikes(file: GraphFile, body: readonly SampleRow[], width: number, spaced: boolean): void {
-  const rows = body.filter(({ filled }) => filled === width);
-  if (width < 3 || rows.length === 0) return;
-  const fail = (cause: string) =>
-    faultAt(
-      file.reading,
-      `line ${rows[0].line}`,
-      `the row has ${counted(width, 'field')}${cause}; ${FORMAT_HINT}`,
-    );
-  const isWord = (text: string) => /^(?![#%]).*\p{L}/u.test(text) && !isQuantity(text);
-  if (spaced && rows.some(({ fields }) => isWord(fields[2]))) {
-    throw fail(' (ids with spaces need quotes, or another separator)');
-  }
-  if (spaced && width > 4 && rows.every(({ fields }) => fields.every(isInteger))) throw fail('');
-  // A basket's items come from one stock, so they turn up in any column. Ratings and times do not.
-  const seconds = new Set(rows.map(({ fields }) => fields[1]));
-  if (rows.some(({ fields }) => !isQuantity(fields[2]) && seconds.has(fields[2]))) throw fail('');
 }

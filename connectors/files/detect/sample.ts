@@ -1,7 +1,7 @@
 /** Detection looks at the start of a file only, and sees the same rows however the bytes arrive. */
-import { lineEnd, nextLine } from '../text/lines.js';
-import type { Dialect, Row } from '../text/row.js';
+import { lineEnd, linesOf, nextLine } from '../text/lines.js';
 import { isCommentMark, RowScanner } from '../text/row-scanner.js';
+import type { Dialect, Row } from '../text/row.js';
 
 export const SAMPLE_LINES = 200;
 const SAMPLE_BYTES = 2 ** 22;
@@ -12,6 +12,12 @@ export interface SampleRow {
   readonly fields: readonly string[];
   /** The number of fields, less the empty ones at the end. */
   readonly filled: number;
+  /** Its quotes cannot be read, so its fields are what the separators outside them divide. */
+  readonly broken?: boolean;
+  /** The row as it was written, if it has a line break inside quotes. */
+  readonly lines?: string;
+  /** Its quotes were needed: a field has a separator, a doubled quote or a line break. */
+  readonly quoted?: boolean;
 }
 
 /** Gathers a file's first lines. Comments and empty lines do not count towards the size. */
@@ -42,20 +48,30 @@ export class Sampler {
   }
 }
 
-/** The first rows as a dialect would read them. One that it cannot read has no fields. */
-export async function sampleRows(sample: Buffer, dialect: Dialect): Promise<SampleRow[]> {
+/** The first rows as a dialect would read them. */
+export async function sampleRows(
+  sample: Buffer,
+  dialect: Dialect,
+  mostFields = SAMPLE_FIELDS,
+): Promise<SampleRow[]> {
   const rows: SampleRow[] = [];
+  const longRows = new Map<number, string>();
+  let lines: string[] | undefined;
   const scanner = new RowScanner(dialect, {
     row(row: Row) {
       if (rows.length > 2 * SAMPLE_LINES) return;
-      const fields = Array.from({ length: Math.min(row.count, SAMPLE_FIELDS) }, (_, field) =>
-        row.text(field),
-      );
-      rows.push({ line: row.line, fields, filled: Math.min(row.filled, SAMPLE_FIELDS) });
+      const fields = Array.from({ length: Math.min(row.count, mostFields) }, (_, field) => row.text(field));
+      const { line, filled, bytes } = row;
+      const quoted = bytes !== sample || fields.some((field) => field.includes(dialect.separator));
+      rows.push({ line, fields, filled: Math.min(filled, mostFields), quoted, lines: longRows.get(line) });
     },
     badRow(line) {
-      if (rows.length <= 2 * SAMPLE_LINES) rows.push({ line, fields: [], filled: 0 });
+      if (rows.length > 2 * SAMPLE_LINES) return;
+      const text = (lines ??= linesOf(sample))[line - 1].replace(/"[^"]*"/g, '?').trim();
+      const fields = text.split(dialect.separator === ' ' ? /\s+/ : dialect.separator, mostFields);
+      rows.push({ line, fields, filled: fields.length, broken: true });
     },
+    longRow: (line, bytes) => longRows.set(line, bytes.toString()),
   });
   await scanner.scan(sample);
   await scanner.scan();

@@ -2,14 +2,17 @@ import type { EdgeCollector } from '../../../pipeline/similarity/sets/edge-colle
 import { ID_TOO_LONG, idFault } from '../../../schemas/ids.js';
 import { MAX_ID_BYTES } from '../../../schemas/limits.js';
 import { counted, quoted } from '../../wording.js';
-import { COLUMN_FLAGS } from '../detect/columns.js';
-import { FORMAT_HINT, type Layout } from '../detect/layout.js';
-import { isQuantity } from '../detect/sample.js';
+import { COLUMN_FLAGS } from '../columns/table.js';
+import type { Layout } from '../detect/layout.js';
+import { FORMAT_HINT } from '../detect/lookalikes.js';
+import { isQuantity, SAMPLE_LINES } from '../detect/sample.js';
 import { faultAt, separatorName } from '../reading.js';
 import { PlainRows } from '../text/plain-rows.js';
 import { isCommentMark } from '../text/row-scanner.js';
 import type { Dialect, Row } from '../text/row.js';
 import type { GraphFile } from './context.js';
+import { splitList } from './lists.js';
+import { EdgeRecords } from './records.js';
 import { TableReader } from './table-reader.js';
 
 /** An edge a row: CSV, TSV, SNAP, KONECT and the body of a Matrix Market file. */
@@ -21,14 +24,14 @@ export class EdgeListReader extends TableReader {
   private readonly width: number;
   /** The node's and the dimension's names, to know the header again in files that were joined end to end. */
   private readonly names?: readonly Buffer[];
-  private readonly plain?: PlainRows;
-  private rows = 0;
-  private markedRows = 0;
+  protected plain?: PlainRows;
+  /** For rows whose ids are more than two spans of the text. */
+  private readonly records?: EdgeRecords;
 
   constructor(
     file: GraphFile,
-    private readonly dialect: Dialect,
-    private readonly layout: Layout,
+    dialect: Dialect,
+    protected readonly layout: Layout,
   ) {
     super(file, dialect, layout.lastPreambleLine);
     const { node, dimension, values, header, doubtful } = layout;
@@ -36,12 +39,17 @@ export class EdgeListReader extends TableReader {
     this.node = node;
     this.dimension = dimension;
     this.width = layout.width ?? 0;
+    const { listSeparator, tokens } = file.graph.options;
+    const inPath = [node, dimension, ...values].some((at) => layout.partitions.has(at));
+    if (inPath || listSeparator !== undefined || tokens !== undefined)
+      this.records = new EdgeRecords(file, layout);
     const names = header && [node, dimension].map((at) => header.at(at) ?? '');
     // A row with words in place of its values is no edge.
-    if (names && doubtful && values.length === 0) this.reconsiderHeader(names);
+    if (names && doubtful && values.length === 0 && !inPath && tokens === undefined)
+      this.reconsiderHeader(names);
     // Under pandas's header `0,1`, a row `0,1` is an edge.
-    else if (!names?.some(isQuantity)) this.names = names?.map((name) => Buffer.from(name));
-    if (values.length > 0) return;
+    else if (!inPath && !names?.some(isQuantity)) this.names = names?.map((name) => Buffer.from(name));
+    if (values.length > 0 || this.records) return;
     this.plain = PlainRows.of({ ...dialect, node, dimension, width: this.width, names: this.names });
   }
 
@@ -50,41 +58,47 @@ export class EdgeListReader extends TableReader {
     if (plain === undefined || line <= this.lastPreambleLine) return undefined;
     if (plain.source !== block) plain.load(block);
     plain.take(at);
+    this.shortenRun?.(plain, block);
     if (plain.count === 0) return undefined;
     this.edges.addAll(plain);
-    this.rows += plain.count;
+    this.file.reading.rows += plain.count;
     return plain;
   }
 
+  /** Leaves some rows of a run to `row`. */
+  protected shortenRun?(run: PlainRows, block: Buffer): void;
+
   row(row: Row): void {
     if (row.line <= this.lastPreambleLine) return;
-    const { node, dimension, names } = this;
-    if (!isIdLength(row.lengthOf(node)) || !isIdLength(row.lengthOf(dimension))) {
+    const { node, dimension, names, records } = this;
+    if (!records && (!isIdLength(row.lengthOf(node)) || !isIdLength(row.lengthOf(dimension)))) {
       this.badRow(row.line, this.faultOf(row, isIdLength(row.lengthOf(node)) ? 'dimension' : 'node'));
     } else if (row.count !== this.width && !this.toleratesWidth(row)) {
       const others = this.layout.header ? 'the header has' : 'other rows have';
       const cause = `the row has ${counted(row.count, 'field')} where ${others} ${this.width}`;
-      this.badRow(row.line, `${cause}; an id with a separator in it needs quotes; ${FORMAT_HINT}`);
+      this.badRow(row.line, cause, this.widthRemedy());
     } else if (names && row.equals(node, names[0]) && row.equals(dimension, names[1])) {
       this.file.reading.skipped['repeated header']++;
     } else if (names && row.equals(node, names[1]) && row.equals(dimension, names[0])) {
       // Skipping this row would not help: those below it are the wrong way round.
       const cause = 'the header comes again with its columns swapped; give the parts as separate files';
-      throw faultAt(this.file.reading, `line ${row.line}`, `${cause}, and names to ${COLUMN_FLAGS}`);
+      throw faultAt(this.file.reading, row.line, `${cause}, and names to ${COLUMN_FLAGS}`);
+    } else if (records) {
+      records.add(row.line, (at) =>
+        this.layout.values.includes(at) ? this.valueText(row, at) : at < row.count ? row.text(at) : '',
+      );
     } else if (this.layout.values.length === 0 || this.takeValues(row)) {
       const { bytes, starts, ends } = row;
       this.edges.addSpans(bytes, starts[node], ends[node], starts[dimension], ends[dimension]);
-      if (isCommentMark(bytes[starts[0]])) this.markedRows++;
-      this.rows++;
+      this.countRow(row);
     }
   }
 
-  override async end(): Promise<void> {
-    await super.end();
-    const { reading } = this.file;
-    reading.rows = this.rows;
-    if (this.markedRows > 0)
-      reading.notes.push(`${counted(this.markedRows, 'row')} starting with # or % read as data`);
+  private widthRemedy(): string {
+    const quotes = 'a field with a separator in it needs quotes';
+    // After so many even rows, the file is no list of sets.
+    const skip = '--skip-bad-rows skips such rows';
+    return this.file.reading.rows > SAMPLE_LINES ? `${quotes}; ${skip}` : `${quotes}; ${FORMAT_HINT}`;
   }
 
   /** Returns whether the row's values could be read. */
@@ -119,7 +133,8 @@ export class EdgeListReader extends TableReader {
     if (row.lengthOf(column) > 0) return `${id} ${ID_TOO_LONG}`;
     if (column < row.count) return `${id} is empty`;
     const separator = separatorName(this.dialect.separator);
-    const hint = this.rows === 0 ? `; if the separator is not ${separator}, set --separator` : '';
+    const hint =
+      this.file.reading.rows === 0 ? `; if the separator is not ${separator}, set --separator` : '';
     return `${id} is missing after ${quoted(row.text(row.count - 1))}${hint}`;
   }
 
@@ -128,10 +143,12 @@ export class EdgeListReader extends TableReader {
     const { edges, file } = this;
     const { reading } = file;
     file.graph.atEnd.push(() => {
-      if (!edges.nodeIds.hasText(node) && !edges.dimensionIds.hasText(dimension)) return;
-      if (idFault(node) ?? idFault(dimension)) return;
+      const { listSeparator } = file.graph.options;
+      const items = listSeparator === undefined ? [dimension] : splitList(dimension, listSeparator);
+      if (!edges.nodeIds.hasText(node) && !items.some((item) => edges.dimensionIds.hasText(item))) return;
+      if ([node, ...items].some((id) => idFault(id) !== undefined)) return;
       edges.setUndirected(reading.undirected);
-      edges.addText(node, dimension);
+      for (const item of items) edges.addText(node, item);
       const unnamed = (label = '') => label.replace(/ ".*/, '');
       reading.node = unnamed(reading.node);
       reading.dimension = unnamed(reading.dimension);

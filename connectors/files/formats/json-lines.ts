@@ -1,35 +1,48 @@
 import { InputError } from '../../../schemas/errors.js';
 import { parseExactJson } from '../../../schemas/exact-json.js';
-import { chooseColumns, FIRST_TWO, hasChosenColumns } from '../detect/columns.js';
-import { refuseRowNumbers } from '../detect/row-numbers.js';
 import { linesOf } from '../text/lines.js';
-import { type GraphFile, rejectRow, type TextReader } from './context.js';
-import { addRecord, chooseFields } from './records.js';
+import { rejectRow, type GraphFile, type TextReader } from './context.js';
+import { entriesOf, holdsTable, JsonDocumentReader } from './json-document.js';
+import { isRecord, openJsonRecords, type JsonRecord } from './json-records.js';
 
-type JsonRecord = Record<string, unknown>;
-
-const isRecord = (value: unknown): value is JsonRecord => typeof value === 'object' && value !== null;
 const isComment = (text: string) => text.startsWith('#') || text.startsWith('%');
 
+/** JSON Lines, or one document. */
+export function openJson(file: GraphFile, sample: Buffer): TextReader {
+  const lines = linesOf(sample)
+    .map((line) => line.trim())
+    .filter((line) => line !== '' && !isComment(line));
+  const records = lines.flatMap(recordIn);
+  const [first = ''] = lines;
+  const unfinished = recordIn(first).length === 0 && /^[[{]$|^\[\s*[[{]|[,[{]$/.test(first);
+  const isDocument = unfinished || (lines.length === 1 && records.length === 1 && holdsTable(records[0]));
+  return isDocument ? new JsonDocumentReader(file) : new JsonLinesReader(file, records);
+}
+
 /** An object or an array a line: an edge, or a node with its dimensions. */
-export class JsonLinesReader implements TextReader {
+class JsonLinesReader implements TextReader {
   linesSeen = 0;
-  /** The keys of the node, the dimension and the values. */
-  private readonly keys: readonly string[];
+  private readonly add: (line: number, record: unknown) => void;
 
   constructor(
     private readonly file: GraphFile,
-    sample: Buffer,
+    sample: readonly JsonRecord[],
   ) {
     file.reading.format = 'JSON Lines';
-    const lines = linesOf(sample).map((line) => line.trim());
-    const records = lines.flatMap(recordIn);
-    const first = lines.find((line) => line !== '' && !isComment(line)) ?? '';
-    if (/^(\[\s*([[{]|$)|\{$)/.test(first)) {
-      const hint = "write an edge a line, as with jq -c '.[]'";
-      throw new InputError(`${file.reading.name} is one JSON document, not JSON Lines; ${hint}`);
+    const keyed =
+      sample.length > 1 &&
+      sample.every(
+        (record) => !Array.isArray(record) && Object.keys(record).length === 1 && holdsTable(record),
+      );
+    if (!keyed) {
+      this.add = openJsonRecords(file, sample);
+      return;
     }
-    this.keys = records.length === 0 ? ['0', '1'] : chooseKeys(file, records);
+    // Such as {"ann":["fig"]}, whose key is the node.
+    const addEntry = openJsonRecords(file, sample.flatMap(entriesOf));
+    this.add = (line, record) => {
+      for (const entry of isRecord(record) ? entriesOf(record) : [record]) addEntry(line, entry);
+    };
   }
 
   read(block: Buffer): void {
@@ -37,42 +50,24 @@ export class JsonLinesReader implements TextReader {
     for (const line of linesOf(block)) {
       this.linesSeen++;
       const text = line.trim();
-      if (text === '' || isComment(text)) {
-        reading.skipped[text === '' ? 'blank row' : 'comment']++;
-        continue;
-      }
-      const fault = this.add(text);
-      if (fault === undefined) reading.rows++;
-      else rejectRow(this.file, `line ${this.linesSeen}`, fault);
+      if (text === '' || isComment(text)) reading.skipped[text === '' ? 'blank row' : 'comment']++;
+      else this.addLine(text);
     }
   }
 
   end(): void {}
 
-  private add(text: string): string | undefined {
+  private addLine(text: string): void {
     let record;
     try {
       record = parseExactJson(text);
     } catch (error) {
-      if (error instanceof InputError) return error.message;
-      throw error;
+      if (!(error instanceof InputError)) throw error;
+      rejectRow(this.file, this.linesSeen, error.message);
+      return;
     }
-    if (!isRecord(record)) return 'the line is neither an object nor an array';
-    if (isChange(record) && !hasChosenColumns(this.file.graph.options)) {
-      return 'the line is a change, not an edge; watch and kafka load --changes read changes';
-    }
-    return addRecord(
-      this.file.graph.edges,
-      fieldOf(record, this.keys[0]),
-      fieldOf(record, this.keys[1]),
-      (index) => fieldOf(record, this.keys[2 + index]),
-    );
+    this.add(this.linesSeen, record);
   }
-}
-
-/** An `add` is an edge. The others depend on what came before them. */
-function isChange({ op }: JsonRecord): boolean {
-  return op === 'remove' || op === 'set' || op === 'delete';
 }
 
 function recordIn(line: string): JsonRecord[] {
@@ -83,32 +78,4 @@ function recordIn(line: string): JsonRecord[] {
     // `read` reports it.
     return [];
   }
-}
-
-/** Edges and whole sets may be mixed in a file. */
-function fieldOf(record: JsonRecord, key: string): unknown {
-  if (Object.hasOwn(record, key)) return record[key];
-  if (key === 'dimension') return record.dimensions;
-  return key === 'dimensions' ? record.dimension : undefined;
-}
-
-function chooseKeys(file: GraphFile, records: readonly JsonRecord[]): string[] {
-  const [first] = records;
-  if (Array.isArray(first)) {
-    const { node, dimension, values } = chooseColumns(file, {
-      width: Math.max(first.length, 2),
-      usual: FIRST_TWO,
-    });
-    return [node, dimension, ...values].map(String);
-  }
-  const keys = new Set(records.flatMap((record) => (Array.isArray(record) ? [] : Object.keys(record))));
-  if (keys.has('dimension')) keys.delete('dimensions');
-  const names = [...keys];
-  const lists = names.flatMap((key, at) =>
-    records.some((record) => Array.isArray(record[key])) ? [at] : [],
-  );
-  const fields = chooseFields(file, names, lists);
-  const firstColumn = records.map((record) => record[names[0]]);
-  if (fields.byPosition) refuseRowNumbers(file, names, firstColumn, fields);
-  return [fields.node, fields.dimension, ...fields.values].map((at) => names[at]);
 }

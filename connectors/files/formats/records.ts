@@ -1,56 +1,101 @@
-/** What JSON Lines and Parquet share: fields with names and types, of which one may be a list. */
-import type { EdgeCollector } from '../../../pipeline/similarity/sets/edge-collector.js';
-import { InputError } from '../../../schemas/errors.js';
+/** Turns rows of typed fields into edges. A field may be a list, a text with separators, or a text to tokenise. */
 import { idFault } from '../../../schemas/ids.js';
-import { listed, quoted } from '../../wording.js';
-import { indexOfName, NAME_PAIRS } from '../detect/column-names.js';
-import { chooseColumns, type ChosenColumns, FIRST_TWO, selfNamedColumns } from '../detect/columns.js';
-import type { GraphFile } from './context.js';
+import { chooseColumns } from '../columns/choose.js';
+import type { ChosenColumns, ColumnFacts } from '../columns/table.js';
+import { rejectItem, rejectRow, type GraphFile } from './context.js';
+import { splitList } from './lists.js';
+import { MatrixRecords } from './matrix.js';
+import { wrongFormat } from './row-edges.js';
 
-interface Fields extends ChosenColumns {
-  /** Neither their names nor their types told the fields apart. */
-  readonly byPosition: boolean;
+/** Gives a row's field by its position. */
+export type Fields = (at: number) => unknown;
+
+export interface RecordReader {
+  /** The positions of the fields that it reads. */
+  readonly columns: readonly number[];
+  add(line: number, fields: Fields): void;
 }
 
-/** `lists` has the positions of the fields that hold lists. */
-export function chooseFields(file: GraphFile, names: readonly string[], lists: readonly number[]): Fields {
-  if (names.length < 2) {
-    const found = names.length === 0 ? 'none' : `only ${listed(names.map(quoted))}`;
-    throw new InputError(
-      `${file.reading.name}: a node and a dimension take two fields, but there is ${found}`,
-    );
+/** For JSON, Parquet and Arrow, whose fields have names. `form` names the format in messages. */
+export function openRecords(file: GraphFile, facts: ColumnFacts, form: string): RecordReader {
+  const { format } = file.graph.options;
+  if (format === 'matrix') return new MatrixRecords(file, facts);
+  if (format === undefined || format === 'edges' || format === 'jsonl' || format === 'parquet') {
+    return new EdgeRecords(file, chooseColumns(file, facts));
   }
-  const pair = NAME_PAIRS.map(([node, dimension]) => ({
-    node: indexOfName(names, node),
-    dimension: indexOfName(names, dimension),
-  })).find(({ node, dimension }) => node >= 0 && dimension >= 0);
-  const withList = lists.length === 1 ? { node: lists[0] === 0 ? 1 : 0, dimension: lists[0] } : undefined;
-  const evident = selfNamedColumns(names) ?? pair ?? withList;
-  const columns = chooseColumns(file, { width: names.length, names, usual: evident ?? FIRST_TWO });
-  return { ...columns, byPosition: evident === undefined };
+  throw wrongFormat(file, form);
 }
 
-/** Adds a record's edges, all or none. Returns why not, if it cannot. */
-export function addRecord(
-  edges: EdgeCollector,
-  node: unknown,
-  dimension: unknown,
-  valueOf: (index: number) => unknown,
-): string | undefined {
-  if (Array.isArray(node) && Array.isArray(dimension)) return 'the node and the dimension are both lists';
-  const fault = faultOf('node', node) ?? faultOf('dimension', dimension) ?? edges.values.read(valueOf);
-  if (fault !== undefined) return fault;
-  if (Array.isArray(dimension)) for (const id of dimension) edges.addText(String(node), String(id));
-  else if (Array.isArray(node)) for (const id of node) edges.addText(String(id), String(dimension));
-  else edges.addText(String(node), String(dimension));
-  return undefined;
-}
+/** A row is an edge, or a node with its dimensions. */
+export class EdgeRecords implements RecordReader {
+  readonly columns: readonly number[];
 
-function faultOf(role: string, value: unknown): string | undefined {
-  if (!Array.isArray(value)) {
-    const fault = idFault(value ?? undefined);
+  constructor(
+    private readonly file: GraphFile,
+    private readonly chosen: ChosenColumns,
+  ) {
+    const { node, dimension, values, partitions } = chosen;
+    this.columns = [node, dimension, ...values].filter((at) => !partitions.has(at));
+  }
+
+  add(line: number, own: Fields): void {
+    const { partitions } = this.chosen;
+    const fault = this.addEdges(
+      line,
+      partitions.size === 0 ? own : (at) => (partitions.has(at) ? partitions.get(at) : own(at)),
+    );
+    if (fault === undefined) this.file.reading.rows++;
+    else rejectRow(this.file, line, fault);
+  }
+
+  /** Returns why not, if it cannot. */
+  private addEdges(line: number, fields: Fields): string | undefined {
+    const { edges, texts } = this.file.graph;
+    const node = fields(this.chosen.node);
+    const dimension = this.split(fields(this.chosen.dimension));
+    if (Array.isArray(node) && Array.isArray(dimension)) return 'the node and the dimension are both lists';
+    const fault =
+      this.faultOf('node', node) ??
+      this.faultOf('dimension', dimension) ??
+      edges.values.read((index) => fields(this.chosen.values[index]));
+    if (fault !== undefined) return fault;
+    if (!Array.isArray(node) && !Array.isArray(dimension))
+      return this.addEdge(String(node), String(dimension));
+
+    const [role, list] = Array.isArray(node)
+      ? (['node', node] as const)
+      : (['dimension', dimension as unknown[]] as const);
+    for (const [at, item] of list.entries()) {
+      const itemFault = texts && role === 'dimension' && typeof item === 'string' ? undefined : idFault(item);
+      const cause = itemFault
+        ? `${role} ${at + 1} of the list ${itemFault}`
+        : this.addEdge(String(role === 'node' ? item : node), String(role === 'node' ? dimension : item));
+      if (cause !== undefined) rejectItem(this.file, line, cause);
+    }
+    return undefined;
+  }
+
+  private addEdge(node: string, dimension: string): string | undefined {
+    const { edges, texts } = this.file.graph;
+    if (texts) return texts.add(node, dimension);
+    edges.addText(node, dimension);
+    return undefined;
+  }
+
+  /** A missing list or text is an empty one. */
+  private split(field: unknown): unknown {
+    const { graph } = this.file;
+    const { listSeparator } = graph.options;
+    if (listSeparator === undefined) return graph.texts ? (field ?? '') : field;
+    if (typeof field !== 'string') return field ?? [];
+    graph.sawList ||= field.includes(listSeparator);
+    return splitList(field, listSeparator);
+  }
+
+  private faultOf(role: 'node' | 'dimension', field: unknown): string | undefined {
+    if (Array.isArray(field)) return undefined;
+    if (role === 'dimension' && this.file.graph.texts && typeof field === 'string') return undefined;
+    const fault = idFault(field ?? undefined);
     return fault && `the ${role} ${fault}`;
   }
-  const at = value.findIndex((id) => idFault(id) !== undefined);
-  return at < 0 ? undefined : `${role} ${at + 1} of the list ${idFault(value[at]) ?? ''}`;
 }

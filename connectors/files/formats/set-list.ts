@@ -1,59 +1,82 @@
-import { InputError } from '../../../schemas/errors.js';
-import { ID_TOO_LONG } from '../../../schemas/ids.js';
+import { ID_TOO_LONG, idFault } from '../../../schemas/ids.js';
 import { MAX_ID_BYTES } from '../../../schemas/limits.js';
-import { refuseValueColumns } from '../detect/columns.js';
+import { isKnownName, isRoleName } from '../columns/names.js';
 import type { Table } from '../detect/dialect.js';
 import type { Row } from '../text/row.js';
 import type { GraphFile } from './context.js';
+import { splitList } from './lists.js';
+import { lineName, RowEdges } from './row-edges.js';
 import { TableReader } from './table-reader.js';
 
-/** A set a line, as in FIMI. It is read as two columns: the line's number, and each item on it. */
+/** A set a line. Its name is the line's number, as in FIMI, or in an adjacency list the line's first field. */
 export class SetListReader extends TableReader {
-  private readonly swapped: boolean;
+  private readonly rowEdges: RowEdges;
+  private readonly named: boolean;
 
   constructor(file: GraphFile, { dialect, rows, declarations }: Table) {
-    refuseValueColumns(file, 'a list of sets');
     const { graph, reading } = file;
-    const { nodeColumn, dimensionColumn } = graph.options;
-    const header = graph.options.header ? rows.at(0)?.line : undefined;
+    const named = graph.options.format === 'adjacency';
+    const first = rows.at(0);
+    const looksLikeHeader =
+      named &&
+      first?.filled === 2 &&
+      first.fields.slice(0, 2).every(isKnownName) &&
+      isRoleName(first.fields[0]);
+    const header = (graph.options.header ?? looksLikeHeader) ? first?.line : undefined;
     super(file, dialect, header ?? declarations);
-    this.swapped = nodeColumn === 2 || dimensionColumn === 1;
-    const [node, dimension] = this.swapped ? [2, 1] : [1, 2];
-    if ((nodeColumn ?? node) !== node || (dimensionColumn ?? dimension) !== dimension) {
-      throw new InputError(
-        `${reading.name}: sets have no columns to choose; --node-column 2 makes the items the nodes`,
-      );
-    }
-    const line = graph.setLines === 0 ? 'line number' : `line number + ${graph.setLines}`;
-    reading.format = 'sets';
+    this.named = named;
+    this.rowEdges = new RowEdges(file, {
+      ...(named
+        ? { form: 'an adjacency list', row: 'first field' }
+        : { form: 'a list of sets', row: lineName(file) }),
+      item: 'item',
+      hasLists: true,
+    });
+    reading.format = named ? 'adjacency' : 'sets';
     reading.header = header ?? false;
-    [reading.node, reading.dimension] = this.swapped ? ['item', line] : [line, 'item'];
   }
 
   row(row: Row): void {
     if (row.line <= this.lastPreambleLine) return;
     const { bytes, starts, ends, count } = row;
-    for (let item = 0; item < count; item++) {
-      if (ends[item] - starts[item] <= MAX_ID_BYTES) continue;
-      this.badRow(row.line, `item ${item + 1} ${ID_TOO_LONG}`);
+    const { rowEdges, named, file } = this;
+    const { listSeparator } = file.graph.options;
+    if (named && row.lengthOf(0) === 0) {
+      this.badRow(row.line, 'the first field is empty');
       return;
     }
-    const { edges, setLines } = this.file.graph;
-    const lineIds = this.swapped ? edges.dimensionIds : edges.nodeIds;
-    const itemIds = this.swapped ? edges.nodeIds : edges.dimensionIds;
-    const line = lineIds.internText(String(setLines + row.line));
-    for (let item = 0; item < count; item++) {
-      // Spreadsheets pad the shorter sets with empty cells.
-      if (starts[item] === ends[item]) continue;
-      const id = itemIds.intern(bytes, starts[item], ends[item]);
-      if (this.swapped) edges.add(id, line);
-      else edges.add(line, id);
+    const lists = listSeparator === undefined ? undefined : this.listsIn(row, listSeparator);
+    const overlong = lists ? lists.findIndex((item) => idFault(item) !== undefined) : firstOverlong(row);
+    if (overlong >= 0) {
+      this.badRow(row.line, `item ${overlong + 1} ${ID_TOO_LONG}`);
+      return;
     }
-    this.file.reading.rows++;
+    rowEdges.startRow(named ? row.text(0) : String(file.graph.numberedLines + row.line));
+    if (lists) for (const item of lists.slice(Number(named))) rowEdges.addText(item);
+    else {
+      // Spreadsheets pad the shorter sets with empty cells.
+      for (let item = Number(named); item < count; item++) {
+        if (starts[item] < ends[item]) rowEdges.addSpan(bytes, starts[item], ends[item]);
+      }
+    }
+    this.countRow(row);
   }
 
   override async end(): Promise<void> {
     await super.end();
-    this.file.graph.setLines += this.linesSeen;
+    if (!this.named) this.file.graph.numberedLines += this.linesSeen;
   }
+
+  private listsIn(row: Row, separator: string): string[] {
+    return row.texts().flatMap((text, at) => {
+      if (this.named && at === 0) return [text];
+      this.file.graph.sawList ||= text.includes(separator);
+      return splitList(text, separator);
+    });
+  }
+}
+
+function firstOverlong({ starts, ends, count }: Row): number {
+  for (let item = 0; item < count; item++) if (ends[item] - starts[item] > MAX_ID_BYTES) return item;
+  return -1;
 }

@@ -1,6 +1,8 @@
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [
-  [/^504b0304/, 'a zip archive or an Excel workbook; unpack it, or save it as CSV'],
-  [/^d0cf11e0/, 'an Excel workbook; save it as CSV'],
+  [/^504b0304/, 'a zip archive; unpack it'],
+  [/^d0cf11e0/, 'an old or encrypted Excel workbook; save it as .xlsx or CSV'],
+  [/^934e554d5059/, 'a NumPy array; save it with scipy.sparse.save_npz'],
+  [/^46454131.*00/, 'a Feather file of version 1; write it again as version 2'],
   [/^425a683.314159/, 'compressed with bzip2; pipe it in through bzcat'],
   [/^fd377a58/, 'compressed with xz; pipe it in through xzcat'],
   [/^28b52ffd/, 'compressed with zstd; pipe it in through zstdcat'],

@@ -50,6 +50,16 @@ export async function* transcoded(chunks: AsyncIterable<Buffer>, encoding: strin
 /** Western text has accents here and there. Long runs of high bytes are another script, in another code page. */
 const NOT_WESTERN = /[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]/;
 
+const ONE_ENCODING = 'save the file in one encoding';
+
+const UTF8_CHARACTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+/** Such as `ß“` and `é »`, which are valid UTF-8 by chance. */
+const LETTER_AND_PUNCTUATION = /^[^\xc2\xc3\xe2][\x85\x91-\x94\x96\x97\x99\xa0\xab\xae\xb4\xbb]+$/;
+
+function hasUtf8Character(latin1: string): boolean {
+  return latin1.match(UTF8_CHARACTER)?.some((bytes) => !LETTER_AND_PUNCTUATION.test(bytes)) ?? false;
+}
+
 /** Keeps a text to one encoding. An unmarked one is UTF-8, or Windows-1252 if its first non-ASCII lines are not. */
 export class EncodingCheck {
   private guessed = false;
@@ -77,7 +87,7 @@ export class EncodingCheck {
       if (!this.guessed) this.settled = UTF8;
       return undefined;
     }
-    if (NOT_WESTERN.test(text)) return undefined;
+    if (NOT_WESTERN.test(text) || hasUtf8Character(text)) return undefined;
     this.settled = 'Windows-1252';
     this.guessed = true;
     return Buffer.from((await loadIconv()).decode(lines, 'windows-1252'));
@@ -85,7 +95,10 @@ export class EncodingCheck {
 
   /** Why `decode` refused a single line. */
   faultOf(line: Buffer): string {
-    if (this.guessed && isUtf8(line)) return 'the line is UTF-8, but an earlier one is not; set --encoding';
+    if (this.guessed && isUtf8(line)) return `the line is UTF-8, but an earlier one is not; ${ONE_ENCODING}`;
+    if ((this.guessed || this.encoding === UTF8) && hasUtf8Character(line.toString('latin1'))) {
+      return `the line mixes UTF-8 with another encoding; ${ONE_ENCODING}, or if it has only one, set --encoding`;
+    }
     if (this.settled === undefined) return 'the line is neither UTF-8 nor Windows-1252; set --encoding';
     return `the line is not valid ${this.settled}; if the file has another encoding, set --encoding`;
   }

@@ -23,12 +23,12 @@ export function readEscapedRows(rows: readonly EscapedRow[], separator: string, 
     ...(separator === ' ' ? SPACED : { delimiter: separator, trim: true }),
   });
   const row = new Row();
-  row.bytes = Buffer.from(records.flat().join(''));
-  let at = 0;
   for (const [index, fields] of records.entries()) {
-    row.count = 0;
-    row.line = rows[index].line;
-    for (const field of fields) if (field !== null) row.push(at, (at += Buffer.byteLength(field)));
-    handler.row(row);
+    handler.row(
+      row.assign(
+        rows[index].line,
+        fields.filter((field) => field !== null),
+      ),
+    );
   }
 }

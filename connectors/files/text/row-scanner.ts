@@ -7,26 +7,34 @@ import { MAX_LINE_BYTES } from '../../../schemas/limits.js';
 import { MAY_END_BLANK, MAY_START_BLANK, skipBlanks, trimEnd } from './blanks.js';
 import type { EscapedRow } from './escaped-rows.js';
 import { countLines, CR, LF, lineEnd, nextLine } from './lines.js';
+import { withDoubledQuotes } from './quotes.js';
 import { Row, type Dialect, type RowHandler } from './row.js';
 
-const [TAB, SPACE, QUOTE, HASH, PERCENT] = Buffer.from('\t "#%');
+const [TAB, SPACE, QUOTE, HASH, PERCENT, BACKSLASH] = Buffer.from('\t "#%\\');
 
-// What `scanRow` returns in place of the row's end.
+// What `scanAs` returns in place of the row's end.
 const UNCLOSED = -1;
 const TEXT_AFTER_QUOTE = -2;
-const QUOTE_HINT = 'if quotes are part of the ids, use --no-quotes';
+const QUOTE_HINT = 'if quotes are part of the text, use --no-quotes';
+
+/** Whether a row has a backslash that could escape something, and whether it is taken to. */
+type Backslash = 'absent' | 'plain' | 'escapes';
 
 export const isCommentMark = (byte: number) => byte === HASH || byte === PERCENT;
 
 export class RowScanner {
   comments = 0;
   blankRows = 0;
+  /** The line of the first comment among the rows that has no space after its mark, or 0. */
+  firstRowLikeComment = 0;
   /** Lines consumed so far. */
   private line = 0;
   /** From the start of a row whose quote is still open at the end of the last block. */
   private carried: Buffer = Buffer.alloc(0);
   private view = viewOf(this.carried);
+  /** Whether the row's fields are not spans of the input. */
   private escaped = false;
+  private backslash: Backslash = 'absent';
   private readonly row = new Row();
   private readonly separator: Buffer;
   private readonly step: number;
@@ -80,17 +88,28 @@ export class RowScanner {
       const start = MAY_START_BLANK[bytes[at]] === 0 ? at : skipBlanks(bytes, at, this.kept);
       row.line = this.line + 1;
       const isComment = isCommentMark(bytes[start]) && this.isComment(bytes, start);
-      let end = isComment ? lineEnd(bytes, start) : this.scanRow(bytes, start);
+      let end = isComment ? lineEnd(bytes, start) : this.scanAs('absent', bytes, start);
+      const mayGoOn = !last && bytes.length - at <= MAX_LINE_BYTES;
+      if (!isComment && this.backslash === 'plain') end = this.scanEitherWay(bytes, start, end, mayGoOn);
       if (isComment) {
+        const amongRows = this.line > this.comments + this.blankRows;
+        if (amongRows && this.dialect.comments === 'all' && !isSpaced(bytes, start))
+          this.firstRowLikeComment ||= row.line;
         this.comments++;
       } else if (end < 0) {
-        if (end === UNCLOSED && !last && bytes.length - at <= MAX_LINE_BYTES) break;
+        if (end === UNCLOSED && mayGoOn) break;
         const cause = end === UNCLOSED ? 'a quote is never closed' : 'text follows a closing quote';
-        handler.badRow(row.line, `${cause}; ${QUOTE_HINT}`);
+        handler.badRow(row.line, cause, QUOTE_HINT);
         end = lineEnd(bytes, start);
       } else if (this.escaped) {
-        escapedRows.push({ line: row.line, bytes: bytes.subarray(start, end) });
-        this.line += countLines(bytes, start, end);
+        const whole = bytes.subarray(start, end);
+        const breaks = countLines(whole);
+        if (breaks > 0) handler.longRow?.(row.line, whole);
+        escapedRows.push({
+          line: row.line,
+          bytes: this.backslash === 'escapes' ? withDoubledQuotes(whole) : whole,
+        });
+        this.line += breaks;
       } else if (row.filled === 0) {
         this.blankRows++;
       } else {
@@ -103,12 +122,28 @@ export class RowScanner {
     return escapedRows;
   }
 
+  /** Reads a backslash as an escape in a row that makes sense only that way. `"C:\"` is a whole field. */
+  private scanEitherWay(bytes: Buffer, start: number, plainEnd: number, mayGoOn: boolean): number {
+    const isSound = (end: number) => end >= 0 && !this.hasStrayQuote();
+    if (isSound(plainEnd) || (plainEnd === UNCLOSED && mayGoOn)) return plainEnd;
+    const end = this.scanAs('escapes', bytes, start);
+    return isSound(end) || (end === UNCLOSED && mayGoOn) ? end : this.scanAs('plain', bytes, start);
+  }
+
+  private hasStrayQuote(): boolean {
+    const { bytes, starts, ends, count } = this.row;
+    const isStray = (start: number, at: number) =>
+      bytes[start - 1] !== QUOTE && bytes.subarray(start, ends[at]).includes(QUOTE);
+    return starts.subarray(0, count).some(isStray);
+  }
+
   /** Fills the row, and returns the position of the line break that ends it. */
-  private scanRow(bytes: Buffer, at: number): number {
+  private scanAs(backslash: Backslash, bytes: Buffer, at: number): number {
     const { row, stops, spaced, kept, view, separators, step } = this;
     const lastWord = bytes.length - 4;
     row.count = 0;
     this.escaped = false;
+    this.backslash = backslash;
     while (true) {
       if (MAY_START_BLANK[bytes[at]] !== 0) at = skipBlanks(bytes, at, kept);
       if (bytes[at] === QUOTE && this.dialect.quotes) {
@@ -133,7 +168,11 @@ export class RowScanner {
     for (; ; at++) {
       if (at === bytes.length) return UNCLOSED;
       const byte = bytes[at];
-      if (byte === QUOTE && bytes[++at] !== QUOTE) break;
+      if (byte === BACKSLASH && (bytes[at + 1] === QUOTE || bytes[at + 1] === BACKSLASH)) {
+        if (this.backslash === 'escapes') [at, this.escaped] = [at + 1, true];
+        else this.backslash = 'plain';
+      }
+      if (byte === QUOTE && (bytes[++at] !== QUOTE || this.backslash === 'escapes')) break;
       if (byte === QUOTE || byte === LF || byte === CR) this.escaped = true;
     }
     this.row.push(start, at - 1);
@@ -150,14 +189,20 @@ export class RowScanner {
   }
 
   private isComment(bytes: Buffer, start: number): boolean {
-    if (this.dialect.comments === 'all') return true;
+    const { comments } = this.dialect;
+    if (comments === 'all' || comments === 'none') return comments === 'all';
+    if (isSpaced(bytes, start)) return true;
+    if (comments === 'spaced') return false;
     let at = start;
-    while (isCommentMark(bytes[at])) at++;
-    if (bytes[at] <= SPACE) return true;
-    if (this.dialect.comments === 'spaced') return false;
     while (!this.endsField(bytes, at)) at++;
     return bytes[at] === LF || bytes[at] === CR;
   }
+}
+
+/** Whether a space or the line's end follows a comment's marks. */
+function isSpaced(bytes: Buffer, at: number): boolean {
+  while (isCommentMark(bytes[at])) at++;
+  return bytes[at] <= SPACE;
 }
 
 /** Moves to the first byte that is the separator or at most CR, or close to the end. It tests four at a time. */

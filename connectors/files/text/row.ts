@@ -17,6 +17,18 @@ export class Row {
     return this.bytes.toString('utf8', this.starts[field], this.ends[field]);
   }
 
+  texts(): string[] {
+    return Array.from({ length: this.count }, (_, field) => this.text(field));
+  }
+
+  /** Makes the row from fields that are not spans of a text. */
+  assign(line: number, fields: readonly string[]): this {
+    [this.line, this.count, this.bytes] = [line, 0, Buffer.from(fields.join(''))];
+    let at = 0;
+    for (const field of fields) this.push(at, (at += Buffer.byteLength(field)));
+    return this;
+  }
+
   /** 0 for a field that the row does not have. */
   lengthOf(field: number): number {
     return field < this.count ? this.ends[field] - this.starts[field] : 0;
@@ -50,9 +62,15 @@ export interface Dialect {
   readonly quotes: boolean;
   /**
    * Which lines that start with `#` or `%` are comments: all of them; those that cannot be rows,
-   * since a space follows the mark or no separator does; or only those where a space follows.
+   * since a space follows the mark or no separator does; only those where a space follows; or none.
    */
-  readonly comments: 'all' | 'unlike-rows' | 'spaced';
+  readonly comments: 'all' | 'unlike-rows' | 'spaced' | 'none';
+  /** The number of fields in most of the first rows, unless rows are sets. */
+  readonly width?: number;
+  /** Whether the first rows have quotes where a CSV writer would put them. */
+  readonly showsQuoting?: boolean;
+  /** Whether the ids in the first rows are all numbers. */
+  readonly numbered?: boolean;
 }
 
 export interface RowHandler {
@@ -64,5 +82,7 @@ export interface RowHandler {
   ): { readonly count: number; readonly end: number } | undefined;
   /** The row is reused, but its bytes never change. */
   row(row: Row): void;
-  badRow(line: number, cause: string): void;
+  badRow(line: number, cause: string, remedy?: string): void;
+  /** Told of each row that has a line break inside quotes, before `row` is. */
+  longRow?(line: number, bytes: Buffer): void;
 }

@@ -7,6 +7,8 @@ import type { Measure } from '../measure.js';
 export interface EdgeValues {
   /** Unix milliseconds. */
   readonly times?: Float64Array;
+  /** Above 0. */
+  readonly weights?: Float64Array;
 }
 
 /** Edge `i` joins `nodes[i]` to `dimensions[i]`. The batches of a run share their id lists, and are not reused. */
@@ -20,7 +22,7 @@ export interface EdgeColumns extends EdgeValues {
 /**
  * Every non-empty set. Nodes are numbered in the byte order of their ids, so numbers compare as ids do.
  * Node `i` has `members[offsets[i] .. offsets[i + 1])`, ascending and distinct.
- * Values are parallel to `members`. An edge that was given several times has the highest of its times.
+ * Values are parallel to `members`. An edge that was given several times has the highest of its times, and the sum of its weights.
  */
 export interface SetTable extends EdgeValues {
   readonly nodeIds: IdList;

@@ -1,8 +1,9 @@
 import { InputError, OptionError } from '../../../schemas/errors.js';
 import { idFault } from '../../../schemas/ids.js';
-import type { InputOptions } from '../../../schemas/options/files.js';
+import type { ReadOptions } from '../../../schemas/options/files.js';
 import type { EdgeColumns } from './columns.js';
 import { EdgeCollector } from './edge-collector.js';
+import { TextEdges } from './text-edges.js';
 import { RowValues } from './value-columns.js';
 
 /** Text, or an integer that stands for its decimal text. */
@@ -13,7 +14,7 @@ export type Edge = readonly [node: Id, dimension: Id, ...values: (Id | Date)[]];
 /** The batches of a graph that a program hands over edge by edge. */
 export async function* edgeBatches(
   edges: Iterable<Edge> | AsyncIterable<Edge>,
-  options: InputOptions = {},
+  options: ReadOptions = {},
 ): AsyncGenerator<EdgeColumns> {
   const values = new RowValues(options);
   const places = values.columns.map(({ option, column }) => {
@@ -25,11 +26,15 @@ export async function* edgeBatches(
   collector.setUndirected(options.undirected ?? false);
   let position = 0;
   const valueFault = (edge: Edge) => values.read((index) => edge[places[index]]);
-  const add = (edge: unknown) => {
-    const fault = edgeFault(edge) ?? valueFault(edge as Edge);
-    if (fault !== undefined) throw new InputError(`edge at index ${position}: ${fault}`);
-    const [node, dimension] = edge as Edge;
+  const texts = TextEdges.under(options, collector);
+  const addEdge = ([node, dimension]: Edge) => {
+    if (texts) return texts.add(String(node), String(dimension));
     collector.addText(String(node), String(dimension));
+    return undefined;
+  };
+  const add = (edge: unknown) => {
+    const fault = edgeFault(edge, texts !== undefined) ?? valueFault(edge as Edge) ?? addEdge(edge as Edge);
+    if (fault !== undefined) throw new InputError(`edge at index ${position}: ${fault}`);
     position++;
     return collector.hasFullBatch;
   };
@@ -42,10 +47,11 @@ export async function* edgeBatches(
   yield* collector.takeAll();
 }
 
-function edgeFault(edge: unknown): string | undefined {
+function edgeFault(edge: unknown, hasText: boolean): string | undefined {
   if (!Array.isArray(edge)) return 'an edge must be a [node, dimension] pair';
   const nodeFault = idFault(edge[0]);
   if (nodeFault !== undefined) return `the node ${nodeFault}`;
+  if (hasText && typeof edge[1] === 'string') return undefined;
   const dimensionFault = idFault(edge[1]);
   return dimensionFault && `the dimension ${dimensionFault}`;
 }

@@ -51,10 +51,14 @@ export class EdgeCollector {
 
   /** Adds an edge between ids that are already in the tables. */
   add(node: number, dimension: number): void {
+    if (this.values.weightless) return;
     this.push(node, dimension);
     if (this.undirected) {
       const { nodeIds, dimensionIds } = this;
-      this.push(nodeIds.internFrom(dimensionIds, dimension), dimensionIds.internFrom(nodeIds, node));
+      const other = nodeIds.internFrom(dimensionIds, dimension);
+      // A loop is its own reverse, and its weight counts once.
+      if (other !== node || this.valueColumns.length === 0)
+        this.push(other, dimensionIds.internFrom(nodeIds, node));
     }
   }
 
@@ -118,7 +122,8 @@ export class EdgeCollector {
   private intern({ source, count, nodes, dimensions }: EdgeSpans): void {
     this.nodeIds.internAll(source, nodes, count);
     this.dimensionIds.internAll(source, dimensions, count);
-    for (let i = 0; i < count; i++) this.add(nodes.numbers[i], dimensions.numbers[i]);
+    if (this.undirected) for (let i = 0; i < count; i++) this.add(nodes.numbers[i], dimensions.numbers[i]);
+    else for (let i = 0; i < count; i++) this.push(nodes.numbers[i], dimensions.numbers[i]);
   }
 
   private push(node: number, dimension: number): void {

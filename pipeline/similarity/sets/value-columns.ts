@@ -1,7 +1,8 @@
 /** The numbers that an edge may carry beside its ids, each read from a column that an option names. */
 import { InputError } from '../../../schemas/errors.js';
-import type { InputOptions } from '../../../schemas/options/files.js';
+import type { ReadOptions } from '../../../schemas/options/files.js';
 import { parseTime } from '../../../schemas/times.js';
+import { parseWeight } from '../../../schemas/weights.js';
 import type { EdgeValues } from './columns.js';
 
 export interface ValueKind {
@@ -9,7 +10,7 @@ export interface ValueKind {
   readonly name: keyof EdgeValues;
   /** What messages call it. */
   readonly noun: string;
-  readonly option: 'timeColumn';
+  readonly option: 'timeColumn' | 'weightColumn';
   readonly flag: string;
   /** Makes the parser for one graph. That throws an InputError whose message follows the noun. */
   parser(): (value: unknown) => number;
@@ -32,6 +33,19 @@ export const VALUE_KINDS: readonly ValueKind[] = [
     merge: Math.max,
     neutral: -Infinity,
   },
+  {
+    name: 'weights',
+    noun: 'weight',
+    option: 'weightColumn',
+    flag: '--weight-column',
+    parser: () => parseWeight,
+    merge(one, other) {
+      if (one + other === Infinity)
+        throw new InputError("an edge's weights add up to more than a number holds");
+      return one + other;
+    },
+    neutral: 0,
+  },
 ];
 
 export interface ValueColumn extends ValueKind {
@@ -44,9 +58,11 @@ export class RowValues {
   readonly columns: readonly ValueColumn[];
   /** One for each of `columns`. */
   readonly current: Float64Array;
+  /** Whether the row at hand has the weight 0, and so is no edge. */
+  weightless = false;
   private readonly parsers: readonly ((value: unknown) => number)[];
 
-  constructor(options: InputOptions = {}) {
+  constructor(options: ReadOptions = {}) {
     this.columns = VALUE_KINDS.flatMap((kind) => {
       const column = options[kind.option];
       return column === undefined ? [] : [{ ...kind, column }];
@@ -62,6 +78,7 @@ export class RowValues {
       if (field === '') return `the ${this.columns[index].noun} is missing`;
       try {
         this.current[index] = this.parsers[index](field);
+        if (this.columns[index].name === 'weights') this.weightless = this.current[index] === 0;
       } catch (error) {
         if (error instanceof InputError) return `the ${this.columns[index].noun} ${error.message}`;
         throw error;

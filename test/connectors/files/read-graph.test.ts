@@ -10,13 +10,18 @@ import { hasSharedData, onSharedData, sharedFile } from '../../support/shared-da
 import { READABLE, REFUSED } from './read-graph.cases.js';
 import { edgesIn, edgesOf, read } from './support.js';
 
-const { folder, file } = scratchFolder();
+const { file } = scratchFolder();
 
-test.for(READABLE)('reads %s', async ([, content, edges, { options, says = '', name = 'graph' } = {}]) => {
-  const result = await read(file(name, content), options);
-  expect(result.edges).toEqual(edgesIn(edges));
-  expect(result.summary).toContain(says);
-});
+test.for(READABLE)(
+  'reads %s',
+  async ([, content, edges, { options, says = '', warns, name = 'graph' } = {}]) => {
+    const result = await read(file(name, content), options);
+    expect(result.edges).toEqual(edgesIn(edges));
+    expect(result.summary).toContain(says);
+    if (warns) expect(result.warnings).toContain(warns);
+    else expect(result.warnings).not.toMatch(/column|list|quote|comment/);
+  },
+);
 
 test.for(REFUSED)('refuses %s', async ([, content, message, options]) => {
   const reading = read(file('graph', content), options);
@@ -26,8 +31,9 @@ test.for(REFUSED)('refuses %s', async ([, content, message, options]) => {
 
 test('a result with one neighbour a node raises no doubt', async () => {
   const rows = Array.from({ length: 20 }, (_, at) => `${2 * at},${2 * at + 1},0.5,1\n`);
-  const { summary } = await read(file('result', `node,neighbor,score,overlap\n${rows.join('')}`));
+  const { summary, warnings } = await read(file('result', `node,neighbor,score,overlap\n${rows.join('')}`));
   expect(summary).toMatch(/20 rows read, none skipped$/);
+  expect(warnings).toBe('');
 });
 
 describe('several files', () => {
@@ -62,7 +68,6 @@ describe('several files', () => {
 
   test('must all be there before any is read', async () => {
     await expect(read([file('bad', 'a\n'), file('absent')])).rejects.toThrow(/absent: no such file/);
-    await expect(read(folder)).rejects.toThrow(/it is a folder/);
   });
 });
 
@@ -146,7 +151,7 @@ describe('Parquet', () => {
   test('has row numbers refused, unless the columns are chosen', async () => {
     const keys = { name: 'id', type: 'INT64', data: [1n, 2n, 3n] };
     const path = file('graph', parquet([keys, { ...users, name: 'buyer' }, items]));
-    await expect(read(path)).rejects.toThrow(/column 1 only numbers the rows/);
+    await expect(read(path)).rejects.toThrow(/column 1 "id" only numbers the rows/);
     expect((await read(path, { nodeColumn: 'buyer', dimensionColumn: 'item' })).edges).toEqual(EDGES);
   });
 

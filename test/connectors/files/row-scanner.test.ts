@@ -13,7 +13,7 @@ const textOf = (units, minLength = 0) =>
   fc.string({ unit: fc.constantFrom(...units), minLength, maxLength: 9 });
 const lineEnd = fc.constantFrom('\n', '\r\n', '\r');
 const quote = (field) => `"${field.replaceAll('"', '""')}"`;
-const AWKWARD = [...'ab07é😀à\xa0,;|: \t"\n\r'];
+const AWKWARD = [...'ab07é😀à\xa0,;|: \t"\n\r\\'];
 
 async function scan(text, separator, chunkSize) {
   const bytes = Buffer.from(text);
@@ -87,7 +87,9 @@ test('a file of awkward ids gives the edges that the library takes directly', as
               ])
             : edges,
         );
-        expect((await read(path, { separator, header: false, undirected })).edges).toEqual(expected);
+        expect((await read(path, { separator, header: false, quotes: true, undirected })).edges).toEqual(
+          expected,
+        );
         expect(sorted(await edgesOf(edgeBatches(edges, { undirected })))).toEqual(expected);
       },
     ),

@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import { describeReport, readGraph } from '../../../connectors/files/read-graph.js';
 import { idText } from '../../../pipeline/similarity/ids/id-list.js';
 
@@ -19,7 +20,11 @@ export const sorted = (edges) =>
 export async function read(paths, options = {}) {
   const { batches, readings } = readGraph([paths].flat(), options);
   const edges = sorted(await edgesOf(batches));
-  return { edges, summary: readings.map(describeReport).join('\n') };
+  return {
+    edges,
+    summary: readings.map(describeReport).join('\n'),
+    warnings: readings.flatMap((reading) => reading.warnings).join('\n'),
+  };
 }
 
 /** `a>x|b>y` → `[['a', 'x'], ['b', 'y']]` */
@@ -34,3 +39,5 @@ export function timedEdgesOf({ nodeIds, dimensionIds, offsets, members, times })
   }
   return edges.sort();
 }
+
+export const fixture = (name) => fileURLToPath(new URL(`../../fixtures/files/${name}`, import.meta.url));

@@ -1,0 +1,63 @@
+import type { Table } from '@uwdata/flechette';
+import { readWhole, refuseOversize, type ByteSource } from '../byte-source.js';
+import type { GraphFile } from '../formats/context.js';
+import { readColumns, unreadable, type RowGroup } from './columnar.js';
+
+const GROUP_ROWS = 2 ** 16;
+const END_OF_STREAM = 'ffffffff00000000';
+
+/** Arrow's file format, which is Feather, or its stream. It is held whole. */
+export async function* readArrow(file: GraphFile, source: ByteSource): AsyncGenerator<number> {
+  file.reading.format = 'Arrow';
+  const bytes = await readWhole(source);
+  const table = await decode(bytes, source.name).catch((error: unknown) => {
+    throw unreadable(file, 'Arrow', error);
+  });
+  if (bytes[0] === 0xff && bytes.toString('hex', bytes.length - 8) !== END_OF_STREAM) {
+    file.reading.warnings.push('the Arrow stream has no end marker, so it may be cut short');
+  }
+  const groups = Array.from({ length: Math.ceil(table.numRows / GROUP_ROWS) }, (_, group): RowGroup => {
+    const start = group * GROUP_ROWS;
+    const valuesOf = (at: number, length: number) => {
+      const column = table.getChildAt(at);
+      return Array.from({ length }, (_, row) => plain(column.at(start + row), column.type));
+    };
+    return {
+      length: Math.min(GROUP_ROWS, table.numRows - start),
+      column: (at, rows) => Promise.resolve().then(() => valuesOf(at, rows)),
+    };
+  });
+  const names = table.schema.fields.map(({ name }) => name);
+  yield* readColumns(file, { names, groups, pandas: table.schema.metadata?.get('pandas') });
+}
+
+async function decode(bytes: Buffer, name: string): Promise<Table> {
+  const { tableFromIPC, setCompressionCodec, CompressionType } = await import('@uwdata/flechette');
+  const [lz4, zstd] = await Promise.all([import('lz4-napi'), import('fzstd')]);
+  if (bytes[0] !== 0xff && bytes.toString('latin1', bytes.length - 6) !== 'ARROW1')
+    throw new Error('it is cut short');
+  let unpacked = 0;
+  const codec = (decompress: (packed: Buffer, length: number) => Uint8Array) => ({
+    encode: (data: Uint8Array) => data,
+    decode(packed: Uint8Array, length: number) {
+      refuseOversize(name, (unpacked += length));
+      const data = decompress(Buffer.from(packed.buffer, packed.byteOffset, packed.length), length);
+      // Typed arrays will lie over it.
+      return data.byteOffset % 8 === 0 ? data : new Uint8Array(data);
+    },
+  });
+  setCompressionCodec(
+    CompressionType.LZ4_FRAME,
+    codec((packed) => lz4.decompressFrameSync(packed)),
+  );
+  setCompressionCodec(
+    CompressionType.ZSTD,
+    codec((packed, length) => zstd.decompress(packed, new Uint8Array(length))),
+  );
+  return tableFromIPC(bytes, { useBigInt: true, useDate: true });
+}
+
+/** A list of numbers comes as a typed array, and so do bytes. */
+function plain(value: unknown, type: object): unknown {
+  return 'children' in type && ArrayBuffer.isView(value) ? Array.from(value as Int32Array) : value;
+}

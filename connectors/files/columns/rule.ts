@@ -41,10 +41,12 @@ export function applyRule(table: Candidates): Choice {
   return byName(table, fit) ?? byList(table, fit) ?? byPosition(table, fit);
 }
 
-/** Those that may be ids. */
+/** A small graph has few ids, but a few small numbers are more often ratings. */
+const mayBeId = ({ flaw, numeric }: Profile) => flaw === undefined || (flaw.kind === 'few' && !numeric);
+
+/** Those that nothing rules out, given the others. */
 export function fitColumns({ columns, rowIsNode }: Candidates): Profile[] {
-  const isWords = ({ flaw, numeric }: Profile) => flaw === undefined || (flaw.kind === 'few' && !numeric);
-  const keyStays = rowIsNode || columns.filter(isWords).length < 2;
+  const keyStays = rowIsNode || columns.filter(mayBeId).length < 2;
   const possible = columns.filter(
     ({ flaw }) => flaw?.kind !== 'name' && flaw?.kind !== 'values' && (keyStays || flaw?.kind !== 'key'),
   );
@@ -110,7 +112,7 @@ function byPosition(table: Candidates, fit: readonly Profile[]): Choice {
     likely.every(({ name }) => isKnownName(name)) &&
     (kind !== 'key' || isRowKeyName(unfit.name));
   if (evident) return { ends: likely };
-  const sound = likely.every(({ flaw }) => flaw === undefined);
+  const sound = likely.every(mayBeId);
   return { ends, doubt: { column: unfit, cause, likely: sound ? likely : undefined } };
 }
 

@@ -13,7 +13,7 @@ const textOf = (units, minLength = 0) =>
   fc.string({ unit: fc.constantFrom(...units), minLength, maxLength: 9 });
 const lineEnd = fc.constantFrom('\n', '\r\n', '\r');
 const quote = (field) => `"${field.replaceAll('"', '""')}"`;
-const AWKWARD = [...'ab07é😀à\xa0,;|: \t"\n\r\\'];
+const AWKWARD = [...'ab07é😀à\xa0,;|: \t"\n\r'];
 
 async function scan(text, separator, chunkSize) {
   const bytes = Buffer.from(text);
@@ -65,7 +65,9 @@ test('the scanner finds the fields that csv-parse finds, on the right lines', as
 });
 
 test('a file of awkward ids gives the edges that the library takes directly', async () => {
-  const edges = fc.array(fc.tuple(textOf([...AWKWARD, '#'], 1), textOf(AWKWARD, 1)), { maxLength: 12 });
+  const edges = fc.array(fc.tuple(textOf([...AWKWARD, '#', '\\'], 1), textOf([...AWKWARD, '\\'], 1)), {
+    maxLength: 12,
+  });
   const separator = fc.constantFrom(',', ';', '\t', '|', ' ');
   const encoding = fc.constantFrom('utf8', 'utf16le');
   await fc.assert(

@@ -1,6 +1,6 @@
 /** What a column's name and first values say against taking it for an id. */
 import { numberIn } from '../../../schemas/weights.js';
-import { isQuantity, shareOf } from '../detect/sample.js';
+import { isInteger, isQuantity, shareOf } from '../detect/sample.js';
 import {
   isAmountName,
   isIdName,
@@ -16,10 +16,10 @@ export interface Flaw {
   /** Follows the column's label in a sentence. */
   readonly cause: string;
   /**
-   * `name` and `values` rule the column out. `few` does so only beside a more varied column, `key` only beside
+   * `name` and `values` rule the column out. `few` and `count` do so only beside a more varied column, `key` only beside
    * two other ids, and `hint` only beside one: small graphs have few ids, and ids may be unique or look like times.
    */
-  readonly kind: 'name' | 'values' | 'few' | 'key' | 'hint';
+  readonly kind: 'name' | 'values' | 'few' | 'count' | 'key' | 'hint';
 }
 
 export interface Profile {
@@ -56,7 +56,7 @@ const DAYS = [
   String.raw`(\w{3},? )?${MONTH} \d\d?,?( \d{4})?`,
 ];
 const DATE = new RegExp(
-  String.raw`^((${DAYS.join('|')})([T ].*\d:\d\d.*)?|(19|20)\d\d-[01]\d|\d\d?:\d\d(:\d\d)?)$`,
+  String.raw`^((${DAYS.join('|')})([T ].*\d:\d\d.*)?|(19|20)\d\d-([01]\d|Q\d)|${MONTH} \d{4}|(mon|tues|wednes|thurs|fri|satur|sun)day|\d\d?:\d\d(:\d\d)?)$`,
   'i',
 );
 /** 20200131, and Unix seconds or milliseconds from 1995 to 2033. */
@@ -88,6 +88,8 @@ export function profileOf(sample: ColumnSample): Profile {
     list: cells.some(Array.isArray),
   };
   if (column.list) return column;
+  if (cells.length > 1 && cells.every((cell) => (cell ?? '') === ''))
+    return { ...column, flaw: { kind: 'hint', cause: 'starts empty' } };
   const nested = values.length === 0 && cells.some((cell) => typeof cell === 'object' && cell !== null);
   const flaw: Flaw | undefined = nested
     ? { kind: 'values', cause: 'holds neither text nor numbers' }
@@ -134,6 +136,15 @@ function valueFlaw(column: Profile): Flaw | undefined {
   if (!isShuffled(column)) return undefined;
   if (numeric && numbers.every((number) => number >= 0 && number <= 10)) {
     return { kind: 'few', cause: 'may hold ratings or counts' };
+  }
+  const isSmall = (number: number) => number >= 0 && number <= 25;
+  if (
+    values.length >= TELLING_ROWS &&
+    values.every(isInteger) &&
+    numbers.includes(1) &&
+    shareOf(numbers, isSmall) >= 0.5
+  ) {
+    return { kind: 'count', cause: 'may hold counts' };
   }
   const few = distinct <= (values.length >= 5 * TELLING_ROWS ? 5 : 3);
   return few ? { kind: 'few', cause: `has only ${distinct} different values` } : undefined;

@@ -2,6 +2,7 @@
  * The one rule for the node and the dimension of a table, whatever its format. Usual names decide, then a lone
  * list. Otherwise they are the first two columns, unless one of those is unlike an id.
  */
+import { shareOf } from '../detect/sample.js';
 import {
   isIdName,
   isKnownName,
@@ -54,19 +55,30 @@ export function fitColumns({ columns, rowIsNode }: Candidates): Profile[] {
   return possible.filter((column, place) => {
     // Small numbers that would only move up into a column's place are no better than it.
     const leads = place < 2 && (!column.numeric || columns.indexOf(column) < 2);
-    if (column.flaw?.kind === 'few')
-      return leads && !spare.some((other) => outdoes(other, column, possible[0]));
+    const partner = possible[place === 0 ? 1 : 0];
+    if (column.flaw?.kind === 'few' || column.flaw?.kind === 'count')
+      return leads && !spare.some((other) => outdoes(other, column, partner));
     return column.flaw?.kind !== 'hint' || rowIsNode || (leads && spare.length === 0);
   });
 }
 
 /** Whether a column is more like an id than one with few values is. */
-function outdoes(rival: Profile, column: Profile, first: Profile): boolean {
+function outdoes(rival: Profile, column: Profile, partner: Profile): boolean {
   if (isRoleName(rival.name) && !isKnownName(column.name)) return true;
-  if (column.numeric && !rival.numeric && !first.numeric) return true;
+  if (column.numeric && !rival.numeric && !partner.numeric) return !isLabelledBy(column, rival);
+  if (column.flaw?.kind === 'count') {
+    return (
+      shareOf(column.values, (value) => Number(value) <= 3) >= 0.5 && rival.distinct > 2 * column.distinct
+    );
+  }
   const repeats = column.values.length / column.distinct;
   const telling = column.values.length >= TELLING_ROWS || (!rival.numeric && repeats >= 2);
   return telling && rival.distinct > column.distinct;
+}
+
+/** Whether each value always comes with the same text, as an id does with its title. */
+function isLabelledBy({ values, distinct }: Profile, labels: Profile): boolean {
+  return new Set(values.map((value, row) => `${value} ${labels.values[row]}`)).size === distinct;
 }
 
 function byName({ columns, ordered }: Candidates, fit: readonly Profile[]): Choice | undefined {
@@ -98,22 +110,36 @@ function byPosition(table: Candidates, fit: readonly Profile[]): Choice {
   const [first, second] = table.columns;
   const ends = oriented(table, first, second);
   const unfit = [first, second].find((column) => !fit.includes(column));
-  if (unfit?.flaw === undefined) return { ends, doubt: rivalry(table, fit) };
+  if (unfit?.flaw === undefined) {
+    const isLabels = ({ name, flaw, values }: Profile) =>
+      flaw?.kind === 'few' && values.length >= TELLING_ROWS && name !== '' && !isKnownName(name);
+    return { ends, doubt: rivalry(table, fit), odd: ends.find(isLabels) };
+  }
   const { kind, cause } = unfit.flaw;
   if (fit.length < 2) {
     const refused = table.columns.length > 2 && kind === 'name';
     return refused ? { ends, doubt: { column: unfit, cause } } : { ends, odd: unfit };
   }
-  const named = fit.filter(({ name }) => isIdName(name));
-  const [one, other] = named.length === 2 ? named : fit;
-  const likely = oriented(table, one, other);
+  const { likely, alone } = likeliest(table, fit);
   const evident =
-    (fit.length === 2 || named.length === 2) &&
-    likely.every(({ name }) => isKnownName(name)) &&
-    (kind !== 'key' || isRowKeyName(unfit.name));
-  if (evident) return { ends: likely };
-  const sound = likely.every(mayBeId);
-  return { ends, doubt: { column: unfit, cause, likely: sound ? likely : undefined } };
+    alone && likely?.every(({ name }) => isKnownName(name)) && (kind !== 'key' || isRowKeyName(unfit.name));
+  return likely && evident ? { ends: likely } : { ends, doubt: { column: unfit, cause, likely } };
+}
+
+/** The two that are most like ids, if any two stand out. `alone` says that no others come near. */
+function likeliest(table: Candidates, fit: readonly Profile[]): { likely?: Ends; alone?: boolean } {
+  const isConstant = (column: Profile) => column.numeric && column.distinct === 1 && column.name === '';
+  const varied = fit.filter((column, place) => place < 2 || !isConstant(column));
+  const ids = fit.filter(({ name }) => isIdName(name));
+  const pair = [ids, varied].find(({ length }) => length === 2);
+  if (pair)
+    return pair.some(({ numeric, flaw }) => numeric && flaw)
+      ? {}
+      : { likely: oriented(table, pair[0], pair[1]), alone: true };
+  const [person, thing] = [true, false].map((wanted) =>
+    ids.find(({ name }) => isPersonName(name) === wanted),
+  );
+  return person && thing ? { likely: [person, thing] } : {};
 }
 
 /** Whether a later column is more plainly an id than one of the first two is. */

@@ -26,7 +26,8 @@ function evidenceOn(name: string, values: readonly string[]) {
 }
 
 export function judgeHeader({ fields, filled }: SampleRow, below: readonly SampleRow[]): HeaderEvidence {
-  const names = fields.slice(0, filled);
+  // pandas calls the values of a Series without a name 0.
+  const names = fields.slice(0, filled > 2 && fields[filled - 1] === '0' ? filled - 1 : filled);
   // Files that were joined end to end repeat their header.
   const body = below.filter((row) => names.some((name, at) => row.fields[at] !== name));
   if (filled < 2) return 'data';

@@ -46,8 +46,9 @@ export function refuseOtherFormats(
   const widths = body.map(({ filled }) => filled);
   const usual = commonest(widths);
   const uneven = shareOf(widths, (width) => width !== usual) >= 0.25 && Math.max(...widths) > 2;
-  const numbers = body.every(({ fields, filled }) => fields.slice(0, filled).every(isInteger));
-  if (uneven && (numbers || !table.header) && body.length > 2) throw adjacencyFault(file);
+  // With spaces, they may be titles whose commas lack quotes.
+  const words = body.every(({ fields }) => fields.every((field) => !field.includes(' ')));
+  if (uneven && (words || !table.header) && body.length > 2) throw adjacencyFault(file);
 }
 
 /** Rows of equal length that are probably not an edge followed by its weight and time. */

@@ -36,11 +36,14 @@ function bracketedItems(text: string, separator: string): string[] {
 
 /** The separator, if these distinct dimensions look like lists: the same items turn up in several of them. */
 export function likelyListSeparator(dimensions: readonly string[]): string | undefined {
+  const bracketed = dimensions.filter(isBracketed);
+  // `{9f2c-41d0}` and `[deleted]` are ids.
+  if (bracketed.length > dimensions.length / 2)
+    return [',', ' '].find((separator) => bracketed.some((text) => text.includes(separator)));
   return ['|', ';', ',', ' '].find((separator) => {
     const lists = dimensions.map((text) => splitList(text, separator));
     const several = lists.filter((items) => items.length > 1);
     if (several.length === 0 || several.length < dimensions.length / 5) return false;
-    if (dimensions.every(isBracketed)) return true;
     const items = lists.flat();
     const recurs = new Set(items).size < items.length;
     if (separator === '|' || separator === ';') return recurs || several.length > 1;

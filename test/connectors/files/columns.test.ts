@@ -56,6 +56,8 @@ const DOUBTFUL = {
   'dates before unknown names': { date: dates, Kunde: who, Artikel: what },
   'three words between unknown names': { Kunde: who, Farbe: colours, Artikel: what, rating: stars },
   'a later column that is more plainly an id': { customer_id: who, city: other, article_id: what },
+  'counts under an unknown name': { Kunde: who, Anzahl: column((at) => 1 + Math.floor(60 / (1 + ((at * 7) % 61)))), Artikel: what },
+  'more ids than two': { event_time: dates, article_id: what, store_id: other, customer_id: who },
   'two names for one thing': { customer_id: who, customer_name: who.map((id) => `Mx ${id}`), article_id: what },
   'labels that the file is sorted by': { customer: who, colour: colours.toSorted(), product: what },
 };
@@ -86,6 +88,12 @@ describe.each(Object.entries(FORMATS))('in %s', (_, write) => {
     const path = file('table', write({ user: who, rating: stars }));
     expect((await read(path)).warnings).toMatch(/"rating" does not look like an id/);
     expect((await read(path, { dimensionColumn: 'rating' })).warnings).toBe('');
+  });
+
+  test('three words get a warning, where there is nothing else', async () => {
+    expect((await read(file('table', write({ user: who, tier: colours })))).warnings).toMatch(
+      /"tier" has only 3 different values/,
+    );
   });
 
   test('a one-hot table is refused, and read as a matrix', async () => {

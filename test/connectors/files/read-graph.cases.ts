@@ -87,6 +87,7 @@ export const READABLE = [
   ['swapped columns', 'fig,ann\npear,ann\nfig,bob\n', NAMES, { options: { nodeColumn: 2 } }],
   ['swapped by the dimension', 'fig,ann\npear,ann\nfig,bob\n', NAMES, { options: { dimensionColumn: 1 } }],
   ['columns that name themselves', 'dimension,node\nfig,ann\npear,ann\nfig,bob\n', NAMES],
+  ["pandas's counts without a name", 'customer,product,0\nann,fig,2\nann,pear,1\nbob,fig,1\n', NAMES],
   ["pandas's row labels", ',user,item\n0,ann,fig\n1,ann,pear\n2,bob,fig\n', NAMES],
   ['row labels beside unknown names', ',Kunde,Obst\n7,ann,fig\n0,ann,pear\n3,bob,fig\n', NAMES],
   ['row labels beside numbered columns', ',0,1\n0,1,10\n1,1,20\n2,2,10\n', NUMBERS],

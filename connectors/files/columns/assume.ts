@@ -69,6 +69,8 @@ function refuseFewAtEnd(
   );
   if (spare === undefined || candidates.rowIsNode) return;
   for (const column of assumed.filter(({ name, list }) => !list && !isRoleName(name))) {
+    // A few nodes with weights are an ordinary small graph.
+    if (column.at === ends.node && spare.numeric && !isRoleName(spare.name)) continue;
     graph.atEnd.push(() => {
       const { count } = column.at === ends.node ? graph.edges.nodeIds : graph.edges.dimensionIds;
       if (count > 3 || graph.edges.edgeCount < TELLING_ROWS) return;

@@ -2,7 +2,7 @@
 import { InputError } from '../../../schemas/errors.js';
 import { numberIn } from '../../../schemas/weights.js';
 import type { GraphFile } from '../formats/context.js';
-import { isAmountName, isKnownName } from './names.js';
+import { isAmountName, isKnownName, isRoleName } from './names.js';
 import type { Profile } from './profile.js';
 
 const YES = /^(true|t|yes|y|x|wahr|vrai)$/i;
@@ -21,7 +21,7 @@ export function cellValue(cell: unknown): number {
 const isBinary = (values: readonly number[]) => values.every((value) => value === 0 || value === 1);
 
 function looksLikeMatrix([labels, ...cells]: readonly Profile[]): boolean {
-  if (cells.length < 2 || isKnownName(cells[0].name) || isAmountName(cells[1].name)) return false;
+  if (cells.length < 2 || isRoleName(cells[0].name) || isAmountName(cells[1].name)) return false;
   // A first row that was not taken for a header may be one all the same.
   const valuesOf = ({ name, values }: Profile) => values.slice(name === '' ? 1 : 0).map(cellValue);
   const rows = valuesOf(labels).length;
@@ -31,6 +31,7 @@ function looksLikeMatrix([labels, ...cells]: readonly Profile[]): boolean {
     1 - values.filter((value) => value !== 0).length / (rows * columns);
   const binary = isBinary(numbers);
   if (zerosIn(numbers, cells.length) < (binary ? Number.MIN_VALUE : 0.2)) return false;
+  if (!binary && isKnownName(cells[0].name)) return false;
   if (cells.length > 3) return true;
   const eachNodeOnce = labels.distinct === labels.values.length;
   const named = labels.name !== '' || Number.isNaN(cellValue(cells[0].values[0]));

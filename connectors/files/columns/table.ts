@@ -53,7 +53,7 @@ export function candidatesOf(
   const { listSeparator, tokens } = file.graph.options;
   const free = [...new Set([...index, ...names.keys()])].filter((at) => !values.includes(at));
   const labels = (at: number) =>
-    facts.names !== undefined && (at === 0 || names[at] !== '') && isRowLabelName(names[at]);
+    facts.names !== undefined && (at !== 1 || names[at] !== '') && isRowLabelName(names[at]);
   const unlabelled = free.filter((at) => !labels(at) || (names[at] === '_c0' && names[at + 1] === '_c1'));
   const order = unlabelled.length > 1 ? unlabelled : free;
   const columns = order.map((at, place) => {

@@ -86,8 +86,10 @@ function evidentHeader(file: GraphFile, rows: readonly SampleRow[], width: numbe
   const span = rows[rows.length - 1].fields.length;
   const candidates = leadingRows(rows, width).flatMap((row, at) => {
     const verdict = judgeHeader(row, rows.slice(at + 1));
-    const fits = row.filled === width || (row.filled > width && row.fields.length === span);
-    if (verdict === 'data' || !(fits || row.fields.every(isKnownName))) return [];
+    // The last columns may have no values, or under a plain header no names.
+    const spans = row.fields.length === span && (row.filled > width || (verdict === 'named' && at === 0));
+    const fits = row.filled === width || spans;
+    if (verdict === 'data' || !(fits || row.fields.slice(0, row.filled).every(isKnownName))) return [];
     // Rows above are titles if they have another shape. Above a certain header, it will do that
     // a blank line sets them apart, or that the data is numbers.
     const apart = at > 0 && row.line > rows[at - 1].line + 1;

@@ -1,11 +1,11 @@
 /** A table with a row for each node and a column for each dimension: one-hot, or pivoted. */
-import { InputError } from '../../../schemas/errors.js';
 import { idFault } from '../../../schemas/ids.js';
 import { counted, quoted } from '../../wording.js';
 import { cellValue } from '../columns/matrix-cells.js';
-import { isRoleName, isRowLabelName } from '../columns/names.js';
+import { chooseMatrixColumns, isMarginName } from '../columns/matrix-columns.js';
+import { isRoleName } from '../columns/names.js';
 import { countsRows, textOf } from '../columns/profile.js';
-import { labelOf, locate, type ColumnFacts } from '../columns/table.js';
+import { labelOf, type ColumnFacts } from '../columns/table.js';
 import type { Table } from '../detect/dialect.js';
 import { isInteger, isQuantity, type SampleRow } from '../detect/sample.js';
 import type { Row } from '../text/row.js';
@@ -19,53 +19,33 @@ const MOST_TITLE_ROWS = 10;
 export class MatrixRecords implements RecordReader {
   readonly columns: readonly number[];
   private readonly rowEdges: RowEdges;
-  /** The column of the rows' names. Without one, they are numbered from 1. */
   private readonly labels: number | undefined;
   private readonly cells: readonly number[];
   private readonly names: readonly string[];
+  /** Of each column so far, to know a row of totals. */
+  private readonly sums: Float64Array;
+  private readonly hasMargins: boolean;
 
   constructor(
     private readonly file: GraphFile,
     facts: ColumnFacts,
   ) {
     const { options } = file.graph;
-    const all = Array.from({ length: facts.width }, (_, at) => at);
-    const nameOf = (at: number) => (facts.names ? (facts.names.at(at) ?? '') : String(at + 1));
-    // pandas's row numbers may stand before the names.
-    const isRowNumbers = (at: number) =>
-      isRowLabelName(nameOf(at)) && namesRows(facts, at === 0 ? 1 : 0, true);
-    const kept = all.filter((at) => !isRowNumbers(at) || (at > 0 && facts.index === undefined));
-    const byName = typeof options.nodeColumn === 'string' ? options.nodeColumn : undefined;
-    const first = facts.index?.find((at) => kept.includes(at)) ?? kept[0];
-    this.labels =
-      byName === undefined
-        ? namesRows(facts, first)
-          ? first
-          : undefined
-        : locate({ file, names: all.map(nameOf) }, '--node-column', byName);
-    this.cells = kept.filter((at) => at !== this.labels && !isRowLabelName(nameOf(at)));
-    this.names = this.cells.map(nameOf);
-    const faulty = this.names.find((name) => idFault(name) !== undefined);
-    if (faulty !== undefined)
-      throw new InputError(
-        `${file.reading.name}: the column's name ${quoted(faulty)} ${idFault(faulty) ?? ''}`,
-      );
-    this.columns = this.labels === undefined ? this.cells : [this.labels, ...this.cells];
+    const { labels, cells, names } = chooseMatrixColumns(file, facts);
+    [this.labels, this.cells, this.names] = [labels, cells, cells.map((at) => names[at])];
+    this.columns = labels === undefined ? cells : [labels, ...cells];
+    this.sums = new Float64Array(cells.length);
+    this.hasMargins = names.some((name, at) => isMarginName(name) && !cells.includes(at));
     const row =
-      this.labels === undefined
-        ? lineName(file, 'row')
-        : labelOf({ file, names: facts.names ?? [] }, this.labels);
+      labels === undefined ? lineName(file, 'row') : labelOf({ file, names: facts.names ?? [] }, labels);
     const form = {
       form: 'a matrix',
       row,
       item: facts.names ? 'column name' : 'column number',
       hasValues: true,
     };
-    this.rowEdges = new RowEdges(
-      file,
-      form,
-      byName === undefined ? options : { ...options, nodeColumn: undefined },
-    );
+    const ends = typeof options.nodeColumn === 'string' ? { ...options, nodeColumn: undefined } : options;
+    this.rowEdges = new RowEdges(file, form, ends);
   }
 
   add(line: number, fields: Fields): void {
@@ -82,30 +62,15 @@ export class MatrixRecords implements RecordReader {
     const bad = values.findIndex(Number.isNaN);
     if (bad >= 0)
       return `the cell under ${quoted(this.names[bad])} is no number: ${quoted(textOf(fields(this.cells[bad])))}`;
+    const isSum = (value: number, at: number) => Math.abs(value - this.sums[at]) <= 1e-6 * Math.abs(value);
+    if (isMarginName(String(name)) && (this.hasMargins || values.every(isSum))) {
+      this.file.reading.warnings.push(`the row ${quoted(String(name))} was left out as a total`);
+      return undefined;
+    }
+    for (let at = 0; at < values.length; at++) this.sums[at] += values[at];
     this.rowEdges.startRow(String(name));
     return this.rowEdges.addValued(this.names, values);
   }
-}
-
-/** Whether a column holds the rows' names, and not cells. `plainly` asks for more than distinct numbers. */
-function namesRows({ names, rows, index }: ColumnFacts, at: number, plainly = false): boolean {
-  const texts = rows.map((row) => textOf(row[at]));
-  const values = texts.map(cellValue);
-  const distinct = new Set(texts).size === texts.length;
-  // Among distinct words, `x` and `y` are names too.
-  if (values.some(Number.isNaN) || (distinct && texts.length > 2 && !texts.some(isQuantity))) return true;
-  const name = names?.at(at);
-  if (name !== undefined && isRoleName(name) && (distinct || values.some((value) => value > 1))) return true;
-  if (plainly) return false;
-  if (index?.includes(at) || (name !== undefined && isRowLabelName(name))) return true;
-  const others = rows.flatMap((row) => row.filter((_, column) => column !== at).map(cellValue));
-  const standsOut = values.some((value) => others.every((other) => other < value)) && rows.length > 2;
-  const headsNumbers = name !== undefined && !isQuantity(name) && names?.slice(at + 1).every(isQuantity);
-  return (
-    distinct &&
-    texts.every(isInteger) &&
-    (standsOut || headsNumbers === true || (rows.length > 2 && countsRows(texts)))
-  );
 }
 
 export class MatrixReader extends TableReader {

@@ -17,7 +17,7 @@ const UNCLOSED = -1;
 const TEXT_AFTER_QUOTE = -2;
 const QUOTE_HINT = 'if quotes are part of the text, use --no-quotes';
 
-/** Whether a row has a backslash that could escape something, and whether it is taken to. */
+/** Whether a row has a backslash before a quote, and whether that is taken to escape it. */
 type Backslash = 'absent' | 'plain' | 'escapes';
 
 export const isCommentMark = (byte: number) => byte === HASH || byte === PERCENT;
@@ -164,16 +164,20 @@ export class RowScanner {
 
   /** Takes a field from just inside its opening quote, and returns where it ends. */
   private scanQuoted(bytes: Buffer, start: number): number {
+    const escape = this.backslash === 'escapes' ? BACKSLASH : -1;
     let at = start;
     for (; ; at++) {
       if (at === bytes.length) return UNCLOSED;
       const byte = bytes[at];
-      if (byte === BACKSLASH && (bytes[at + 1] === QUOTE || bytes[at + 1] === BACKSLASH)) {
-        if (this.backslash === 'escapes') [at, this.escaped] = [at + 1, true];
-        else this.backslash = 'plain';
-      }
-      if (byte === QUOTE && (bytes[++at] !== QUOTE || this.backslash === 'escapes')) break;
-      if (byte === QUOTE || byte === LF || byte === CR) this.escaped = true;
+      if (byte > QUOTE && byte !== escape) continue;
+      if (byte === escape) {
+        this.escaped = true;
+        if (bytes[at + 1] === QUOTE || bytes[at + 1] === BACKSLASH) at++;
+      } else if (byte === QUOTE) {
+        if (bytes[at - 1] === BACKSLASH && escape < 0) this.backslash = 'plain';
+        if (bytes[++at] !== QUOTE || escape > 0) break;
+        this.escaped = true;
+      } else if (byte === LF || byte === CR) this.escaped = true;
     }
     this.row.push(start, at - 1);
     while ((bytes[at] === SPACE || bytes[at] === TAB) && this.stops[bytes[at]] === 0) at++;

@@ -90,6 +90,12 @@ describe.each(Object.entries(FORMATS))('in %s', (_, write) => {
     expect((await read(path, { dimensionColumn: 'rating' })).warnings).toBe('');
   });
 
+  test('ids stay distinct and unchanged', async () => {
+    const ids = ['007', '7', '9007199254740993', '9007199254740992', '__proto__', '😀'];
+    const { edges } = await read(file('table', write({ user: ids, item: ids })));
+    expect(edges).toEqual(sorted(ids.map((id) => [id, id])));
+  });
+
   test('three words get a warning, where there is nothing else', async () => {
     expect((await read(file('table', write({ user: who, tier: colours })))).warnings).toMatch(
       /"tier" has only 3 different values/,

@@ -76,7 +76,12 @@ function listWarning({ edges, options }: GraphBuilder): string | undefined {
 }
 
 /** A row's key or time was taken for the node, or a whole list for one dimension. */
-function singletonWarning({ edges: { nodeIds, edgeCount }, texts }: GraphBuilder): string | undefined {
+function singletonWarning({
+  edges: { nodeIds, dimensionIds, edgeCount },
+  texts,
+}: GraphBuilder): string | undefined {
   if (texts || edgeCount < SUSPICIOUS_SINGLETONS || edgeCount !== nodeIds.count) return undefined;
+  // Neither mistake leaves all nodes with the same plain word.
+  if (dimensionIds.count === 1 && /^\w+$/.test(idText(dimensionIds, 0))) return undefined;
   return 'every node has just one dimension, so check the columns, --separator, --list-separator and --format';
 }

@@ -8,7 +8,7 @@ import type { GraphFile } from '../formats/context.js';
 import { faultAt } from '../reading.js';
 import type { Table } from './dialect.js';
 import { detectStart } from './header.js';
-import { refuseLookalikes, refuseOtherFormats } from './lookalikes.js';
+import { formatHint, refuseLookalikes, refuseOtherFormats } from './lookalikes.js';
 import { commonest, isInteger, isQuantity, shareOf, type SampleRow } from './sample.js';
 
 /** Everything that the reader of an edge list has to know before the first row. */
@@ -22,6 +22,8 @@ export interface Layout extends ChosenColumns {
    * unquoted separator in an id, has lost a field, or is a set.
    */
   readonly width?: number;
+  /** For the message on such a row. */
+  readonly formatHint?: string;
 }
 
 /** `trusted` says that the file is known to be an edge list, whatever its rows hold after the ids. */
@@ -78,6 +80,7 @@ export function detectLayout(file: GraphFile, table: Table, sample: Buffer, trus
     header: header?.fields,
     doubtful,
     width: lenient ? undefined : width,
+    formatHint: formatHint(body),
   };
 }
 

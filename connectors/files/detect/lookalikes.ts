@@ -12,9 +12,12 @@ import { commonest, isInteger, isQuantity, shareOf, type SampleRow } from './sam
 /** Over this many rows, first fields that never repeat are no accident. */
 const TELLING_FIRSTS = 10;
 
-export const FORMAT_HINT =
-  'if a line is a set, use --format sets; if it is a node and its dimensions, --format adjacency; ' +
-  'to ignore further fields, --format edges';
+/** The formats that rows of the wrong length may be in. An adjacency list has each node once. */
+export function formatHint(rows: readonly SampleRow[]): string {
+  const eachOnce = new Set(rows.map(({ fields }) => fields[0])).size === rows.length;
+  const adjacency = eachOnce ? 'if it is a node and its dimensions, --format adjacency; ' : '';
+  return `if each line is a set, use --format sets; ${adjacency}to ignore further fields, --format edges`;
+}
 
 /** Whether each line starts with a name of its own, in a way that sets do not. */
 export function looksLikeAdjacency(rows: readonly SampleRow[]): boolean {
@@ -61,7 +64,11 @@ export function refuseLookalikes(
   const rows = body.filter(({ filled }) => filled === width);
   if (width < 3 || rows.length === 0) return;
   const fail = (cause: string) =>
-    faultAt(file.reading, rows[0].line, `the row has ${counted(width, 'field')}${cause}; ${FORMAT_HINT}`);
+    faultAt(
+      file.reading,
+      rows[0].line,
+      `the row has ${counted(width, 'field')}${cause}; ${formatHint(body)}`,
+    );
   const isWord = (text: string) => /^(?![#%]).*\p{L}/u.test(text) && !isQuantity(text);
   if (spaced && rows.some(({ fields }) => isWord(fields[2]))) {
     throw fail(' (ids with spaces need quotes, or another separator)');

@@ -4,8 +4,7 @@ import { MAX_ID_BYTES } from '../../../schemas/limits.js';
 import { counted, quoted } from '../../wording.js';
 import { COLUMN_FLAGS } from '../columns/table.js';
 import type { Layout } from '../detect/layout.js';
-import { FORMAT_HINT } from '../detect/lookalikes.js';
-import { isQuantity, SAMPLE_LINES } from '../detect/sample.js';
+import { isQuantity } from '../detect/sample.js';
 import { faultAt, separatorName } from '../reading.js';
 import { PlainRows } from '../text/plain-rows.js';
 import { isCommentMark } from '../text/row-scanner.js';
@@ -76,7 +75,8 @@ export class EdgeListReader extends TableReader {
     } else if (row.count !== this.width && !this.toleratesWidth(row)) {
       const others = this.layout.header ? 'the header has' : 'other rows have';
       const cause = `the row has ${counted(row.count, 'field')} where ${others} ${this.width}`;
-      this.badRow(row.line, cause, this.widthRemedy());
+      const advice = [cause, 'an id with a separator in it needs quotes', this.layout.formatHint];
+      this.badRow(row.line, advice.filter(Boolean).join('; '));
     } else if (names && row.equals(node, names[0]) && row.equals(dimension, names[1])) {
       this.file.reading.skipped['repeated header']++;
     } else if (names && row.equals(node, names[1]) && row.equals(dimension, names[0])) {
@@ -92,13 +92,6 @@ export class EdgeListReader extends TableReader {
       this.edges.addSpans(bytes, starts[node], ends[node], starts[dimension], ends[dimension]);
       this.countRow(row);
     }
-  }
-
-  private widthRemedy(): string {
-    const quotes = 'a field with a separator in it needs quotes';
-    // After so many even rows, the file is no list of sets.
-    const skip = '--skip-bad-rows skips such rows';
-    return this.file.reading.rows > SAMPLE_LINES ? `${quotes}; ${skip}` : `${quotes}; ${FORMAT_HINT}`;
   }
 
   /** Returns whether the row's values could be read. */

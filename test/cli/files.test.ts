@@ -85,6 +85,11 @@ describe('--tokens', () => {
     expect(stdout, stderr).toBe(HEADER + rows);
   });
 
+  test('does not take the first word of a line for its name', async () => {
+    const { code, stderr } = await run(['join', '-', '--tokens', 'char:3'], { input: 'Ann Lee\nBo Lee\n' });
+    expect([code, stderr]).toEqual([2, expect.stringContaining('use --format lines')]);
+  });
+
   test.concurrent.for([
     ['join - --format lines', /lines needs --tokens/],
     ['join - --tokens char:0', /--tokens must be char:N or word:N/],

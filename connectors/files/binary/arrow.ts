@@ -3,6 +3,8 @@ import { readWhole, refuseOversize, type ByteSource } from '../byte-source.js';
 import type { GraphFile } from '../formats/context.js';
 import { readColumns, unreadable, type RowGroup } from './columnar.js';
 
+type Decompress = (packed: Uint8Array, length: number) => Uint8Array;
+
 const GROUP_ROWS = 2 ** 16;
 const END_OF_STREAM = 'ffffffff00000000';
 
@@ -36,26 +38,29 @@ async function decode(bytes: Buffer, name: string): Promise<Table> {
   const [lz4, zstd] = await Promise.all([import('lz4-napi'), import('fzstd')]);
   if (bytes[0] !== 0xff && bytes.toString('latin1', bytes.length - 6) !== 'ARROW1')
     throw new Error('it is cut short');
+  const decodeWith = (lz4Frame: Decompress, zstdFrame: Decompress) => {
+    const encode = (data: Uint8Array) => data;
+    setCompressionCodec(CompressionType.LZ4_FRAME, { encode, decode: lz4Frame });
+    setCompressionCodec(CompressionType.ZSTD, { encode, decode: zstdFrame });
+    return tableFromIPC(bytes, { useBigInt: true, useDate: true });
+  };
+  // A first pass only adds up the stated sizes. Its zeros are never written, and so take no memory.
   let unpacked = 0;
-  const codec = (decompress: (packed: Buffer, length: number) => Uint8Array) => ({
-    encode: (data: Uint8Array) => data,
-    decode(packed: Uint8Array, length: number) {
-      refuseOversize(name, (unpacked += length));
-      const data = decompress(Buffer.from(packed.buffer, packed.byteOffset, packed.length), length);
-      // Typed arrays will lie over it.
-      return data.byteOffset % 8 === 0 ? data : new Uint8Array(data);
-    },
-  });
-  setCompressionCodec(
-    CompressionType.LZ4_FRAME,
-    codec((packed) => lz4.decompressFrameSync(packed)),
+  const measure: Decompress = (_, length) => {
+    refuseOversize(name, (unpacked += length));
+    return new Uint8Array(length);
+  };
+  const table = decodeWith(measure, measure);
+  if (unpacked === 0) return table;
+  return decodeWith(
+    (packed) =>
+      aligned(lz4.decompressFrameSync(Buffer.from(packed.buffer, packed.byteOffset, packed.length))),
+    (packed, length) => zstd.decompress(packed, new Uint8Array(length)),
   );
-  setCompressionCodec(
-    CompressionType.ZSTD,
-    codec((packed, length) => zstd.decompress(packed, new Uint8Array(length))),
-  );
-  return tableFromIPC(bytes, { useBigInt: true, useDate: true });
 }
+
+/** Typed arrays will lie over it. */
+const aligned = (data: Uint8Array) => (data.byteOffset % 8 === 0 ? data : new Uint8Array(data));
 
 /** A list of numbers comes as a typed array, and so do bytes. */
 function plain(value: unknown, type: object): unknown {

@@ -1,3 +1,4 @@
+import { InputError } from '../../../schemas/errors.js';
 import { hasChosenColumns } from '../columns/choose.js';
 import { readBothDirections, type GraphFile, type TextReader } from '../formats/context.js';
 import { DocumentReader } from '../formats/documents.js';
@@ -39,6 +40,16 @@ export async function openTextReader(file: GraphFile, sample: Buffer): Promise<T
   if (format === 'libsvm') return new LibsvmReader(file, await detectTable(file, sample, ' '));
   const konect = format === undefined ? KONECT.exec(start)?.[1] : undefined;
   const table = await detectTable(file, sample, konect && ' ');
+  if (
+    graph.texts &&
+    detected &&
+    table.dialect.separator === ' ' &&
+    table.rows.length > 0 &&
+    !table.dialect.showsQuoting
+  ) {
+    const advice = 'if each line is a text, use --format lines; otherwise set --separator';
+    throw new InputError(`${reading.name} has nothing but spaces between its fields; ${advice}`);
+  }
   if (detected && isFimi(file, table)) {
     if (looksLikeAdjacency(table.rows)) throw adjacencyFault(file);
     return new SetListReader(file, table);

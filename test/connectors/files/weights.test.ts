@@ -21,7 +21,7 @@ test.for([
   ['decimal commas', 'a;x;4,5\nb;x;0,125\n', 'a>x@4.5 b>x@0.125'],
   ['both directions', 'a,b,1\nb,a,2\nc,c,4\n', 'a>b@3 b>a@3 c>c@4', { undirected: true }],
   ['lists', 'a,x|y,2\n', 'a>x@2 a>y@2', { listSeparator: '|' }],
-  ['tokens, each once a row', 'a,x y x,2\n', 'a>x@2 a>y@2', { tokens: 'word:1' }],
+  ['tokens, each once a row', 'a,x y x,2\n' , 'a>x@2 a>y@2', { tokens: 'word:1' }],
   ['a JSON dictionary', '{"a":{"x":1.5,"y":0}}', 'a>x@1.5', { weightColumn: 'value' }],
   ['libsvm', '1 4:0.5 5:0 4:1\n', '1>4@1.5', { format: 'libsvm' }],
   ['a matrix', 'who,x,y\na,2.5,\nb,0,true\n', 'a>x@2.5 b>y@1', { format: 'matrix' }],

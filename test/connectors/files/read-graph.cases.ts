@@ -223,6 +223,8 @@ export const REFUSED = [
   ['mixed encodings in a line', Buffer.concat([latin1('a,x\nzo\xeb,'), Buffer.from('René\n')]), /line 2: the line mixes UTF-8 with another/],
   ['mixed encodings after a guess', Buffer.concat([latin1('\xe9,x\nzo\xeb,'), Buffer.from('it’s\n')]), /line 2: the line mixes UTF-8/],
   ['stray quotes, even when told to skip', 'a\tx\t"b\nc\ty\td"\n', /line 1: quotes make one field/, { skipBadRows: true }],
+  ['stray quotes among sets', 'a b "c\nd e f g\nh 12"\n', /line 1: quotes make one field/, { format: 'sets' }],
+  ['stray quotes far down', `${many((at) => `n${at}\tx\tok\n`).join('')}a\tx\t"so\nb\tx\t12"\n`, /line 301: quotes make one field/],
   ['a bad libsvm pair', '1 2:1\n1 2:1 3\n', /line 2: "3" is not index:value/, { format: 'libsvm' }],
   ['a word in a matrix', 'who,fig\nann,1\nbob,ripe\n', /line 3: the cell under "fig" is no number/, { format: 'matrix' }],
   ['a sheet of a text', names(','), /sheet is for an Excel workbook/, { sheet: '1' }],

@@ -1,6 +1,6 @@
 /** The library's watch. */
-import * as z from 'zod/mini';
 import { availableParallelism } from 'node:os';
+import * as z from 'zod/mini';
 import { TimeSlice } from '../pipeline/dataflow/time-slice.js';
 import { liveConfigOf, queryOptions } from '../pipeline/options.js';
 import { planAhead } from '../pipeline/planner/plan-ahead.js';
@@ -14,6 +14,7 @@ import { UnboundedJoin, type ResultBatches } from '../pipeline/unbounded-join.js
 import { parseChange, type Timing } from '../schemas/changes.js';
 import { InputError } from '../schemas/errors.js';
 import { idFault } from '../schemas/ids.js';
+import { refuseTokens } from '../schemas/options/files.js';
 import { parseOptions } from '../schemas/options/validation.js';
 import type {
   Change,
@@ -23,7 +24,7 @@ import type {
   Pair,
   ResultChange,
 } from '../schemas/records.js';
-import { openGraph, type GraphSource } from './graph-source.js';
+import { openGraph, type FileReport, type GraphSource } from './graph-source.js';
 import { watchOptions, type WatchOptions, type WatchSettings } from './options.js';
 
 /** A result that follows its graph. It lives in memory, and there is nothing to close. */
@@ -42,14 +43,18 @@ export interface Watcher {
   similarTo(dimensions: Iterable<Id>, options?: { readonly topK?: number }): Neighbor[];
   /** The rows that `join` would give now. They are made as they are read, so apply nothing meanwhile. */
   pairs(): IterableIterator<Pair>;
+  /** How each file of the starting graph was read. */
+  readonly files: readonly FileReport[];
 }
 
 /** Joins a starting graph, which may be `[]`, and keeps the result current. Rejects bad input with an InputError. */
 export async function watch(source: GraphSource = [], options: WatchOptions = {}): Promise<Watcher> {
   const settings = parseOptions(watchOptions, options);
-  const { live, start } = await openWatch(openGraph(source, settings), settings);
+  refuseTokens(settings);
+  const graph = openGraph(source, settings);
+  const { live, start } = await openWatch(graph, settings);
   await new TimeSlice().finish(start);
-  return watcherOf(live);
+  return { ...watcherOf(live), files: graph.files() };
 }
 
 /** Reads the starting graph and makes the plan. `start` yields the starting result, and must be read first. */
@@ -73,7 +78,7 @@ export async function openWatch(
 
 const lookupOptions = z.strictObject({ topK: queryOptions.topK });
 
-function watcherOf(live: UnboundedJoin): Watcher {
+function watcherOf(live: UnboundedJoin): Omit<Watcher, 'files'> {
   return {
     apply(changes) {
       const results: ResultChange[] = [];

@@ -13,6 +13,7 @@ import { queryOf } from '../../../pipeline/similarity/query.js';
 import { checkTimeColumn } from '../../../pipeline/similarity/sets/window.js';
 import { parseThreshold } from '../../../schemas/decimal.js';
 import { InputError, OptionError } from '../../../schemas/errors.js';
+import { refuseTokens } from '../../../schemas/options/files.js';
 import { sourceOptions, type Source } from '../../../schemas/options/source.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { initOptions, type InitOptions } from '../../options/kafka.js';
@@ -31,6 +32,7 @@ const FIXED = [
 
 export async function init(flags: unknown): Promise<void> {
   const settings = parseOptions(initOptions, flags);
+  refuseTokens(settings);
   const { partitions, inputPartitions, replicationFactor } = settings;
   checkTimeColumn(settings);
   if (settings.rounds !== undefined && (settings.window ?? settings.scoreTolerance) !== undefined)

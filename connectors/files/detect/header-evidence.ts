@@ -3,7 +3,7 @@
  * changes the result only if its node or its dimension occurs again. So a row whose ids recur is
  * data, and a header that is only likely is checked once more when all ids are known.
  */
-import { isKnownName, isRoleName } from './column-names.js';
+import { isKnownName, isRoleName } from '../columns/names.js';
 import { isInteger, isQuantity, shareOf, type SampleRow } from './sample.js';
 
 /** `named` and `typed` are certain: by the words in the row, and by the numbers below it. */
@@ -26,7 +26,8 @@ function evidenceOn(name: string, values: readonly string[]) {
 }
 
 export function judgeHeader({ fields, filled }: SampleRow, below: readonly SampleRow[]): HeaderEvidence {
-  const names = fields.slice(0, filled);
+  // pandas calls the values of a Series without a name 0.
+  const names = fields.slice(0, filled > 2 && fields[filled - 1] === '0' ? filled - 1 : filled);
   // Files that were joined end to end repeat their header.
   const body = below.filter((row) => names.some((name, at) => row.fields[at] !== name));
   if (filled < 2) return 'data';

@@ -65,7 +65,9 @@ test('the scanner finds the fields that csv-parse finds, on the right lines', as
 });
 
 test('a file of awkward ids gives the edges that the library takes directly', async () => {
-  const edges = fc.array(fc.tuple(textOf([...AWKWARD, '#'], 1), textOf(AWKWARD, 1)), { maxLength: 12 });
+  const edges = fc.array(fc.tuple(textOf([...AWKWARD, '#', '\\'], 1), textOf([...AWKWARD, '\\'], 1)), {
+    maxLength: 12,
+  });
   const separator = fc.constantFrom(',', ';', '\t', '|', ' ');
   const encoding = fc.constantFrom('utf8', 'utf16le');
   await fc.assert(
@@ -87,7 +89,9 @@ test('a file of awkward ids gives the edges that the library takes directly', as
               ])
             : edges,
         );
-        expect((await read(path, { separator, header: false, undirected })).edges).toEqual(expected);
+        expect((await read(path, { separator, header: false, quotes: true, undirected })).edges).toEqual(
+          expected,
+        );
         expect(sorted(await edgesOf(edgeBatches(edges, { undirected })))).toEqual(expected);
       },
     ),

@@ -22,10 +22,10 @@ const contest =
   ({ source, query, peers, target, limit = 90 }: Contest): Case =>
   async (context) => {
     const task = { graph: await source(context), query };
-    const { exact, judge } = await enterExact(context, task);
+    const { exact, evaluate } = await enterExact(context, task);
     const able = PEER_NAMES.filter((name) => query.topK === undefined || PEERS[name].answersTopK);
     const chosen = able.filter((name) => (context.peers ?? peers).includes(name));
-    const rules = { judge, limit: context.limit ?? limit };
+    const rules = { evaluate, limit: context.limit ?? limit };
     const entrants: Entrant[] = [];
     for (const name of chosen) entrants.push(await enterPeer(context, task, PEERS[name], rules));
 

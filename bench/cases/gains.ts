@@ -100,8 +100,8 @@ async function spreading(context: Context): Promise<string[]> {
     for (const split of [undefined, 3, 5]) {
       const loads = shuffle(sets, { ...plan, filter: plan.filter && { ...plan.filter, split } }, PARTITIONS);
       const work = loads.map(({ comparisons }) => comparisons);
-      const balance = [loads.map(({ survivors }) => survivors), work].map((figures) =>
-        imbalance(figures).toFixed(2),
+      const balance = [loads.map(({ survivors }) => survivors), work].map((values) =>
+        imbalance(values).toFixed(2),
       );
       rows.push([
         label,

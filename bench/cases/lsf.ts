@@ -11,10 +11,10 @@ const LEAD_OVER_DATASKETCH = 20;
 
 async function bothStrategies(context: Context, nodes: number) {
   const task = { graph: await generated('matching', nodes)(context), query: { threshold: 0.5 } };
-  const { exact, judge } = await enterExact(context, task);
-  const lsf = await enterLsf(context, task, judge);
+  const { exact, evaluate } = await enterExact(context, task);
+  const lsf = await enterLsf(context, task, evaluate);
   const caption = `${task.graph.name}, cosine 0.5, recall ${RECALL}: ${count(exact.agreement.expected)} rows.`;
-  return { task, judge, exact, lsf, caption };
+  return { task, evaluate, exact, lsf, caption };
 }
 
 /** Recall is a matter of chance, so a little under what was asked is still that recall. */
@@ -22,11 +22,11 @@ const reachesRecall = (agreement: Agreement) => agreement.wrong === 0 && recallO
 
 export const lsfPays: Case = async (context) => {
   const small = await bothStrategies(context, 100_000);
-  const { task, judge, exact, lsf, caption } = await bothStrategies(context, 1_000_000);
+  const { task, evaluate, exact, lsf, caption } = await bothStrategies(context, 1_000_000);
   // Just long enough to settle the target, with time to read the graph.
   const limit = context.limit ?? Math.ceil(1.1 * LEAD_OVER_DATASKETCH * lsf.joinSeconds + 20);
   const wanted = context.peers?.includes('datasketch') ?? true;
-  const peers = wanted ? [await enterPeer(context, task, PEERS.datasketch, { judge, limit })] : [];
+  const peers = wanted ? [await enterPeer(context, task, PEERS.datasketch, { evaluate, limit })] : [];
   const growth = lsf.joinSeconds / small.lsf.joinSeconds;
   const findings = [
     `Recall is ${share(recallOf(lsf.agreement))}, with ${count(lsf.agreement.wrong)} wrong rows. ${verdict(`Target ${RECALL} and none`, lsf.agreement.wrong === 0 && recallOf(lsf.agreement) >= RECALL)}.`,

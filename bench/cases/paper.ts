@@ -42,9 +42,9 @@ export const paper: Case = async (context) => {
       );
       const recall = recallByCount({ pairs }, exact);
       met &&= recall >= RECALL && survivors < published.survivors;
-      const figures = [filter?.iterations ?? '', share(recall), count(survivors), memory(bytes)];
-      progress(`${name}, ${form}: ${figures.join(', ')}`);
-      rows.push(['', form, ...figures]);
+      const values = [filter?.iterations ?? '', share(recall), count(survivors), memory(bytes)];
+      progress(`${name}, ${form}: ${values.join(', ')}`);
+      rows.push(['', form, ...values]);
     }
   }
   return paragraphs(

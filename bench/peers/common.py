@@ -1,4 +1,4 @@
-"""What the batch peers share: the question, the reading and writing, and the clock."""
+"""What the batch peers share: the query, the reading and writing, and the clock."""
 
 import argparse
 import json
@@ -96,7 +96,7 @@ def read_matrix(path):
     return ids, matrix
 
 
-def read_question():
+def read_query():
     parser = argparse.ArgumentParser()
     parser.add_argument("graph")
     parser.add_argument("--output", required=True)
@@ -104,20 +104,20 @@ def read_question():
     parser.add_argument("--threshold", type=float)
     parser.add_argument("--top-k", type=int)
     parser.add_argument("--recall", type=float)
-    question = parser.parse_args()
-    question.cutoff = (question.threshold or 0) * (1 - ROUNDING)
-    return question
+    query = parser.parse_args()
+    query.cutoff = (query.threshold or 0) * (1 - ROUNDING)
+    return query
 
 
 def run(join):
-    """Runs `join(matrix, question)` from file to file. Only that call counts as the join."""
-    question = read_question()
-    ids, matrix = read_matrix(question.graph)
+    """Runs `join(matrix, query)` from file to file. Only that call counts as the join."""
+    query = read_query()
+    ids, matrix = read_matrix(query.graph)
     print(json.dumps({"joinBeganAt": time.time()}), flush=True)
     began = time.perf_counter()
-    rows = join(matrix, question)
+    rows = join(matrix, query)
     print(json.dumps({"joinSeconds": time.perf_counter() - began}), flush=True)
-    if question.top_k:
-        rows = without_self(rows, question.top_k)
+    if query.top_k:
+        rows = without_self(rows, query.top_k)
     result = {"node": ids[rows.nodes], "neighbor": ids[rows.neighbors], "score": rows.scores}
-    pl.DataFrame(result).write_csv(question.output)
+    pl.DataFrame(result).write_csv(query.output)

@@ -25,16 +25,16 @@ def products(matrix, left, right):
     return np.asarray(matrix[left].multiply(matrix[right]).sum(axis=1)).ravel()
 
 
-def cheapest_banding(matrix, question):
+def cheapest_banding(matrix, query):
     """The (bands, rows) that reach the recall, for equal-sized sets on the threshold, with least work."""
     count, sizes = matrix.shape[0], np.diff(matrix.indptr)
     left, right = np.random.default_rng(0).integers(count, size=(2, CHUNK))
     overlaps = products(matrix, left, right)
     background = (overlaps / (sizes[left] + sizes[right] - overlaps))[left != right]
-    jaccard = question.threshold / (2 - question.threshold)
+    jaccard = query.threshold / (2 - query.threshold)
 
     def bands(rows):
-        return max(2, math.ceil(math.log(1 - question.recall) / math.log(1 - jaccard**rows)))
+        return max(2, math.ceil(math.log(1 - query.recall) / math.log(1 - jaccard**rows)))
 
     rows = min(range(1, 9), key=lambda r: bands(r) * (ENTRY_COST + count / 2 * np.mean(background**r)))
     return bands(rows), rows
@@ -54,16 +54,16 @@ def one_pass(seed, bands, rows, cutoff):
     return concatenate(rows.where(rows.scores >= cutoff) for rows in scored)
 
 
-def join(matrix, question):
+def join(matrix, query):
     count = matrix.shape[0]
     graph["sets"] = [members.tolist() for members in np.split(matrix.indices, matrix.indptr[1:-1])]
     graph["unit"] = unit_rows(matrix)
-    bands, rows = cheapest_banding(matrix, question)
-    passes = question.threads * math.ceil(bands * count / ENTRIES_A_PASS / question.threads)
+    bands, rows = cheapest_banding(matrix, query)
+    passes = query.threads * math.ceil(bands * count / ENTRIES_A_PASS / query.threads)
     shares = [max(2, len(share)) for share in np.array_split(range(bands), passes)]
     # Forked workers see the graph without a copy. The tables hold no cycles to collect.
-    with get_context("fork").Pool(question.threads, initializer=gc.disable) as pool:
-        work = [(seed, share, rows, question.cutoff) for seed, share in enumerate(shares)]
+    with get_context("fork").Pool(query.threads, initializer=gc.disable) as pool:
+        work = [(seed, share, rows, query.cutoff) for seed, share in enumerate(shares)]
         found = concatenate(pool.starmap(one_pass, work, chunksize=1))
     _, firsts = np.unique(found.nodes.astype(np.int64) * count + found.neighbors, return_index=True)
     return found.where(firsts)

@@ -27,19 +27,19 @@ spark = (
 )
 
 
-def join(matrix, question):
+def join(matrix, query):
     # DIMSUM compares columns, so each dimension is a row.
     columns = matrix.tocsc()
     members = np.split(columns.indices, columns.indptr[1:-1])
     vectors = [SparseVector(matrix.shape[0], nodes, np.ones(len(nodes))) for nodes in members]
     rows = RowMatrix(spark.sparkContext.parallelize(vectors, 4 * threads), len(vectors), matrix.shape[0])
     rows._java_matrix_wrapper._java_model.rows().cache()
-    estimates = rows.columnSimilarities(question.threshold)
+    estimates = rows.columnSimilarities(query.threshold)
     # `estimates.entries` would pass every co-occurring pair through Python; this filters in the JVM.
     api = spark._jvm.org.apache.spark.mllib.api.python.PythonMLLibAPI()
     entries = DataFrame(api.getMatrixEntries(estimates._java_matrix_wrapper._java_model), spark)
     with tempfile.TemporaryDirectory() as folder:
-        entries.where(f"value >= {question.cutoff}").write.mode("overwrite").parquet(folder)
+        entries.where(f"value >= {query.cutoff}").write.mode("overwrite").parquet(folder)
         found = pl.read_parquet(f"{folder}/*.parquet")
     return Rows(*(found[name].to_numpy() for name in ("i", "j", "value")))
 

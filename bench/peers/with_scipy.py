@@ -39,12 +39,12 @@ def best(unit, k, pool):
     return pool.map(multiply, blocks(unit, right))
 
 
-def join(matrix, question):
+def join(matrix, query):
     unit = unit_rows(matrix)
-    with ThreadPoolExecutor(question.threads) as pool:
-        if question.top_k:
-            return concatenate(best(unit, question.top_k + 1, pool))
-        return pairs_by_strip(unit, lambda left, right: pairs(left, right, question.cutoff, pool))
+    with ThreadPoolExecutor(query.threads) as pool:
+        if query.top_k:
+            return concatenate(best(unit, query.top_k + 1, pool))
+        return pairs_by_strip(unit, lambda left, right: pairs(left, right, query.cutoff, pool))
 
 
 run(join)

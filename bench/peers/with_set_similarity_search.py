@@ -5,9 +5,9 @@ from common import Rows, run
 from SetSimilaritySearch import all_pairs
 
 
-def join(matrix, question):
+def join(matrix, query):
     sets = [members.tolist() for members in np.split(matrix.indices, matrix.indptr[1:-1])]
-    found = np.array(list(all_pairs(sets, "cosine", question.cutoff))).reshape(-1, 3)
+    found = np.array(list(all_pairs(sets, "cosine", query.cutoff))).reshape(-1, 3)
     return Rows(found[:, 0].astype(int), found[:, 1].astype(int), found[:, 2])
 
 

@@ -4,16 +4,16 @@ import similaripy
 from common import pairs_by_strip, rows_of, run, unit_rows, whole_lists
 
 
-def join(matrix, question):
+def join(matrix, query):
     def best_of(left, right, k):
-        options = {"threshold": question.cutoff, "num_threads": question.threads, "verbose": False}
+        options = {"threshold": query.cutoff, "num_threads": query.threads, "verbose": False}
         rows = rows_of(similaripy.dot_product(left, right, k=k, **options))
         # Short lists are padded with zeros.
         return rows.where(rows.scores > 0)
 
     unit = unit_rows(matrix)
-    if question.top_k:
-        return best_of(unit, unit.T.tocsr(), question.top_k + 1)
+    if query.top_k:
+        return best_of(unit, unit.T.tocsr(), query.top_k + 1)
     return pairs_by_strip(unit, lambda left, right: whole_lists(best_of, left, right))
 
 

@@ -8,19 +8,19 @@ from sparse_dot_topn import sp_matmul, sp_matmul_topn
 SMALL_PRODUCT = 50_000_000
 
 
-def join(matrix, question):
+def join(matrix, query):
     def best_of(left, right, n):
-        return rows_of(sp_matmul_topn(left, right, n, threshold=question.cutoff, n_threads=question.threads))
+        return rows_of(sp_matmul_topn(left, right, n, threshold=query.cutoff, n_threads=query.threads))
 
     def pairs_of(left, right):
         if np.diff(right.indptr)[left.indices].sum() > SMALL_PRODUCT:
             return whole_lists(best_of, left, right)
-        product = sp_matmul(left, right, n_threads=question.threads)
-        return [cells_at(product, np.flatnonzero(product.data >= question.cutoff))]
+        product = sp_matmul(left, right, n_threads=query.threads)
+        return [cells_at(product, np.flatnonzero(product.data >= query.cutoff))]
 
     unit = unit_rows(matrix)
-    if question.top_k:
-        return best_of(unit, unit.T.tocsr(), question.top_k + 1)
+    if query.top_k:
+        return best_of(unit, unit.T.tocsr(), query.top_k + 1)
     return pairs_by_strip(unit, pairs_of)
 
 

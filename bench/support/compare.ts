@@ -1,5 +1,5 @@
 /**
- * Judges a result against the exact one. Self pairs, repeats, the order of rows and the direction of
+ * Evaluates a result against the exact one. Self pairs, repeats, the order of rows and the direction of
  * a pair do not count. Reported scores are not trusted: a row that differs is scored from the graph.
  */
 import type { Query } from './product.js';

@@ -1,4 +1,4 @@
-/** Measures one tool on one query: its rows are judged first, and then it is timed again. */
+/** Measures one tool on one query: its rows are evaluated first, and then it is timed again. */
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { compare, normalize, type Agreement } from './compare.js';
@@ -41,27 +41,30 @@ export interface Task {
   readonly query: Query;
 }
 
-export type Judge = (keys: Float64Array) => Agreement;
+export type Evaluator = (keys: Float64Array) => Agreement;
 
-/** Measures the exact strategy, whose rows then judge all others. */
-export async function enterExact(context: Context, task: Task): Promise<{ exact: Finisher; judge: Judge }> {
+/** Measures the exact strategy, whose rows then evaluate all others. */
+export async function enterExact(
+  context: Context,
+  task: Task,
+): Promise<{ exact: Finisher; evaluate: Evaluator }> {
   const { graph, query } = task;
-  const { keys, ...figures } = await measureProduct(context, task, ['--strategy', 'exact']);
+  const { keys, ...stats } = await measureProduct(context, task, ['--strategy', 'exact']);
   const rows = normalize(keys, query);
   if (rows.length !== keys.length)
     throw new Error('lsf-join wrote a row twice, or paired a node with itself');
   const scorer = cosineScorer(() => readKeys(graph.path));
   const agreement = { expected: rows.length, missing: 0, wrong: 0 };
   return {
-    exact: { ...figures, title: 'lsf-join, exact', agreement },
-    judge: (found) => compare(rows, normalize(found, query), query, scorer),
+    exact: { ...stats, title: 'lsf-join, exact', agreement },
+    evaluate: (found) => compare(rows, normalize(found, query), query, scorer),
   };
 }
 
-export async function enterLsf(context: Context, task: Task, judge: Judge): Promise<Finisher> {
+export async function enterLsf(context: Context, task: Task, evaluate: Evaluator): Promise<Finisher> {
   const flags = ['--strategy', 'lsf', '--recall', String(RECALL)];
-  const { keys, ...figures } = await measureProduct(context, task, flags);
-  return { ...figures, title: 'lsf-join, lsf', agreement: judge(keys) };
+  const { keys, ...stats } = await measureProduct(context, task, flags);
+  return { ...stats, title: 'lsf-join, lsf', agreement: evaluate(keys) };
 }
 
 async function measureProduct(context: Context, { graph, query }: Task, strategy: readonly string[]) {
@@ -89,7 +92,7 @@ export async function enterPeer(
   context: Context,
   { graph, query }: Task,
   peer: Peer,
-  { judge, limit }: { judge: Judge; limit: number },
+  { evaluate, limit }: { evaluate: Evaluator; limit: number },
 ): Promise<Entrant> {
   const title = `${peer.title} ${pinnedVersion(peer.environment, peer.packageName)}`;
   const output = join(context.folder, 'rows.csv');
@@ -112,7 +115,7 @@ export async function enterPeer(
     const first = await once();
     if (first.passedLimit)
       return { outcome: 'stopped', title, joinSeconds: first.joinSeconds, seconds: limit };
-    const agreement = judge(readKeys(output));
+    const agreement = evaluate(readKeys(output));
     const runs = (await repeat(context, once, first)).filter(({ passedLimit }) => !passedLimit);
     return {
       outcome: 'finished',

@@ -44,8 +44,8 @@ export function lead(
     .at(0);
   const target = `Target ${times(ratio)}`;
   const failed = rivals.find(({ outcome }) => outcome === 'failed');
-  if (failed) return `${target}: not judged, since ${failed.title} failed.`;
-  if (fastest === undefined) return `${target}: not judged, for want of a rival with that answer.`;
+  if (failed) return `${target}: not evaluated, since ${failed.title} failed.`;
+  if (fastest === undefined) return `${target}: not evaluated, for want of a rival with that answer.`;
   const [measured, isBound] = [fastest[clock] / ours[clock], fastest.outcome === 'stopped'];
   const what = clock === 'seconds' ? 'From file to file' : 'The join';
   const outcome = isBound && measured < ratio ? `${target}: not settled` : verdict(target, measured >= ratio);

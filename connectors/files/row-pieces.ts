@@ -22,7 +22,7 @@ const CELLS_AT_ONCE = ROW_WIDTH * 2 ** 14;
 
 // The memory, in order, after the structs. Long ids follow the last, and the memory grows with them.
 const FIXED_PIECES = STRUCTS_BYTES;
-const CLOSINGS = FIXED_PIECES + 4 * VECTOR;
+const CLOSINGS = FIXED_PIECES + 8 * VECTOR;
 const CELLS = CLOSINGS + ((4 * VECTOR) << CLOSING_BITS);
 const CHUNK = CELLS + 4 * CELLS_AT_ONCE;
 const IDS = CHUNK + CHUNK_BYTES + VECTOR * Math.ceil((2 * LONGEST_ID + 256) / VECTOR);
@@ -60,8 +60,9 @@ export class RowPieces {
       chunkBytes: CHUNK_BYTES,
     });
     for (const [index, text] of [syntax.opening, syntax.between, syntax.beforeScore].entries()) {
-      const piece = FIXED_PIECES + VECTOR * index;
-      this.bytes[piece + VECTOR - 1] = this.bytes.write(text, piece, VECTOR - 1);
+      const [piece, room] = [FIXED_PIECES + 2 * VECTOR * index, index === 0 ? 2 * VECTOR - 1 : VECTOR];
+      if (Buffer.byteLength(text) > room) throw new Error(`${text} is over ${room} bytes long`);
+      this.bytes[piece + 2 * VECTOR - 1] = this.bytes.write(text, piece, room);
     }
   }
 

@@ -39,10 +39,20 @@ export function putEntry<E extends Entries>(
   entries.cells[4 * at + 3] = overlap;
 }
 
+/** The order of every list. */
+export function ranksBefore<E extends Entries>(
+  entries: E,
+  key: number,
+  neighbor: i32,
+  otherKey: number,
+  other: i32,
+): boolean {
+  return key > otherKey || (key === otherKey && entries.idPrecedes(neighbor, other));
+}
+
 /** Whether a neighbour ranks before the entry. */
 export function beats<E extends Entries>(entries: E, key: number, neighbor: i32, at: i32): boolean {
-  const listed = keyAt(entries, at);
-  return key > listed || (key === listed && entries.idPrecedes(neighbor, neighborAt(entries, at)));
+  return ranksBefore(entries, key, neighbor, keyAt(entries, at), neighborAt(entries, at));
 }
 
 function move<E extends Entries>(entries: E, from: i32, to: i32): void {

@@ -29,11 +29,11 @@ describe('a target', () => {
   });
 
   it('is not met for want of rivals', () => {
-    expect(leadOver(finisher('lossy', 9, 1))).toContain('not judged');
+    expect(leadOver(finisher('lossy', 9, 1))).toContain('not evaluated');
   });
 
   it('is not met while a rival that failed might have been the fastest', () => {
-    expect(leadOver(failed, finisher('a', 9))).toBe('Target 5×: not judged, since broken failed.');
+    expect(leadOver(failed, finisher('a', 9))).toBe('Target 5×: not evaluated, since broken failed.');
   });
 });
 

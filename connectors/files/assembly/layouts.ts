@@ -29,7 +29,7 @@ interface RowScan {
 
 export declare const encoder: RowEncoder;
 interface RowEncoder {
-  /** The opening, what goes between the ids, and what goes before the score: a vector each, its length last. */
+  /** The opening, what goes between the ids, and what goes before the score: two vectors each, its length last. */
   readonly fixedPieces: usize;
   /**
    * A vector for each node, so that a neighbour costs one cache miss: 11 bytes of id, their number, and the

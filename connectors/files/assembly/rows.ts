@@ -55,9 +55,11 @@ function sizeOf(id: usize): i32 {
 
 // @inline
 function copyFixed(index: usize, at: usize): usize {
-  const piece = encoder.fixedPieces + VECTOR * index;
+  const piece = encoder.fixedPieces + 2 * VECTOR * index;
   v128.store(at, v128.load(piece));
-  return at + <usize>load<u8>(piece, VECTOR - 1);
+  // Only the opening can be longer than a vector.
+  if (index === 0) v128.store(at, v128.load(piece, 16), 16);
+  return at + <usize>load<u8>(piece, 2 * VECTOR - 1);
 }
 
 // @inline

@@ -1,6 +1,8 @@
 import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
 import { RowEncoder } from '../../../connectors/files/row-encoder.js';
+import { RowPieces } from '../../../connectors/files/row-pieces.js';
+import { rowSyntax } from '../../../connectors/files/row-syntax.js';
 import { IdTable } from '../../../pipeline/similarity/ids/id-table.js';
 import { cosine } from '../../../pipeline/similarity/measures/cosine.js';
 import * as measures from '../../../pipeline/similarity/measures/index.js';
@@ -101,4 +103,15 @@ test('rows stay whole once the ids take over 2 GiB', () => {
   block.sets.nodeIds.count = 2 ** 27;
   const encoder = new RowEncoder({ format: 'jsonl' });
   expect(textOf(encoder, block)).toBe(pairs.map((pair) => `${JSON.stringify(pair)}\n`).join(''));
+});
+
+test('a row can open with up to 31 bytes, and more are refused', () => {
+  const { block, pairs } = randomRows(ODD_IDS, cosine, 200);
+  const piecesOf = (opening) =>
+    new RowPieces(block.sets, cosine, { ...rowSyntax({ format: 'jsonl' }), opening });
+  const chunks = piecesOf('{"op":"upsert","node":"').assemble(block.cells);
+  expect(Buffer.concat(Array.from(chunks, (chunk) => Buffer.from(chunk))).toString()).toBe(
+    pairs.map((pair) => `${JSON.stringify({ op: 'upsert', ...pair })}\n`).join(''),
+  );
+  expect(() => piecesOf('x'.repeat(32))).toThrow(/over 31 bytes/);
 });

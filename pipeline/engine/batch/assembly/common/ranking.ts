@@ -1,6 +1,23 @@
 // The measure's formula in whole numbers, and the order of a list.
 import { largestPartner, leastOverlap } from '../../../../similarity/formula';
 import { formula, graph } from '../../../../wasm/layouts';
+import { ranksBefore } from '../../../top-k-list';
+
+/** The `Entries` of top-k-list.ts, as a bare address. */
+@unmanaged
+export class List {
+  @inline get keys(): Doubles {
+    return changetype<Doubles>(this);
+  }
+
+  @inline get cells(): Ints {
+    return changetype<Ints>(this);
+  }
+
+  @inline idPrecedes(neighbor: i32, other: i32): bool {
+    return neighbor < other;
+  }
+}
 
 export function overlapNeeded(key: f64, size: i32, partnerSize: i32): i32 {
   return <i32>leastOverlap(formula, key, size, partnerSize);
@@ -12,7 +29,7 @@ export function firstTooLarge(key: f64, overlap: i32, size: i32): i32 {
   return graph.firstOfSize[<i32>min(largest, <f64>graph.largestSize) + 1];
 }
 
-/** Whether a neighbour would enter a list with this k-th best. Ties go to the smaller id. */
+/** Whether a neighbour would enter a list with this k-th best. */
 export function beatsKth(key: f64, node: i32, kthKey: f64, kthNode: i32): bool {
-  return key > kthKey || (key === kthKey && node < kthNode);
+  return ranksBefore(changetype<List>(0), key, node, kthKey, kthNode);
 }

@@ -11,24 +11,8 @@ import {
   sortHeap,
 } from '../../../top-k-list';
 import { sizeAt } from '../common/graph';
-import { beatsKth } from '../common/ranking';
+import { beatsKth, List } from '../common/ranking';
 import { addPair, addRow } from '../common/rows';
-
-/** The `Entries` of top-k-list.ts, as a bare address. */
-@unmanaged
-class List {
-  @inline get keys(): Doubles {
-    return changetype<Doubles>(this);
-  }
-
-  @inline get cells(): Ints {
-    return changetype<Ints>(this);
-  }
-
-  @inline idPrecedes(neighbor: i32, other: i32): bool {
-    return neighbor < other;
-  }
-}
 
 function probeList(): List {
   return changetype<List>(batch.lists.from(ENTRY_CELLS * query.topK * probe.index));

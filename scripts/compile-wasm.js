@@ -51,7 +51,14 @@ export async function compileWasm(source, outFile, flags) {
   const { error, stderr } = await asc.main(
     [
       ...[source, '--outFile', outFile, '-O3', '--noAssert', '--runtime', 'stub', '--use', 'abort='],
-      ...['--lib', 'pipeline/wasm/assembly', '--importMemory', '--noExportMemory', ...flags],
+      ...[
+        '--lib',
+        'pipeline/wasm/assembly',
+        '--importMemory',
+        '--noExportMemory',
+        ...flags,
+        ...(process.env.NAMES ? ['--debug'] : []),
+      ],
     ],
     { readFile: readSource, transforms: [StoreLayouts] },
   );

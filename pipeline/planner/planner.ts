@@ -144,7 +144,7 @@ function choiceWithoutGraph(options: PlanOptions, meanSize: number): Choice {
 
 /** For a graph with `growth` times the nodes of this one. */
 export function exactIsCheap(options: PlanOptions, indexed: IndexedGraph, growth = 1): boolean {
-  const passes = secondsOf({ edge: CHEAP_PASSES * growth * indexed.graph.members.length });
+  const passes = secondsOf({ edge: CHEAP_PASSES * growth * indexed.graph.sets.members.length });
   const search = growth ** 2 * secondsOf(exactSteps(indexed, options.topK !== undefined));
   return search < Math.max(CHEAP_SECONDS, passes);
 }

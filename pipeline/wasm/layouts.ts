@@ -12,7 +12,9 @@ export declare const graph: Graph;
 interface Graph {
   readonly nodeCount: i32;
   readonly largestSize: i32;
+  /** Position → the sizes before it, added up, and where its set starts in `members`. */
   readonly offsets: Ints;
+  readonly starts: Ints;
   readonly members: Ints;
   /** Position → node number, which orders as ids do. */
   readonly nodeAt: Ints;
@@ -53,15 +55,29 @@ interface Counter {
   highHits: u64;
 }
 
+/** What building the index needs. */
+export declare const indexing: Indexing;
+interface Indexing {
+  /** By position: not 0 for a target. */
+  readonly isTarget: Bytes;
+  readonly parts: i32;
+  /** Multiples of 512, so that no two parts share a cache line of a bitmap. */
+  readonly partStarts: Ints;
+  readonly dimensionCount: i32;
+  /** For each part and dimension: first its targets, and then where its next posting goes. */
+  readonly cursors: Ints;
+}
+
 /** The exact join's index, of the targets. */
 export declare const inverted: InvertedIndex;
 interface InvertedIndex {
-  /** By position: not 0 for a target. */
-  readonly isTarget: Bytes;
   /** Dimension → where its postings start. Hot dimensions, and those that no two nodes share, have none. */
   readonly postingStarts: Ints;
   /** Positions, ascending within a dimension. */
   readonly postings: Ints;
+  /** The same for the hot dimensions, by slot, where a dense probe may prefer postings to a bitmap. */
+  readonly hotStarts: Ints;
+  readonly hotPostings: Ints;
   /** One bitmap over the positions for each hot dimension, the hottest first. */
   readonly bitmaps: Bytes;
   readonly bitmapBytes: i32;
@@ -77,6 +93,8 @@ export declare const batch: ProbeBatch;
 interface ProbeBatch {
   /** The positions that `probeChosen` takes its batches from. */
   readonly chosen: Ints;
+  /** If set: position → the next with the same set, or 0. */
+  readonly nextTwin: Ints;
   /** No more probes than whose lists fit in a slice. */
   readonly limit: i32;
   /** For each probe: its position, how far it has swept, and `topK` entries of list. The lengths are 0 between batches. */
@@ -84,11 +102,14 @@ interface ProbeBatch {
   readonly sweptTo: Ints;
   readonly lists: Ints;
   readonly listLengths: Ints;
-  /** Position → bit `index % 32` for each probe that has taken it from the postings. All zero between batches. */
+  /** Node → bit `index % 32` for each probe that has taken it from the postings. All zero between batches. */
   readonly takenBy: Ints;
   readonly taken: Ints;
   takenCount: i32;
   length: i32;
+  /** How many of the lists are written, and the twin whose turn is next, or 0. */
+  written: i32;
+  twin: i32;
   /** Whether a probe looks at all nodes. Otherwise a pair is found from its smaller set, which has fewer bitmaps. */
   bothWays: boolean;
 }
@@ -101,6 +122,13 @@ interface Probe {
   /** With room for a whole last vector. */
   readonly candidates: Ints;
   readonly shortlistOverlaps: Ints;
+  /** Entries that wait for the list, up to about `offerLimit`, and as much room again to sort them in. */
+  readonly offers: Ints;
+  readonly offerLimit: i32;
+  readonly sorted: Ints;
+  offerCount: i32;
+  hotCount: i32;
+  stretchEnd: i32;
   index: i32;
   position: i32;
   size: i32;
@@ -108,6 +136,26 @@ interface Probe {
   /** What a neighbour has to beat: the k-th best of a full list, else the threshold. */
   kthKey: number;
   kthNode: i32;
+}
+
+export declare const dense: DenseProbe;
+interface DenseProbe {
+  /** Position → overlap, and a byte of bit planes. Both are all zero between probes. */
+  readonly counts: Ints;
+  readonly planes: Bytes;
+  /** The blocks of a stretch that have a hit. */
+  readonly blocks: Ints;
+  lastKthKey: number;
+}
+
+export declare const sorter: Sorter;
+interface Sorter {
+  readonly bins: Ints;
+  /** The start and end of each bin that is still to be dealt out. */
+  readonly crowded: Ints;
+  crowdedCount: i32;
+  /** The wanted entries are among this many. */
+  kept: i32;
 }
 
 export declare const filter: Filter;

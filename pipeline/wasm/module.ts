@@ -9,6 +9,9 @@ export const PAGE_BYTES = 65536;
 type Routine = (next: number, end: number) => number;
 
 export type RoutineName =
+  | 'countParts'
+  | 'fillParts'
+  | 'listHotPostings'
   | 'probeAll'
   | 'probeChosen'
   | 'hashMembers'
@@ -19,8 +22,9 @@ export type RoutineName =
   | 'findCollisions';
 
 export interface Exports extends Record<RoutineName, Routine> {
-  countFrequencies(frequencies: number): void;
-  fillIndex(cursors: number, unshared: number): void;
+  sumFrequencies(frequencies: number, least: number, frequent: number): number;
+  layOutPostings(frequencies: number, leastShared: number): number;
+  linkTwins(next: number, end: number, count: number, table: number, bits: number): number;
   startIteration(iteration: number): void;
   listRepetitions(hashes: number, size: number, out: number, room: number): number;
   toKeys(repetitions: number, count: number): void;

@@ -3,7 +3,6 @@ import type { Monitor } from '../../dataflow/stage.js';
 import { hasOneBucketEach, iterationsOf } from '../../similarity/filters/filter.js';
 import { type Share, shareTest } from '../../similarity/filters/placement.js';
 import type { FilterSetting, Plan } from '../../similarity/plan.js';
-import { QUERY } from '../../similarity/roles.js';
 import { keepRows, ROW_WIDTH, type RowBlock, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
 import { PairSet } from '../../similarity/sets/pair-set.js';
 import { Threshold } from '../../similarity/threshold.js';
@@ -99,10 +98,9 @@ function* joinExactly({ indexed, plan, countOnly, verified, request }: Join): It
   request.count('survivors', graph.nodeCount);
   if (roles) indexed.releaseIndex();
   const index = roles ? new ExactIndex(graph, roles) : indexed.index();
-  const queries = roles?.filter((role) => role & QUERY).length ?? graph.nodeCount;
   let probed = 0;
   for (const slice of index.join(plan.query, countOnly)) {
-    request.progress('joining', (probed += slice.itemsDone) / queries);
+    request.progress('joining', (probed += slice.itemsDone) / index.probeCount);
     yield verified(slice);
   }
 }

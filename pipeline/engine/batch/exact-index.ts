@@ -8,19 +8,25 @@ import { ROWS_IN_SLICE, type Slice } from './threads/work-queue.js';
 /** A bitmap costs the same however sparse it is. It beats postings once one node in this many has the dimension. */
 const HOT_ONE_IN = 200;
 const LEAST_HOT_FREQUENCY = 32;
-const MOST_HOT = 1024;
+/** Hot dimensions have postings too, if under one node in this many has them and a count for each node fits in the cache. */
+const LISTED_ONE_IN = 16;
+const MOST_LISTED_NODES = 2 ** 18;
 /** Bitmaps and masks together stay under this. */
 const HOT_BYTES = 2 ** 30;
 /** A batch of probes goes through the bitmaps a block of nodes at a time, so that the block stays in the cache. */
 const BATCH = 512;
 const BLOCK_BYTES = 2 ** 19;
 const LEAST_BLOCK = 2 ** 14;
+/** As in the kernel. */
+const SHORTLIST = 128;
 
 export class ExactIndex {
   /** Dimension → how many targets have it. */
   readonly frequencies: Int32Array;
   /** The dimensions that have a bitmap, hottest first. */
   readonly hot: readonly number[];
+  /** How many nodes the latest join probes. */
+  probeCount = 0;
   /** Frees the index, and whatever was allocated after it. */
   readonly release: () => void;
 
@@ -29,113 +35,158 @@ export class ExactIndex {
     private readonly graph: KernelGraph,
     private readonly roles?: Uint8Array,
   ) {
-    const { workspace, nodeCount, nodeAt } = graph;
+    const { workspace, nodeCount, nodeAt, sets } = graph;
     this.release = workspace.checkpoint();
     const isTarget = workspace.bytes(nodeCount).fill(1);
     if (roles) nodeAt.forEach((node, position) => (isTarget[position] = roles[node] & TARGET));
-    workspace.write('inverted', { isTarget });
-    this.frequencies = countFrequencies(graph);
-    this.hot = chooseHot(this.frequencies, nodeCount);
-    this.build();
+    const dimensionCount = sets.dimensionIds.count;
+    const partStarts = cutIntoParts(graph);
+    const parts = partStarts.length - 1;
+    const cursors = workspace.ints(parts * dimensionCount);
+    workspace.write('indexing', { isTarget, parts, partStarts, dimensionCount, cursors });
+    graph.pool.finish({ routine: 'countParts', items: parts, grain: 1 });
+    this.frequencies = workspace.ints(dimensionCount);
+    this.hot = this.chooseHot();
+    this.layOut();
+    graph.pool.finish({ routine: 'fillParts', items: parts, grain: 1 });
+    graph.pool.finish({ routine: 'listHotPostings', items: this.hot.length, grain: 64 });
+    this.allocateScratch();
   }
 
   /** The whole result: each pair once, or each node's list, best first. With roles, each query's rows. */
   join(query: Query, countOnly = false): Iterable<Slice> {
     const { roles, graph } = this;
-    // In order of position, so that a batch's probes have like sizes and sweep the same blocks.
-    const queries = roles && graph.nodeAt.filter((node) => roles[node] & QUERY);
-    const items = queries?.length ?? graph.nodeCount;
-    const grain = Math.max(1, Math.min(BATCH, Math.floor(items / (16 * graph.workspace.threads))));
-    if (queries) return this.probe(queries, query, grain, countOnly);
+    const { workspace, nodeAt, positionOf } = graph;
     this.setQuery(query);
-    return graph.pool.run({ routine: 'probeAll', items, grain, countOnly });
+    let items = graph.nodeCount;
+    if (roles) {
+      // In order of position, so that a batch's probes have like sizes and sweep the same blocks.
+      const chosen = workspace.share(
+        nodeAt.filter((node) => roles[node] & QUERY).map((node) => positionOf[node]),
+      );
+      workspace.write('batch', { chosen });
+      items = chosen.length;
+    } else if (query.topK !== undefined) items = this.chooseFirstTwins();
+    const grain = Math.max(1, Math.min(BATCH, Math.floor(items / (64 * workspace.threads))));
+    const routine = roles || query.topK !== undefined ? 'probeChosen' : 'probeAll';
+    this.probeCount = items;
+    return graph.pool.run({ routine, items, grain, countOnly });
   }
 
   /** The neighbours of some nodes, among all targets. Each row starts with one of `nodes`. */
-  probe(nodes: ArrayLike<number>, query: Query, grain = 16, countOnly = false): Iterable<Slice> {
+  probe(nodes: Int32Array, query: Query): Iterable<Slice> {
     const { pool, workspace, positionOf } = this.graph;
     this.setQuery(query);
-    workspace.write('batch', {
-      chosen: workspace.share(new Int32Array(nodes).map((node) => positionOf[node])),
-    });
-    return pool.run({ routine: 'probeChosen', items: nodes.length, grain, countOnly });
+    workspace.write('batch', { chosen: workspace.share(nodes.map((node) => positionOf[node])) });
+    return pool.run({ routine: 'probeChosen', items: nodes.length, grain: 16 });
   }
 
   private setQuery(query: Query): void {
     const { workspace } = this.graph;
     const topK = this.graph.setQuery(query);
     const limit = Math.max(1, Math.min(BATCH, Math.floor(ROWS_IN_SLICE / topK)));
-    workspace.write('batch', { limit }, () => ({ lists: workspace.ints(ENTRY_CELLS * limit * topK) }));
+    workspace.write('batch', { limit, nextTwin: new Int32Array(0) }, () => ({
+      lists: workspace.ints(ENTRY_CELLS * limit * topK),
+    }));
+    const offerLimit = Number(process.env.OL ?? 3) * topK;
+    const room = offerLimit + SHORTLIST + topK;
+    workspace.write('probe', { offerLimit }, () => ({
+      offers: workspace.ints(ENTRY_CELLS * room),
+      sorted: workspace.ints(ENTRY_CELLS * room),
+    }));
+    workspace.write('sorter', {}, () => ({
+      bins: workspace.ints(2 ** 11 + 4),
+      crowded: workspace.ints(room),
+    }));
   }
 
-  private build(): void {
+  /** Returns how many there are. */
+  private chooseFirstTwins(): number {
     const { workspace, nodeCount } = this.graph;
-    const { postingStarts, cursors } = this.layOutPostings();
+    workspace.write('batch', { chosen: workspace.ints(nodeCount), nextTwin: workspace.ints(nodeCount) });
+    const bits = 32 - Math.clz32(nodeCount | 1);
+    const table = workspace.ints(2 ** bits).byteOffset;
+    let count = 0;
+    for (let next = 0; next < nodeCount; next += BATCH)
+      count = workspace.exports.linkTwins(next, Math.min(next + BATCH, nodeCount), count, table, bits);
+    return count;
+  }
+
+  private chooseHot(): number[] {
+    const { frequencies } = this;
+    const { workspace, nodeCount, sets } = this.graph;
+    const least = Math.max(Math.ceil(nodeCount / HOT_ONE_IN), LEAST_HOT_FREQUENCY);
+    const frequent = workspace.ints(Math.floor(sets.members.length / least));
+    const count = workspace.exports.sumFrequencies(frequencies.byteOffset, least, frequent.byteOffset);
+    const affordable = 128 * Math.floor(HOT_BYTES / (32 * nodeCount));
+    return Array.from(frequent.subarray(0, count))
+      .sort((a, b) => frequencies[b] - frequencies[a])
+      .slice(0, affordable);
+  }
+
+  private layOut(): void {
+    const { frequencies, hot } = this;
+    const { workspace, nodeCount } = this.graph;
+    const postingStarts = workspace.ints(frequencies.length + 1);
+    const hotStarts = workspace.ints(hot.length + 1);
+    const mostListed = nodeCount <= MOST_LISTED_NODES ? nodeCount / LISTED_ONE_IN : 0;
+    hot.forEach((dimension, slot) => {
+      postingStarts[dimension + 1] = ~slot;
+      hotStarts[slot + 1] =
+        hotStarts[slot] + (frequencies[dimension] < mostListed ? frequencies[dimension] : 0);
+    });
+    workspace.write('inverted', { postingStarts, hotStarts });
+    // A dimension's only target can still share it with a query that is no target.
+    const postings = workspace.exports.layOutPostings(frequencies.byteOffset, this.roles ? 1 : 2);
     // An odd number of cache lines, so that the bitmaps of one probe do not compete for the same cache sets.
     const bitmapBytes = 64 * (Math.ceil(nodeCount / 512) | 1);
-    const maskWords = 2 * Math.ceil(this.hot.length / 128);
+    const maskWords = 2 * Math.ceil(hot.length / 128);
     workspace.write('inverted', {
-      postingStarts,
-      postings: workspace.ints(postingStarts[cursors.length]),
-      bitmaps: workspace.bytes(this.hot.length * bitmapBytes),
+      postings: workspace.ints(postings + 1),
+      hotPostings: workspace.ints(hotStarts[hot.length]),
+      bitmaps: workspace.bytes(hot.length * bitmapBytes),
       bitmapBytes,
       masks: workspace.longs(nodeCount * maskWords),
       maskWords,
-      blockLength: Math.max(LEAST_BLOCK, 512 * Math.floor(BLOCK_BYTES / 64 / (this.hot.length || 1))),
+      blockLength: Math.max(LEAST_BLOCK, 512 * Math.floor(BLOCK_BYTES / 64 / (hot.length || 1))),
     });
-    const release = workspace.checkpoint();
-    workspace.exports.fillIndex(workspace.share(cursors).byteOffset, UNSHARED);
-    release();
+  }
+
+  private allocateScratch(): void {
+    const { workspace, nodeCount } = this.graph;
+    const padded = nodeCount + SHORTLIST;
     workspace.write('probe', {}, () => ({
       rareOverlaps: workspace.ints(nodeCount),
-      candidates: workspace.ints(nodeCount + 4),
-      shortlistOverlaps: workspace.ints(128),
+      candidates: workspace.ints(padded),
+      shortlistOverlaps: workspace.ints(SHORTLIST),
+    }));
+    workspace.write('dense', {}, () => ({
+      counts: workspace.ints(padded),
+      planes: workspace.bytes(padded),
+      blocks: workspace.ints(SHORTLIST),
     }));
     workspace.write('batch', {}, () => ({
       takenBy: workspace.ints(nodeCount),
-      taken: workspace.ints(nodeCount),
+      taken: workspace.ints(nodeCount + 1),
       positions: workspace.ints(BATCH),
       sweptTo: workspace.ints(BATCH),
       listLengths: workspace.ints(BATCH),
     }));
   }
-
-  /** A dimension's cursor is where its next posting goes, `~slot` if it is hot, or `UNSHARED`. */
-  private layOutPostings() {
-    const { frequencies, hot } = this;
-    const postingStarts = this.graph.workspace.ints(frequencies.length + 1);
-    const cursors = new Int32Array(frequencies.length);
-    for (const [slot, dimension] of hot.entries()) cursors[dimension] = ~slot;
-    // A dimension's only target can still share it with a query that is no target.
-    const leastShared = this.roles ? 1 : 2;
-    for (let dimension = 0, next = 0; dimension < frequencies.length; dimension++) {
-      if (frequencies[dimension] < leastShared) cursors[dimension] = UNSHARED;
-      else if (cursors[dimension] === 0) {
-        cursors[dimension] = next;
-        next += frequencies[dimension];
-      }
-      postingStarts[dimension + 1] = next;
-    }
-    return { postingStarts, cursors };
-  }
 }
 
-const UNSHARED = ~MOST_HOT;
-
-function countFrequencies({ sets, workspace }: KernelGraph): Int32Array {
-  const release = workspace.checkpoint();
-  const frequencies = workspace.ints(sets.dimensionIds.count);
-  workspace.exports.countFrequencies(frequencies.byteOffset);
-  release();
-  return frequencies.slice();
-}
-
-function chooseHot(frequencies: Int32Array, nodeCount: number): number[] {
-  const least = Math.max(nodeCount / HOT_ONE_IN, LEAST_HOT_FREQUENCY);
-  const hot: number[] = [];
-  for (let dimension = 0; dimension < frequencies.length; dimension++) {
-    if (frequencies[dimension] >= least) hot.push(dimension);
+/** One part for each thread, with equal edges, unless the parts' cursors would outnumber the edges. Returns their bounds. */
+function cutIntoParts({ workspace, sets, offsets, nodeCount }: KernelGraph): Int32Array {
+  const edges = sets.members.length;
+  const parts = Math.max(
+    1,
+    Math.min(workspace.threads, Math.floor(edges / sets.dimensionIds.count / 2)) || 1,
+  );
+  const starts = workspace.ints(parts + 1).fill(nodeCount, 1);
+  for (let part = 1, position = 0; part < parts; part++) {
+    while (position < nodeCount && offsets[Math.min(position + 256, nodeCount)] < (edges * part) / parts)
+      position += 512;
+    starts[part] = Math.min(position, nodeCount);
   }
-  const affordable = 128 * Math.floor(HOT_BYTES / (32 * nodeCount));
-  return hot.sort((a, b) => frequencies[b] - frequencies[a]).slice(0, Math.min(MOST_HOT, affordable));
+  return starts;
 }

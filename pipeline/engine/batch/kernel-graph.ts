@@ -18,9 +18,8 @@ export class KernelGraph {
   readonly largestSize: number;
   readonly workspace: Workspace;
   readonly pool: ThreadPool;
-  /** Position `p` has `members[offsets[p] .. offsets[p + 1])`. */
+  /** Position → the sizes before it, added up. */
   readonly offsets: Int32Array;
-  readonly members: Int32Array;
   readonly nodeAt: Int32Array;
   readonly positionOf: Int32Array;
   /** Size → the first position with at least that size. */
@@ -42,12 +41,10 @@ export class KernelGraph {
     try {
       this.largestSize = largestSizeOf(sets);
       this.offsets = workspace.ints(nodeCount + 1);
-      this.members = workspace.ints(sets.members.length);
       this.nodeAt = workspace.ints(nodeCount);
       this.positionOf = new Int32Array(nodeCount);
       this.firstOfSize = workspace.ints(this.largestSize + 2);
       this.orderBySize();
-      this.copyMembers();
       this.writeStructs();
     } catch (error) {
       this.close();
@@ -77,24 +74,20 @@ export class KernelGraph {
       nodeAt[(positionOf[node] = next[sizeOf(sets, node)]++)] = node;
   }
 
-  private copyMembers(): void {
-    const { nodeCount, nodeAt, offsets, members } = this;
-    const { offsets: sourceOffsets, members: source } = this.sets;
-    for (let position = 0, to = 0; position < nodeCount; position++) {
-      const node = nodeAt[position];
-      for (let from = sourceOffsets[node]; from < sourceOffsets[node + 1];) members[to++] = source[from++];
-      offsets[position + 1] = to;
-    }
-  }
-
   private writeStructs(): void {
-    const { workspace, nodeCount, largestSize, offsets, members, nodeAt, firstOfSize } = this;
-    workspace.write('graph', { nodeCount, largestSize, offsets, members, nodeAt, firstOfSize });
+    const { workspace, sets, nodeCount, largestSize, offsets, nodeAt, firstOfSize } = this;
+    const starts = workspace.ints(nodeCount);
+    for (let position = 0; position < nodeCount; position++) {
+      starts[position] = sets.offsets[nodeAt[position]];
+      offsets[position + 1] = offsets[position] + sizeOf(sets, nodeAt[position]);
+    }
+    const members = workspace.share(sets.members);
+    workspace.write('graph', { nodeCount, largestSize, offsets, starts, members, nodeAt, firstOfSize });
     workspace.write('output', { rowsInSlice: ROWS_IN_SLICE }, () => ({
       rows: workspace.ints(ROW_WIDTH * (ROWS_IN_SLICE + Math.max(nodeCount, ROWS_IN_SLICE))),
     }));
     workspace.write('counter', { emptyBitmap: workspace.bytes(Math.ceil(nodeCount / 8) + 64) }, () => ({
-      bitmaps: workspace.allocate(Uint32Array, largestSize + 8),
+      bitmaps: workspace.allocate(Uint32Array, largestSize + 16),
       hitPlanes: workspace.longs(8),
     }));
   }

@@ -54,7 +54,7 @@ export class SurvivorBuffer {
     workspace.write('buffer', { retired, segmentLengths, segmentDemands, segmentsPerIteration });
     const hashes = {
       dimensionHashes: hashDimensions(graph, filter, seed),
-      memberHashes: workspace.ints(graph.members.length),
+      memberHashes: workspace.ints(graph.sets.members.length),
     };
     workspace.write('buffer', hashes, () => ({ digitCounts: workspace.ints(3 * 2 ** 11) }));
     setFilter(workspace, filter, seed);
@@ -68,8 +68,8 @@ export class SurvivorBuffer {
 
   /** Call once, first. */
   prepare(): Iterable<undefined> {
-    const { pool, members } = this.graph;
-    return pool.runWithoutRows({ routine: 'hashMembers', items: members.length, grain: 2 ** 16 });
+    const { pool, nodeCount } = this.graph;
+    return pool.runWithoutRows({ routine: 'hashMembers', items: nodeCount, grain: 2048 });
   }
 
   /** Fills the buffer again and again. Yields the share of the iterations done each time that it is ready, else undefined. */

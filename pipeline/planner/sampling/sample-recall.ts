@@ -64,7 +64,7 @@ export class SampleRecall {
   private tryUpTo(endIteration: number): void {
     const { workspace, pool } = this.graph;
     workspace.write('sample', { firstIteration: this.iterationsTried, endIteration });
-    Array.from(pool.run({ routine: 'findCollisions', items: this.sample.nodes.length, grain: 16 }));
+    pool.finish({ routine: 'findCollisions', items: this.sample.nodes.length, grain: 16 });
     this.iterationsTried = endIteration;
   }
 }

@@ -3,8 +3,9 @@
 export { findCollisions } from '../../../similarity/filters/assembly/collisions';
 export { listRepetitions, startIteration, toKeys } from '../../../similarity/filters/assembly/filter';
 export { addEquation, clearEquations, listSolutions } from '../../../similarity/filters/assembly/gf2';
-export { countFrequencies, fillIndex } from './exact/indexing';
+export { countParts, fillParts, layOutPostings, listHotPostings, sumFrequencies } from './exact/indexing';
 export { probeAll, probeChosen } from './exact/join';
+export { linkTwins } from './exact/twins';
 export { joinBuckets } from './lsf/buckets';
 export { groupSegments } from './lsf/grouping';
 export { raiseKthBest, writeSummaries } from './lsf/summaries';

@@ -67,6 +67,11 @@ export class ThreadPool {
     for (const slices = this.run(loop)[Symbol.iterator](); slices.next().done !== true;) yield;
   }
 
+  /** The same without a pause. */
+  finish(loop: Loop): void {
+    Array.from(this.run(loop));
+  }
+
   dismiss(): void {
     for (const worker of this.workers.splice(0)) worker.stop();
   }

@@ -7,5 +7,5 @@ export function sizeAt(position: i32): i32 {
 }
 
 export function setAt(position: i32): Ints {
-  return graph.members.from(graph.offsets[position]);
+  return graph.members.from(graph.starts[position]);
 }

@@ -1,7 +1,7 @@
 // The measure's formula in whole numbers, and the order of a list.
 import { largestPartner, leastOverlap } from '../../../../similarity/formula';
 import { formula, graph } from '../../../../wasm/layouts';
-import { ranksBefore } from '../../../top-k-list';
+import { ENTRY_CELLS, ranksBefore } from '../../../top-k-list';
 
 /** The `Entries` of top-k-list.ts, as a bare address. */
 @unmanaged
@@ -12,6 +12,10 @@ export class List {
 
   @inline get cells(): Ints {
     return changetype<Ints>(this);
+  }
+
+  @inline addressOf(at: i32): usize {
+    return this.cells.addressOf(ENTRY_CELLS * at);
   }
 
   @inline idPrecedes(neighbor: i32, other: i32): bool {

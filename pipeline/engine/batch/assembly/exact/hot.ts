@@ -3,10 +3,11 @@ import { rankKey } from '../../../../similarity/formula';
 import { batch, counter, formula, graph, inverted, probe, query } from '../../../../wasm/layouts';
 import { setAt, sizeAt } from '../common/graph';
 import { overlapOf } from '../common/overlap';
-import { firstTooLarge, overlapNeeded } from '../common/ranking';
+import { overlapNeeded } from '../common/ranking';
 import { countComparisons } from '../common/rows';
-import { excessAt, excessIsExact, LANES, nextHits, padBitmaps, takeHit } from '../simd/bit-slices';
-import { addPartner, firstPartner, offer } from './probe';
+import { excessAt, excessIsExact, nextHits, padBitmaps, takeHit } from '../simd/bit-slices';
+import { LANES } from '../simd/vectors';
+import { addPartner, firstPartner, offer, startStretch } from './probe';
 
 /**
  * Goes up from `position` to about `stop`, in stretches of sizes that need the same overlap.
@@ -16,18 +17,11 @@ export function sweep(position: i32, stop: i32): i32 {
   const count = gatherBitmaps();
   position = max(position, firstPartner());
   while (position < stop) {
-    const size = sizeAt(position);
-    let needed = overlapNeeded(probe.kthKey, probe.size, size);
-    if (needed > count) return graph.nodeCount;
-    let end = graph.firstOfSize[size + 1];
-    // Ids ascend within a size, so past the k-th best's id a tie is not enough.
-    if (
-      graph.nodeAt[position] >= probe.kthNode &&
-      rankKey(formula, needed, probe.size, size) === probe.kthKey
-    )
-      needed++;
-    else if (needed <= size) end = max(end, firstTooLarge(probe.kthKey, needed, probe.size));
-    position = needed > min(count, size) ? end : sweepStretch(count, needed, position, min(end, stop));
+    if (overlapNeeded(probe.kthKey, probe.size, sizeAt(position)) > count) return graph.nodeCount;
+    const needed = startStretch(position);
+    const end = probe.stretchEnd;
+    position =
+      needed > min(count, sizeAt(position)) ? end : sweepStretch(count, needed, position, min(end, stop));
   }
   return position;
 }
@@ -53,7 +47,7 @@ function sweepStretch(count: i32, needed: i32, start: i32, end: i32): i32 {
       const overlap = counted ? needed + excessAt(lane) : hotOverlap(other);
       // The bit may be another probe's, so the sets decide whether the postings have seen to this node.
       if (
-        (batch.takenBy[other] >> probe.index) & 1 &&
+        (batch.takenBy[graph.nodeAt[other]] >> probe.index) & 1 &&
         overlapOf(setAt(probe.position), probe.size, setAt(other), sizeAt(other)) > overlap
       )
         continue;
@@ -69,7 +63,8 @@ function sweepStretch(count: i32, needed: i32, start: i32, end: i32): i32 {
   return end;
 }
 
-function gatherBitmaps(): i32 {
+/** Rarest first. */
+export function gatherBitmaps(): i32 {
   let count = 0;
   for (let word = inverted.maskWords - 1; word >= 0; word--) {
     for (let bits = probe.mask[word]; bits !== 0;) {

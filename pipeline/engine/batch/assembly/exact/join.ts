@@ -1,45 +1,47 @@
-// The exact join. Each probe of a batch goes through the postings of its rare dimensions; then they all
-// sweep the bitmaps of their hot ones, a block at a time. A full slice pauses the batch where it is.
-import { batch, graph, inverted, query } from '../../../../wasm/layouts';
+// The exact join. A probe that meets much of the graph is done at once, densely. The others of a batch go through
+// the postings of their rare dimensions; then they all sweep the bitmaps of their hot ones, a block at a time.
+// A full slice pauses the batch where it is.
+import { batch, graph, inverted, probe, query } from '../../../../wasm/layouts';
 import { sliceIsFull } from '../common/rows';
+import { chooseMethod, Method } from './costs';
+import { probeDensely } from './dense';
 import { sweep } from './hot';
-import { firstPartner, flushList, selectProbe } from './probe';
+import { firstPartner, selectProbe, settleOffers } from './probe';
 import { forgetTaken, probePostings } from './rare';
+import { writeList } from './twins';
 
-/** Probes the positions `[next, end)` until the slice is full, and returns where it stopped. */
+/** Probes the positions `[next, end)` until the slice is full, and returns where it stopped. Each pair comes once. */
 export function probeAll(next: i32, end: i32): i32 {
-  batch.bothWays = query.topK > 0;
-  return probeInBatches(next, end, false);
+  batch.bothWays = false;
+  return probeInBatches(next, end);
 }
 
-/** The same for `chosen`. Each row starts with its probe. */
+/** The same for `chosen`, which get all their neighbours. Each row starts with its probe. */
 export function probeChosen(next: i32, end: i32): i32 {
   batch.bothWays = true;
-  return probeInBatches(next, end, true);
+  return probeInBatches(next, end);
 }
 
-function probeInBatches(next: i32, end: i32, fromChosen: bool): i32 {
+function probeInBatches(next: i32, end: i32): i32 {
   while (next < end && !sliceIsFull()) {
-    if (batch.length === 0) startBatch(next, min(end, next + batch.limit), fromChosen);
-    if (!sweepBatch()) break;
-    for (let index = 0; query.topK > 0 && index < batch.length; index++) {
-      selectProbe(index);
-      flushList();
-    }
+    if (batch.length === 0) startBatch(next, min(end, next + batch.limit));
+    if (!sweepBatch() || !writeLists()) break;
     forgetTaken();
     next += batch.length;
-    batch.length = 0;
+    batch.length = batch.written = 0;
   }
   return next;
 }
 
-function startBatch(next: i32, end: i32, fromChosen: bool): void {
+function startBatch(next: i32, end: i32): void {
   for (; next < end && !sliceIsFull(); next++) {
     const index = batch.length++;
-    batch.positions[index] = fromChosen ? batch.chosen[next] : next;
+    batch.positions[index] = batch.bothWays ? batch.chosen[next] : next;
     selectProbe(index);
-    probePostings();
-    batch.sweptTo[index] = firstPartner();
+    const method = chooseMethod();
+    if (method === Method.sparse) probePostings();
+    else probeDensely(method === Method.denseByBitmaps);
+    batch.sweptTo[index] = method === Method.sparse && probe.hotCount > 0 ? firstPartner() : graph.nodeCount;
   }
 }
 
@@ -52,6 +54,7 @@ function sweepBatch(): bool {
       if (sliceIsFull()) return false;
       selectProbe(index);
       batch.sweptTo[index] = sweep(batch.sweptTo[index], stop);
+      settleOffers();
     }
   }
   return true;
@@ -61,4 +64,19 @@ function furthestBehind(): i32 {
   let least = graph.nodeCount;
   for (let index = 0; index < batch.length; index++) least = min(least, batch.sweptTo[index]);
   return least;
+}
+
+/** Returns whether every list is written, and empty again. */
+function writeLists(): bool {
+  for (; query.topK > 0 && batch.written < batch.length; batch.written++) {
+    selectProbe(batch.written);
+    do {
+      if (sliceIsFull()) return false;
+      const position = batch.twin > 0 ? batch.twin : probe.position;
+      writeList(position);
+      batch.twin = batch.nextTwin.addressOf(0) === 0 ? 0 : batch.nextTwin[position];
+    } while (batch.twin > 0);
+    batch.listLengths[batch.written] = 0;
+  }
+  return true;
 }

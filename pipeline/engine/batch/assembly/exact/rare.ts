@@ -1,25 +1,26 @@
 // The probe against all who share a rare dimension with it, through postings and a counter for each node.
 // The work is cut into short loops without branches, so that their cache misses overlap.
-import { batch, graph, inverted, output, probe } from '../../../../wasm/layouts';
+import { batch, graph, inverted, output, probe, query } from '../../../../wasm/layouts';
+import { neighborAt } from '../../../top-k-list';
 import { setAt, sizeAt } from '../common/graph';
 import { firstTooLarge, overlapNeeded } from '../common/ranking';
 import { countComparisons } from '../common/rows';
 import { toFront } from '../simd/compaction';
-import { firstPartner, offer } from './probe';
+import { endOfPartners, firstPartner, offerAll, probeList, settleOffers } from './probe';
 
 /** Candidates are weeded out a shortlist at a time, by the k-th best as it then stands. At first that rises fast. */
 // Both are whole vectors, so closing one shortlist up never writes into the next.
-const FIRST_STEP = 16;
-const SHORTLIST = 128;
+const FIRST_STEP = 32;
+export const SHORTLIST = 128;
 
 export function forgetTaken(): void {
   while (batch.takenCount > 0) batch.takenBy[batch.taken[--batch.takenCount]] = 0;
 }
 
 export function probePostings(): void {
-  let hotCount = 0;
-  for (let word = 0; word < inverted.maskWords; word++) hotCount += <i32>popcnt(probe.mask[word]);
+  const hotCount = probe.hotCount;
   const count = countOverlaps();
+  const firstRow = output.rowCount;
   for (let start = 0, step = FIRST_STEP; start < count; start += step, step = min(2 * step, SHORTLIST)) {
     const shortlist = probe.candidates.from(start);
     let length = min(step, count - start);
@@ -28,16 +29,24 @@ export function probePostings(): void {
       length = shorten(shortlist, length, hotCount);
       addHotOverlaps(shortlist, length);
     }
-    length = shorten(shortlist, length, 0);
-    readAheadOffers(shortlist, length);
-    for (let at = 0; at < length; at++) {
-      const other = shortlist[at];
-      if (!offer(other, probe.shortlistOverlaps[at]) || hotCount === 0) continue;
-      if (batch.takenBy[other] === 0) batch.taken[batch.takenCount++] = other;
-      batch.takenBy[other] |= 1 << probe.index;
-    }
+    offerAll(shortlist, probe.shortlistOverlaps, shorten(shortlist, length, 0));
   }
+  settleOffers();
   countComparisons(count);
+  if (hotCount === 0) return;
+  // Whoever was turned down here is turned down again by the sweep, which sees less of its overlap.
+  for (let at = 0; query.topK > 0 && at < batch.listLengths[probe.index]; at++)
+    take(neighborAt(probeList(), at));
+  const node = graph.nodeAt[probe.position];
+  for (let row = firstRow; row < output.rowCount; row++)
+    take(output.rows[3 * row] ^ output.rows[3 * row + 1] ^ node);
+}
+
+function take(node: i32): void {
+  const before = batch.takenBy[node];
+  batch.taken[batch.takenCount] = node;
+  batch.takenCount += i32(before === 0);
+  batch.takenBy[node] = before | (1 << probe.index);
 }
 
 function countOverlaps(): i32 {
@@ -47,12 +56,7 @@ function countOverlaps(): i32 {
   const starts = inverted.postingStarts;
   const dimensions = setAt(probe.position);
   const first = firstPartner();
-  const end = firstTooLarge(probe.kthKey, probe.size, probe.size);
-  // WebAssembly has no prefetch, so the head of each list is read ahead and thrown away.
-  let heads = 0;
-  for (let at = 0, size = probe.size; at < size; at++) heads |= lists[starts[dimensions[at]]];
-  output.readAhead = heads;
-
+  const end = endOfPartners();
   // The probe looks seen already, so it is never its own candidate.
   overlaps[probe.position] = 1;
   let count = 0;
@@ -115,19 +119,6 @@ function shorten(shortlist: Ints, length: i32, spare: i32): i32 {
     kept += popcnt(keeps);
   }
   return kept;
-}
-
-/** An offer branches on what it reads, so its cache misses would come one by one. */
-function readAheadOffers(shortlist: Ints, length: i32): void {
-  const offsets = graph.offsets;
-  const nodeAt = graph.nodeAt;
-  const takenBy = batch.takenBy;
-  let read = 0;
-  for (let at = 0; at < length; at++) {
-    const other = shortlist[at];
-    read ^= offsets[other] ^ nodeAt[other] ^ takenBy[other];
-  }
-  output.readAhead = read;
 }
 
 function addHotOverlaps(shortlist: Ints, length: i32): void {

@@ -7,9 +7,15 @@ import {
   startIteration,
 } from '../../../../similarity/filters/assembly/filter';
 import { buffer, graph } from '../../../../wasm/layouts';
+import { setAt, sizeAt } from '../common/graph';
 
 export function hashMembers(next: i32, end: i32): i32 {
-  for (; next < end; next++) buffer.memberHashes[next] = buffer.dimensionHashes[graph.members[next]];
+  for (; next < end; next++) {
+    const dimensions = setAt(next);
+    const hashes = buffer.memberHashes.from(graph.offsets[next]);
+    for (let at = 0, size = sizeAt(next); at < size; at++)
+      hashes[at] = buffer.dimensionHashes[dimensions[at]];
+  }
   return end;
 }
 

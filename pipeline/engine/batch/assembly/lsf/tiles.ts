@@ -3,7 +3,8 @@
 import { buckets, counter, query } from '../../../../wasm/layouts';
 import { overlapNeeded } from '../common/ranking';
 import { sliceIsFull } from '../common/rows';
-import { excessAt, excessIsExact, LANES, nextHits, padBitmaps, takeHit } from '../simd/bit-slices';
+import { excessAt, excessIsExact, nextHits, padBitmaps, takeHit } from '../simd/bit-slices';
+import { LANES } from '../simd/vectors';
 import { report, wants } from './reporting';
 import { binOf, fetchSets, kthKeyOf, overlapOfSummaries, summaryAt, summaryOf } from './summaries';
 import { markVerified } from './verified-pairs';

@@ -4,8 +4,6 @@ import { counter } from '../../../../wasm/layouts';
 import { nextInFourOfEight, nextInThreeOfFour } from './prefix-filters';
 import { majority, parity, VECTOR_BYTES } from './vectors';
 
-export const LANES = 128;
-
 /** Bitmaps are added four at a time, and a prefix filter looks at eight, so the list is filled up. */
 export function padBitmaps(count: i32): void {
   for (; count & 3 || count < 8; count++) counter.bitmaps[count] = counter.emptyBitmap.addressOf(0);

@@ -1,5 +1,6 @@
 // A carry-save adder on 128 lanes: `parity` is the sum of three bits, and `majority` their carry.
 
+export const LANES = 128;
 export const VECTOR_BYTES = 16;
 
 export function parity(a: v128, b: v128, c: v128): v128 {

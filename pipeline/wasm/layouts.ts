@@ -18,6 +18,7 @@ interface Graph {
   readonly members: Ints;
   /** Position → node number, which orders as ids do. */
   readonly nodeAt: Ints;
+  readonly positionOf: Ints;
   /** Size → the first position with at least that size, up to `largestSize + 1`. */
   readonly firstOfSize: Ints;
 }
@@ -100,9 +101,13 @@ interface ProbeBatch {
   /** For each probe: its position, how far it has swept, and `topK` entries of list. The lengths are 0 between batches. */
   readonly positions: Ints;
   readonly sweptTo: Ints;
+  /** The threshold's key, or a guess above it. */
+  readonly leastKeys: Doubles;
+  guess: number;
+  hasGuessed: boolean;
   readonly lists: Ints;
   readonly listLengths: Ints;
-  /** Node → bit `index % 32` for each probe that has taken it from the postings. All zero between batches. */
+  /** Position → bit `index % 32` for each probe that has taken it from the postings. All zero between batches. */
   readonly takenBy: Ints;
   readonly taken: Ints;
   takenCount: i32;

@@ -39,6 +39,24 @@ export function kernelModule(): WebAssembly.Module {
   return (compiled ??= compileModule('#kernel-module'));
 }
 
+/** The newest V8 that is known to have these flags. */
+const TIERING = { flags: ['wasm-lazy-compilation', 'wasm-dynamic-tiering'], lastVersion: 13 };
+
+/**
+ * Has V8 optimise the whole kernel now, on a spare core. Left alone it waits for each function to get hot, which
+ * takes as long as the join of a small graph. It reads the flags when it makes a module, so they are off only for that.
+ */
+export function optimizeKernelAhead(): void {
+  if (compiled || parseInt(process.versions.v8) > TIERING.lastVersion) return;
+  const { setFlagsFromString } = createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
+  for (const flag of TIERING.flags) setFlagsFromString(`--no-${flag}`);
+  try {
+    kernelModule();
+  } finally {
+    for (const flag of TIERING.flags) setFlagsFromString(`--${flag}`);
+  }
+}
+
 /** `name` is one of the package's own imports. */
 export function compileModule(name: string): WebAssembly.Module {
   return new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve(name)));

@@ -17,6 +17,8 @@ const HOT_BYTES = 2 ** 30;
 const BATCH = 512;
 const BLOCK_BYTES = 2 ** 19;
 const LEAST_BLOCK = 2 ** 14;
+/** Offers are sorted into a list once there are this many for each of its places. */
+const OFFERS_PER_PLACE = 3;
 /** As in the kernel. */
 const SHORTLIST = 128;
 
@@ -67,7 +69,9 @@ export class ExactIndex {
       workspace.write('batch', { chosen });
       items = chosen.length;
     } else if (query.topK !== undefined) items = this.chooseFirstTwins();
-    const grain = Math.max(1, Math.min(BATCH, Math.floor(items / (64 * workspace.threads))));
+    // Top-k probes of one grain share a guess, so their grains must not depend on the threads.
+    const grains = 16 * (query.topK === undefined ? workspace.threads : 8);
+    const grain = Math.max(1, Math.min(BATCH, Math.floor(items / grains)));
     const routine = roles || query.topK !== undefined ? 'probeChosen' : 'probeAll';
     this.probeCount = items;
     return graph.pool.run({ routine, items, grain, countOnly });
@@ -88,7 +92,7 @@ export class ExactIndex {
     workspace.write('batch', { limit, nextTwin: new Int32Array(0) }, () => ({
       lists: workspace.ints(ENTRY_CELLS * limit * topK),
     }));
-    const offerLimit = Number(process.env.OL ?? 3) * topK;
+    const offerLimit = OFFERS_PER_PLACE * topK;
     const room = offerLimit + SHORTLIST + topK;
     workspace.write('probe', { offerLimit }, () => ({
       offers: workspace.ints(ENTRY_CELLS * room),
@@ -169,6 +173,7 @@ export class ExactIndex {
       takenBy: workspace.ints(nodeCount),
       taken: workspace.ints(nodeCount + 1),
       positions: workspace.ints(BATCH),
+      leastKeys: workspace.allocate(Float64Array, BATCH),
       sweptTo: workspace.ints(BATCH),
       listLengths: workspace.ints(BATCH),
     }));

@@ -42,7 +42,7 @@ export class KernelGraph {
       this.largestSize = largestSizeOf(sets);
       this.offsets = workspace.ints(nodeCount + 1);
       this.nodeAt = workspace.ints(nodeCount);
-      this.positionOf = new Int32Array(nodeCount);
+      this.positionOf = workspace.ints(nodeCount);
       this.firstOfSize = workspace.ints(this.largestSize + 2);
       this.orderBySize();
       this.writeStructs();
@@ -75,14 +75,23 @@ export class KernelGraph {
   }
 
   private writeStructs(): void {
-    const { workspace, sets, nodeCount, largestSize, offsets, nodeAt, firstOfSize } = this;
+    const { workspace, sets, nodeCount, largestSize, offsets, nodeAt, positionOf, firstOfSize } = this;
     const starts = workspace.ints(nodeCount);
     for (let position = 0; position < nodeCount; position++) {
       starts[position] = sets.offsets[nodeAt[position]];
       offsets[position + 1] = offsets[position] + sizeOf(sets, nodeAt[position]);
     }
     const members = workspace.share(sets.members);
-    workspace.write('graph', { nodeCount, largestSize, offsets, starts, members, nodeAt, firstOfSize });
+    workspace.write('graph', {
+      nodeCount,
+      largestSize,
+      offsets,
+      starts,
+      members,
+      nodeAt,
+      positionOf,
+      firstOfSize,
+    });
     workspace.write('output', { rowsInSlice: ROWS_IN_SLICE }, () => ({
       rows: workspace.ints(ROW_WIDTH * (ROWS_IN_SLICE + Math.max(nodeCount, ROWS_IN_SLICE))),
     }));

@@ -1,6 +1,7 @@
 /** Worker threads. One takes as long to start as a small join does to run, so they start while the graph is read. */
 import { createRequire } from 'node:module';
 import { MessageChannel, Worker } from 'node:worker_threads';
+import { optimizeKernelAhead } from '../../../wasm/module.js';
 
 export class WorkerThread {
   private readonly channel = new MessageChannel();
@@ -29,7 +30,9 @@ export class PrestartedWorkers {
 
   /** Starts one more, unless `most` are waiting already. */
   grow(most: number): void {
-    if (this.idle.length < most) this.idle.push(new WorkerThread());
+    if (this.idle.length >= most) return;
+    optimizeKernelAhead();
+    this.idle.push(new WorkerThread());
   }
 
   /** The caller stops those that it takes. The rest are not needed. */

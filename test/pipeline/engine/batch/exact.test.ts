@@ -79,3 +79,43 @@ test("a node's list comes in one run, best first", async () => {
     expect(rows.slice(start, start + list.length).map((row) => row.neighbor)).toEqual(list);
   }
 });
+
+describe('each way to probe and to sort equals brute force', () => {
+  const setsOf = (count, draw) => new Map(range(count).map((node) => [node, new Set(draw(node))]));
+  const QUERIES = [{ topK: 1 }, { topK: 40 }, { topK: 12, threshold: '0.3' }, { threshold: '0.4' }];
+
+  test.each(QUERIES)('on a dense graph, with counts of one byte and of two: %o', async (query) => {
+    const random = seeded(4);
+    const sets = setsOf(300, () => {
+      const share = random.next() ** 2;
+      return ['all', ...range(600).filter(() => random.next() < share)].map(String);
+    });
+    await expectBruteForce(sets, { measure: 'jaccard', ...query }, 2);
+  });
+
+  test('with overlaps of more than two bytes', async () => {
+    const sets = setsOf(140, (node) => range(node < 3 ? 66_000 + node : 1 + node).map(String));
+    const rows = await expectBruteForce(sets, { measure: 'cosine', topK: 4 }, 1);
+    expect(rows.some(({ overlap }) => overlap > 2 ** 16)).toBe(true);
+  });
+
+  test.each([...QUERIES, { topK: 500 }])('where most sets are the same as others: %o', async (query) => {
+    const random = seeded(5);
+    const sets = setsOf(700, () => range(1 + random.skewed(4)).map(() => `${random.skewed(12)}`));
+    await expectBruteForce(sets, { measure: 'cosine', ...query }, 2);
+  });
+});
+
+test('a guess at the k-th best changes no row, and the work does not depend on the threads', async () => {
+  const random = seeded(6);
+  const draw = () =>
+    new Set([...range(1 + random.below(4)).map(() => `hot${random.below(150)}`), `${random.below(3000)}`]);
+  const sets = new Map(range(12_000).map((node) => [node, draw()]));
+  const plan = { query: { measure: 'cosine', topK: 2 } };
+  const [one, two] = [await joinWithPlan(sets, plan, 1), await joinWithPlan(sets, plan, 2)];
+  expect(two.stats.comparisons).toBe(one.stats.comparisons);
+  // Any guess for a longer list lies at or below its first entries.
+  const { rows } = await joinWithPlan(sets, { query: { measure: 'cosine', topK: 12 } });
+  const heads = rows.filter((row, at) => row.node !== rows[at - 2]?.node);
+  expect(canonical(one.rows).join()).toBe(canonical(heads).join());
+});

@@ -12,19 +12,19 @@ export enum Method {
 }
 
 const SPARSE_POSTING = 3.0;
-const MASK_LOOKUP = 1.0;
+const MASK_LOOKUP = 1.5;
 const DENSE_POSTING = 0.8;
 /** For each vector of nodes: a sweep, a scan of one-byte counts, transposing planes, and one bitmap in any of them. */
 const SWEEP = 3.0;
-const SCAN = 5.0;
+const SCAN = 4.0;
 const TRANSPOSITION = 25.0;
 const BITMAP = 0.6;
 /** A sweep finds its hits one at a time, several for each place in the list. */
-const SWEPT_PLACE = 60.0;
+const SWEPT_PLACE = 30.0;
 const DENSE_START = 300.0;
 
 /** It also sets `probe.hotCount`. */
-export function chooseMethod(): Method {
+export function chooseMethod(guess: f64): Method {
   const dimensions = setAt(probe.position);
   const starts = inverted.postingStarts;
   const lists = inverted.postings;
@@ -46,7 +46,7 @@ export function chooseMethod(): Method {
   const vectors = partners / LANES;
   const share = partners / graph.nodeCount;
   const rare = share * <f64>postings;
-  const sweeps = hot > 0 && hot >= overlapNeeded(probe.kthKey, probe.size, 1);
+  const sweeps = hot > 0 && hot >= overlapNeeded(max(guess, probe.kthKey), probe.size, 1);
   const sparse =
     rare * (SPARSE_POSTING + MASK_LOOKUP * min(hot, inverted.maskWords / 2)) +
     (sweeps ? vectors * (SWEEP + BITMAP * hot) + SWEPT_PLACE * query.topK * min(hot, 4) : 0);

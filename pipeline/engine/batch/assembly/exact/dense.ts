@@ -13,8 +13,8 @@ import { SHORTLIST } from './rare';
 const BLOCK = 64;
 const LONGEST_STRETCH = 64 * BLOCK;
 /** A scan starts from this share of the last probe's k-th best. If that proves too high, it tries a lower one, and then none. */
-const FIRST_GUESS = 0.6;
-const SECOND_GUESS = 0.15;
+const FIRST_GUESS = 0.8;
+const SECOND_GUESS = 0.3;
 
 export function probeDensely(byBitmaps: bool): void {
   if (probe.size <= 0xff) countAndScan<u8>(byBitmaps);
@@ -113,7 +113,8 @@ function scanStretch<Count>(needed: i32, start: i32, end: i32, length: i32): i32
     const at = counts.addressOf(block);
     let most = mostOfFour<Count>(at);
     if (sizeof<Count>() > 1) most = v128.max<Count>(most, mostOfFour<Count>(at + 64));
-    if (sizeof<Count>() > 2) most = v128.max<Count>(most, v128.max<Count>(mostOfFour<Count>(at + 128), mostOfFour<Count>(at + 192)));
+    if (sizeof<Count>() > 2)
+      most = v128.max<Count>(most, v128.max<Count>(mostOfFour<Count>(at + 128), mostOfFour<Count>(at + 192)));
     blocks[blockCount] = block;
     blockCount += (i8x16.bitmask(v128.ge<Count>(most, least)) + 0xffff) >> 16;
   }
@@ -124,7 +125,8 @@ function scanStretch<Count>(needed: i32, start: i32, end: i32, length: i32): i32
     hits |= hitsOfSixteen<Count>(counts.addressOf(block + 16), least) << 16;
     hits |= hitsOfSixteen<Count>(counts.addressOf(block + 32), least) << 32;
     hits |= hitsOfSixteen<Count>(counts.addressOf(block + 48), least) << 48;
-    if (block < start || block + BLOCK > end) hits &= (u64.MAX_VALUE << max(start - block, 0)) & (u64.MAX_VALUE >> max(block + BLOCK - end, 0));
+    if (block < start || block + BLOCK > end)
+      hits &= (u64.MAX_VALUE << max(start - block, 0)) & (u64.MAX_VALUE >> max(block + BLOCK - end, 0));
     for (; hits !== 0; hits &= hits - 1) shortlist[length++] = block + <i32>ctz(hits);
     if (length <= SHORTLIST - BLOCK) continue;
     offerShortlist<Count>(length);

@@ -47,7 +47,7 @@ function sweepStretch(count: i32, needed: i32, start: i32, end: i32): i32 {
       const overlap = counted ? needed + excessAt(lane) : hotOverlap(other);
       // The bit may be another probe's, so the sets decide whether the postings have seen to this node.
       if (
-        (batch.takenBy[graph.nodeAt[other]] >> probe.index) & 1 &&
+        (batch.takenBy[other] >> probe.index) & 1 &&
         overlapOf(setAt(probe.position), probe.size, setAt(other), sizeAt(other)) > overlap
       )
         continue;

@@ -5,6 +5,7 @@ import { batch, graph, inverted, probe, query } from '../../../../wasm/layouts';
 import { sliceIsFull } from '../common/rows';
 import { chooseMethod, Method } from './costs';
 import { probeDensely } from './dense';
+import { forgetGuess, guessKthBest, nextBatchLength } from './guess';
 import { sweep } from './hot';
 import { firstPartner, selectProbe, settleOffers } from './probe';
 import { forgetTaken, probePostings } from './rare';
@@ -24,12 +25,16 @@ export function probeChosen(next: i32, end: i32): i32 {
 
 function probeInBatches(next: i32, end: i32): i32 {
   while (next < end && !sliceIsFull()) {
-    if (batch.length === 0) startBatch(next, min(end, next + batch.limit));
-    if (!sweepBatch() || !writeLists()) break;
+    if (batch.length === 0) startBatch(next, min(end, next + nextBatchLength()));
+    if (!sweepBatch()) break;
+    if (retryHighGuesses()) continue;
+    if (batch.written === 0 && batch.twin === 0) guessKthBest();
+    if (!writeLists()) break;
     forgetTaken();
     next += batch.length;
     batch.length = batch.written = 0;
   }
+  if (next === end) forgetGuess();
   return next;
 }
 
@@ -37,12 +42,34 @@ function startBatch(next: i32, end: i32): void {
   for (; next < end && !sliceIsFull(); next++) {
     const index = batch.length++;
     batch.positions[index] = batch.bothWays ? batch.chosen[next] : next;
-    selectProbe(index);
-    const method = chooseMethod();
-    if (method === Method.sparse) probePostings();
-    else probeDensely(method === Method.denseByBitmaps);
-    batch.sweptTo[index] = method === Method.sparse && probe.hotCount > 0 ? firstPartner() : graph.nodeCount;
+    startProbe(index, batch.guess);
   }
+}
+
+/** A sweep starts from the guess in place of the threshold. */
+function startProbe(index: i32, guess: f64): void {
+  batch.leastKeys[index] = query.leastKey;
+  selectProbe(index);
+  const method = chooseMethod(guess);
+  const sweeps = method === Method.sparse && probe.hotCount > 0;
+  if (sweeps) probe.kthKey = batch.leastKeys[index] = max(guess, query.leastKey);
+  if (method === Method.sparse) probePostings();
+  else probeDensely(method === Method.denseByBitmaps);
+  batch.sweptTo[index] = sweeps ? firstPartner() : graph.nodeCount;
+}
+
+/** Starts again with each probe whose guess has left its list short. Returns whether there was one. */
+function retryHighGuesses(): bool {
+  let retries = false;
+  for (let index = 0; index < batch.length; index++) {
+    if (batch.leastKeys[index] === query.leastKey) continue;
+    batch.leastKeys[index] = query.leastKey;
+    if (batch.listLengths[index] === query.topK) continue;
+    batch.listLengths[index] = 0;
+    startProbe(index, 0);
+    retries = true;
+  }
+  return retries;
 }
 
 /** Returns whether every sweep has ended. */

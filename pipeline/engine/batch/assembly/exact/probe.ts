@@ -21,7 +21,7 @@ export function selectProbe(index: i32): void {
   probe.position = position;
   probe.size = sizeAt(position);
   probe.mask = inverted.masks.from(position * inverted.maskWords);
-  probe.kthKey = query.leastKey;
+  probe.kthKey = batch.leastKeys[index];
   probe.kthNode = i32.MAX_VALUE;
   readKthBest();
 }
@@ -87,7 +87,13 @@ export function offerAll(others: Ints, overlaps: Ints, length: i32): void {
   for (let at = 0; at < length; at++) {
     const other = others[at];
     const overlap = overlaps[at];
-    putEntry(fresh, at, rankKey(formula, overlap, size, offsets[other + 1] - offsets[other]), nodeAt[other], overlap);
+    putEntry(
+      fresh,
+      at,
+      rankKey(formula, overlap, size, offsets[other + 1] - offsets[other]),
+      nodeAt[other],
+      overlap,
+    );
   }
   for (let at = 0; at < length; at++) {
     const isKept = i32(keyAt(fresh, at) >= kthKey);

@@ -1,17 +1,21 @@
 // The probe against all who share a rare dimension with it, through postings and a counter for each node.
 // The work is cut into short loops without branches, so that their cache misses overlap.
-import { batch, graph, inverted, output, probe, query } from '../../../../wasm/layouts';
+import { batch, counter, graph, inverted, output, probe, query } from '../../../../wasm/layouts';
 import { neighborAt } from '../../../top-k-list';
 import { setAt, sizeAt } from '../common/graph';
 import { firstTooLarge, overlapNeeded } from '../common/ranking';
 import { countComparisons } from '../common/rows';
 import { toFront } from '../simd/compaction';
+import { gatherBitmaps } from './hot';
 import { endOfPartners, firstPartner, offerAll, probeList, settleOffers } from './probe';
 
 /** Candidates are weeded out a shortlist at a time, by the k-th best as it then stands. At first that rises fast. */
 // Both are whole vectors, so closing one shortlist up never writes into the next.
 const FIRST_STEP = 32;
 export const SHORTLIST = 128;
+
+/** So few of a probe's bitmaps stay in the cache, which the candidates' masks do not. */
+const FEW_BITMAPS = 4;
 
 export function forgetTaken(): void {
   while (batch.takenCount > 0) batch.takenBy[batch.taken[--batch.takenCount]] = 0;
@@ -20,6 +24,7 @@ export function forgetTaken(): void {
 export function probePostings(): void {
   const hotCount = probe.hotCount;
   const count = countOverlaps();
+  if (hotCount <= FEW_BITMAPS) gatherBitmaps();
   const firstRow = output.rowCount;
   for (let start = 0, step = FIRST_STEP; start < count; start += step, step = min(2 * step, SHORTLIST)) {
     const shortlist = probe.candidates.from(start);
@@ -43,10 +48,11 @@ export function probePostings(): void {
 }
 
 function take(node: i32): void {
-  const before = batch.takenBy[node];
-  batch.taken[batch.takenCount] = node;
+  const position = graph.positionOf[node];
+  const before = batch.takenBy[position];
+  batch.taken[batch.takenCount] = position;
   batch.takenCount += i32(before === 0);
-  batch.takenBy[node] = before | (1 << probe.index);
+  batch.takenBy[position] = before | (1 << probe.index);
 }
 
 function countOverlaps(): i32 {
@@ -122,6 +128,18 @@ function shorten(shortlist: Ints, length: i32, spare: i32): i32 {
 }
 
 function addHotOverlaps(shortlist: Ints, length: i32): void {
+  if (probe.hotCount > FEW_BITMAPS) {
+    addByMasks(shortlist, length);
+    return;
+  }
+  const overlaps = probe.shortlistOverlaps;
+  for (let hot = 0; hot < probe.hotCount; hot++) {
+    const bitmap = changetype<Ints>(counter.bitmaps[hot]);
+    for (let at = 0; at < length; at++) overlaps[at] += (bitmap[shortlist[at] >> 5] >> shortlist[at]) & 1;
+  }
+}
+
+function addByMasks(shortlist: Ints, length: i32): void {
   const overlaps = probe.shortlistOverlaps;
   const words = inverted.maskWords;
   for (let word = 0; word < words; word += 2) {

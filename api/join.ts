@@ -30,7 +30,7 @@ export function requestOf(settings: JoinSettings & PlanOptions, circumstances?: 
   strategyOf(settings);
   return {
     query: queryOf(settings),
-    plan: (indexed) => planFor(settings, indexed, circumstances),
+    plan: (indexed) => planFor(settings, indexed, { ...circumstances, oneOff: true }),
     threads: settings.threads ?? availableParallelism(),
   };
 }

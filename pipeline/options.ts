@@ -2,7 +2,7 @@
 import * as z from 'zod/mini';
 import { parseThreshold } from '../schemas/decimal.js';
 import { numberThat, oneOf, wholeNumber } from '../schemas/options/validation.js';
-import { FORMS, MAX_BITS, MAX_ITERATIONS, MAX_ROWS } from './similarity/plan.js';
+import { ALL_FORMS, MAX_BITS, MAX_ITERATIONS, MAX_ROWS } from './similarity/plan.js';
 import { MEASURE_NAMES } from './similarity/query.js';
 
 const THRESHOLD_RANGE = { error: 'must be a decimal number above 0 and at most 1' };
@@ -35,7 +35,7 @@ export const strategyOptions = {
 
 /** The filter, by hand. The planner chooses whatever is left out. */
 export const filterOptions = {
-  form: z.optional(oneOf(FORMS)),
+  form: z.optional(oneOf(ALL_FORMS)),
   /** α: the chance that one dimension survives one repetition. */
   alpha: z.optional(
     numberThat(

@@ -17,7 +17,7 @@ export function addStrategyFlags(command: Command): void {
     .option('--recall <share>', 'share of the true result that lsf must find (default: 0.95)')
     .option('--seed <number>', 'seed of the filter (default: 0)')
     .optionsGroup('Filter, by hand (implies --strategy lsf; what is left out is chosen for you):')
-    .option('--form <name>', 'dense, systematic or naive')
+    .option('--form <name>', 'dense, systematic, naive or, in join alone, subsets')
     .option('--alpha <chance>', 'α, the chance that a dimension survives a repetition')
     .option('--repetitions <k>', 'k, the buckets of one iteration; rounded up to a power of two')
     .option('--rows <count>', "d*, how many of a set's dimensions give equations, or all")

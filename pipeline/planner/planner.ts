@@ -10,9 +10,10 @@ import { assumedProfile, meanSizeOf } from './model/profile.js';
 import { matchingWarning, schedule, shareKept } from './model/rounds.js';
 import { recallToShow } from './sampling/confidence.js';
 import { drawSample } from './sampling/sample.js';
-import { cheapest, type Choice, choiceOf } from './search/cheapest.js';
+import { cheapest, choiceOf, type Choice } from './search/cheapest.js';
 import { FilterSearch, type RatedChoice } from './search/filter-search.js';
-import { needsMeanSize, optionByHand, shapesAllowed } from './search/shapes.js';
+import { needsMeanSize, optionByHand, shapesAllowed, subsetShapeByHand } from './search/shapes.js';
+import { searchSubsets, type SubsetChoice } from './search/subset-search.js';
 
 export interface PlanOptions extends SearchOptions {
   /** Multi-round matching. */
@@ -26,6 +27,8 @@ export interface Circumstances {
   readonly countOnly?: boolean;
   /** The plan is for a running job, and the graph is only its start or a sample. */
   readonly growing?: boolean;
+  /** The plan is run once, on this very graph, so the filter may depend on all of it. */
+  readonly oneOff?: boolean;
   /** What an embedded run may hold. By default, the machine's memory. */
   readonly availableBytes?: number;
 }
@@ -54,7 +57,8 @@ export function strategyOf(options: PlanOptions): SearchOptions['strategy'] {
   if (rounds !== undefined && iterations !== undefined && iterations < rounds) {
     throw new OptionError('iterations', `must be at least the ${rounds} rounds that share them`);
   }
-  if (!needsMeanSize(options)) shapesAllowed(options, 1);
+  if (options.form === 'subsets' && rounds === undefined) subsetShapeByHand(options);
+  else if (!needsMeanSize(options)) shapesAllowed(options, 1);
   return 'lsf';
 }
 
@@ -103,12 +107,21 @@ export function shapesFor(options: PlanOptions, indexed: IndexedGraph): FilterSh
 function planBySearch(options: PlanOptions, search: FilterSearch, circumstances: Circumstances): Plan {
   const { warn, growing, availableBytes = machineBytes() } = circumstances;
   const forced = strategyOf(options) === 'lsf';
-  const limit = forced ? Infinity : CLEARLY_CHEAPER * secondsOf(search.exactSteps);
+  const exactLimit = forced ? Infinity : CLEARLY_CHEAPER * secondsOf(search.exactSteps);
+  const subsets = circumstances.oneOff ? subsetsFor(options, search, availableBytes) : undefined;
+  const subsetsPlan = subsets && {
+    ...exactPlan(options),
+    filter: subsets.filter,
+    expectedRecall: subsets.expectedRecall,
+  };
+  if (subsetsPlan && options.form === 'subsets') return subsetsPlan;
+  const limit = subsets?.seconds ?? exactLimit;
   const refusal = (choice: Choice) =>
     whyImpractical(choice) ??
     (growing ? undefined : whyTooLarge(choice, availableBytes, options.rounds !== undefined));
   const isRejected = (choice: Choice) => choice.seconds > limit || refusal(choice) !== undefined;
   const instead = (choice: Choice) => {
+    if (subsetsPlan) return subsetsPlan;
     if (forced) refuse(refusal(choice));
     return exactPlan(options);
   };
@@ -131,6 +144,25 @@ function planBySearch(options: PlanOptions, search: FilterSearch, circumstances:
     ...plan,
     expectedRecall: plan.expectedRecall * shareKept(search.sample, rated.model, plan.rounds),
   };
+}
+
+/** Unless it is asked for, the subsets form is tried only where the exact join is slow, and it would be clearly faster. */
+function subsetsFor(
+  options: PlanOptions,
+  search: FilterSearch,
+  availableBytes: number,
+): SubsetChoice | undefined {
+  const { indexed } = search;
+  if (options.rounds !== undefined) return undefined;
+  if (options.form !== 'subsets') {
+    if (indexed.isPart || optionByHand(options) !== undefined || exactIsCheap(options, indexed))
+      return undefined;
+    return searchSubsets(search, CLEARLY_CHEAPER * secondsOf(search.exactSteps), availableBytes);
+  }
+  const choice = indexed.isPart ? undefined : searchSubsets(search, Infinity, availableBytes);
+  if (choice === undefined)
+    refuse('the subsets form does not fit in memory for this graph: use another --form');
+  return choice;
 }
 
 function choiceWithoutGraph(options: PlanOptions, meanSize: number): Choice {

@@ -7,7 +7,9 @@ export const MAX_ROWS = 64;
 export const MAX_ITERATIONS = 2 ** 20;
 
 export const FORMS = ['dense', 'systematic', 'naive'] as const;
-export type Form = (typeof FORMS)[number];
+/** `subsets` depends on the whole graph, so no job stores it: see filters/subsets.ts. */
+export const ALL_FORMS = [...FORMS, 'subsets'] as const;
+export type Form = (typeof ALL_FORMS)[number];
 
 /** What one iteration of the filter looks like. */
 export interface FilterShape {

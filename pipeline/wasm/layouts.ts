@@ -153,6 +153,29 @@ interface DenseProbe {
   lastKthKey: number;
 }
 
+/** The buckets of the subsets form. */
+export declare const subsets: SubsetTable;
+interface SubsetTable {
+  /** The positions before this have buckets. 0 under the exact strategy. */
+  readonly keyedEnd: i32;
+  readonly rows: i32;
+  readonly iterations: i32;
+  /** Slot of a hot dimension → its share of a key, above its test bits. */
+  readonly words: Longs;
+  readonly testMask: i32;
+  readonly keyMask: i32;
+  readonly starts: Ints;
+  readonly entries: Ints;
+  readonly slotBits: i32;
+  readonly positionBits: i32;
+  /** For listing one set's keys. Each has room for all its subsets. */
+  readonly ownWords: Longs;
+  readonly sums: Longs;
+  readonly spareSums: Longs;
+  readonly keys: Ints;
+  readonly places: Ints;
+}
+
 export declare const sorter: Sorter;
 interface Sorter {
   readonly bins: Ints;

@@ -12,6 +12,8 @@ export type RoutineName =
   | 'countParts'
   | 'fillParts'
   | 'listHotPostings'
+  | 'countKeys'
+  | 'fillKeys'
   | 'probeAll'
   | 'probeChosen'
   | 'hashMembers'
@@ -25,6 +27,8 @@ export interface Exports extends Record<RoutineName, Routine> {
   sumFrequencies(frequencies: number, least: number, frequent: number): number;
   layOutPostings(frequencies: number, leastShared: number): number;
   linkTwins(next: number, end: number, count: number, table: number, bits: number): number;
+  findFirstWithHot(firsts: number, last: number): void;
+  layOutKeys(): number;
   startIteration(iteration: number): void;
   listRepetitions(hashes: number, size: number, out: number, room: number): number;
   toKeys(repetitions: number, count: number): void;

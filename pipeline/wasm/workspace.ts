@@ -33,6 +33,10 @@ export class Workspace {
     this.exports = this.structs[0].instantiate() as Exports;
   }
 
+  get usedBytes(): number {
+    return this.top;
+  }
+
   get freeBytes(): number {
     return WORKSPACE_BYTES - this.top;
   }

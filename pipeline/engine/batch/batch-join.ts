@@ -1,9 +1,9 @@
 /** The batch algorithm: the whole result of a table of sets, from nothing, on any number of threads. */
 import type { Monitor } from '../../dataflow/stage.js';
 import { hasOneBucketEach, iterationsOf } from '../../similarity/filters/filter.js';
-import { type Share, shareTest } from '../../similarity/filters/placement.js';
+import { shareTest, type Share } from '../../similarity/filters/placement.js';
 import type { FilterSetting, Plan } from '../../similarity/plan.js';
-import { keepRows, ROW_WIDTH, type RowBlock, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
+import { keepRows, ROW_WIDTH, sizeOf, type RowBlock, type SetTable } from '../../similarity/sets/columns.js';
 import { PairSet } from '../../similarity/sets/pair-set.js';
 import { Threshold } from '../../similarity/threshold.js';
 import { countInRound } from '../counting.js';
@@ -11,6 +11,7 @@ import { BucketJoin } from './bucket-join.js';
 import { ExactIndex } from './exact-index.js';
 import { IndexedGraph } from './indexed-graph.js';
 import type { KernelGraph } from './kernel-graph.js';
+import { fillSubsetTable } from './subset-table.js';
 import { SurvivorBuffer } from './survivor-buffer.js';
 import type { PrestartedWorkers } from './threads/prestarted-workers.js';
 import type { Slice } from './threads/work-queue.js';
@@ -60,8 +61,11 @@ export function* batchJoin(sets: SetTable, request: BatchRequest): Iterable<RowB
         threshold.isMet(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
       );
     };
+    const { filter } = plan;
     const join = { indexed, plan, countOnly, verified, request };
-    for (const block of plan.filter ? joinBuckets(join, plan.filter) : joinExactly(join)) {
+    for (const block of filter && filter.form !== 'subsets'
+      ? joinBuckets(join, filter)
+      : joinByProbes(join)) {
       yield block?.count === 0 ? undefined : block;
     }
   } finally {
@@ -77,6 +81,8 @@ function checkRequest(
   if (roles && filter) throw new Error('roles need the exact strategy');
   if (roles && roles.length !== nodeIds.count)
     throw new Error(`${roles.length} roles were given for ${nodeIds.count} nodes`);
+  if (filter?.form === 'subsets' && (share || rounds.length > 0))
+    throw new Error('the subsets form has neither shares nor rounds');
   if (share && !filter) throw new Error('a share of the buckets needs the lsf strategy');
   if (share && !(share.partition >= 0 && share.partition < share.partitions)) {
     throw new Error(`there is no partition ${share.partition} among ${share.partitions}`);
@@ -92,12 +98,22 @@ interface Join {
   readonly request: BatchRequest;
 }
 
-function* joinExactly({ indexed, plan, countOnly, verified, request }: Join): Iterable<RowBlock> {
+/** The exact strategy, and the subsets form. */
+function* joinByProbes({
+  indexed,
+  plan,
+  countOnly,
+  verified,
+  request,
+}: Join): Iterable<RowBlock | undefined> {
   const { graph } = indexed;
   const { roles } = request;
-  request.count('survivors', graph.nodeCount);
   if (roles) indexed.releaseIndex();
   const index = roles ? new ExactIndex(graph, roles) : indexed.index();
+  request.count(
+    'survivors',
+    plan.filter ? yield* fillSubsetTable(graph, index, plan.filter, plan.seed) : graph.nodeCount,
+  );
   let probed = 0;
   for (const slice of index.join(plan.query, countOnly)) {
     request.progress('joining', (probed += slice.itemsDone) / index.probeCount);

@@ -27,6 +27,7 @@ export class ExactIndex {
   readonly frequencies: Int32Array;
   /** The dimensions that have a bitmap, hottest first. */
   readonly hot: readonly number[];
+  private bitmaps: Uint8Array = new Uint8Array(0);
   /** How many nodes the latest join probes. */
   probeCount = 0;
   /** Frees the index, and whatever was allocated after it. */
@@ -83,6 +84,13 @@ export class ExactIndex {
     this.setQuery(query);
     workspace.write('batch', { chosen: workspace.share(nodes.map((node) => positionOf[node])) });
     return pool.run({ routine: 'probeChosen', items: nodes.length, grain: 16 });
+  }
+
+  /** A bit for each position that has the hot dimension in this slot. */
+  bitmapOf(slot: number): Int32Array {
+    const { buffer, byteOffset, length } = this.bitmaps;
+    const bytes = length / this.hot.length;
+    return new Int32Array(buffer, byteOffset + slot * bytes, bytes / 4);
   }
 
   private setQuery(query: Query): void {
@@ -148,7 +156,7 @@ export class ExactIndex {
     workspace.write('inverted', {
       postings: workspace.ints(postings + 1),
       hotPostings: workspace.ints(hotStarts[hot.length]),
-      bitmaps: workspace.bytes(hot.length * bitmapBytes),
+      bitmaps: (this.bitmaps = workspace.bytes(hot.length * bitmapBytes)),
       bitmapBytes,
       masks: workspace.longs(nodeCount * maskWords),
       maskWords,

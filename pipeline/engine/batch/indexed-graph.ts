@@ -8,7 +8,13 @@ export class IndexedGraph {
   readonly graph: KernelGraph;
   private built: ExactIndex | undefined;
 
-  constructor(sets: SetTable, threads: number, prestarted?: PrestartedWorkers) {
+  /** `isPart` says that the sets are a uniform sample of a graph that is too large to be joined in one go. */
+  constructor(
+    sets: SetTable,
+    threads: number,
+    prestarted?: PrestartedWorkers,
+    readonly isPart = false,
+  ) {
     this.graph = new KernelGraph(sets, threads, prestarted);
   }
 

@@ -12,6 +12,9 @@ export const NANOSECONDS = {
   /** Exact: one node under the sweep, and one node under one bitmap. */
   sweptNode: 0.06,
   sweptBit: 0.0094,
+  /** Exact, in a dense probe: a posting, and a node under the scan. */
+  densePosting: 1.5,
+  scannedNode: 0.04,
   /** Exact: one row of the result. */
   row: 40,
   /** LSF, once: hashing and sketching an edge. */
@@ -36,6 +39,10 @@ export const NANOSECONDS = {
   /** Keeping a row that was found: in the set of pairs, and in a top-k list. */
   foundPair: 240,
   listedRow: 1400,
+  /** The subsets form: testing a subset, storing and looking up one that survives, and another member of its bucket. */
+  subset: 6,
+  subsetKey: 90,
+  subsetMember: 20,
 };
 
 /** How many of each step a run takes. */
@@ -47,13 +54,11 @@ export function secondsOf(steps: Steps, prices = NANOSECONDS): number {
   return nanoseconds / 1e9;
 }
 
+/** Fewer nodes than one vector holds are never probed densely. */
+const LEAST_DENSE_NODES = 128;
+
 /** The exact join's search, from the dimensions' frequencies. A sample, and its rows' mean overlap, tell what the sweep skips. */
-export function exactSteps(
-  indexed: IndexedGraph,
-  topK: boolean,
-  sample?: Sample,
-  overlap = 0,
-): Required<Pick<Steps, 'posting' | 'sweptNode' | 'sweptBit'>> {
+export function exactSteps(indexed: IndexedGraph, topK: boolean, sample?: Sample, overlap = 0): Steps {
   const { nodeCount } = indexed.graph;
   const { frequencies, hot } = indexed.index();
   let [postings, hotEdges] = [0, 0];
@@ -69,8 +74,10 @@ export function exactSteps(
   const swept = Math.min(looked, nodeCount * Math.min(nodeCount, hotEdges));
   // A pair is looked at from one side, and a top-k list from both.
   const sides = topK ? 1 : 0.5;
+  const sparse = { posting: sides * Math.min(postings, 2 * looked) };
+  const dense = { densePosting: sides * postings, scannedNode: sides * nodeCount ** 2 };
   return {
-    posting: sides * Math.min(postings, 2 * looked),
+    ...(nodeCount > LEAST_DENSE_NODES && secondsOf(dense) < secondsOf(sparse) ? dense : sparse),
     sweptNode: sides * swept,
     sweptBit: sides * swept * bitmapsCounted(hotPerNode, overlap),
   };
@@ -91,7 +98,12 @@ export function filterSteps({ profile, design }: FilterModel): Steps {
   const { form, equations, bits, rows } = design;
   const given = equations * (rows === 'all' ? profile.meanSize : rows);
   const eliminated = form === 'dense' ? Math.min(given, bits + 2) : 0;
-  const words = { systematic: (given / equations) * (1 + bits - given), dense: eliminated, naive: 2 ** bits };
+  const words = {
+    systematic: (given / equations) * (1 + bits - given),
+    dense: eliminated,
+    naive: 2 ** bits,
+    subsets: 0,
+  };
   return {
     set: 1,
     minHash: rows === 'all' ? 0 : profile.meanSize * Math.ceil(rows / 4),

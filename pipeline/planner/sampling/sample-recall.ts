@@ -48,17 +48,7 @@ export class SampleRecall {
   /** For each sampled node, how many of its wanted neighbours it has by then. */
   found(iterations: number): Int32Array {
     if (iterations > this.iterationsTried) this.tryUpTo(iterations);
-    const { collidesAfter, sample } = this;
-    const { starts, wanted } = sample;
-    const found = new Int32Array(wanted.length);
-    for (let place = 0; place < wanted.length; place++) {
-      let met = 0;
-      for (let pair = starts[place]; pair < starts[place + 1]; pair++) {
-        if (collidesAfter[pair] > 0 && collidesAfter[pair] <= iterations) met++;
-      }
-      found[place] = Math.min(met, wanted[place]);
-    }
-    return found;
+    return foundBy(this.sample, this.collidesAfter, iterations);
   }
 
   private tryUpTo(endIteration: number): void {
@@ -67,6 +57,23 @@ export class SampleRecall {
     pool.finish({ routine: 'findCollisions', items: this.sample.nodes.length, grain: 16 });
     this.iterationsTried = endIteration;
   }
+}
+
+/** `collidesAfter` has the iterations that each pair takes, or 0 for one that has not been found. */
+export function foundBy(
+  { starts, wanted }: Sample,
+  collidesAfter: Int32Array,
+  iterations: number,
+): Int32Array {
+  const found = new Int32Array(wanted.length);
+  for (let place = 0; place < wanted.length; place++) {
+    let met = 0;
+    for (let pair = starts[place]; pair < starts[place + 1]; pair++) {
+      if (collidesAfter[pair] > 0 && collidesAfter[pair] <= iterations) met++;
+    }
+    found[place] = Math.min(met, wanted[place]);
+  }
+  return found;
 }
 
 /** Room for one set's buckets. The smallest set has the most. */

@@ -36,7 +36,7 @@ export class FilterSearch {
 
   constructor(
     readonly indexed: IndexedGraph,
-    private readonly options: SearchOptions,
+    readonly options: SearchOptions,
     /** The graph is only a sample or the start of the one that will be joined. */
     private readonly growing = false,
     nodes = PILOT_NODES,
@@ -62,8 +62,12 @@ export class FilterSearch {
       if (drawn === this.indexed.graph.nodeCount) return choice;
       const nodes = Math.min(this.nodesWorthSampling(choice, isRejected), 64 * drawn);
       if (!(nodes >= 2 * drawn)) return choice;
-      [this.sample, this.profile] = this.draw(Math.floor(nodes));
+      this.growSample(Math.floor(nodes));
     }
+  }
+
+  growSample(nodes: number): void {
+    if (nodes > this.sample.nodes.length) [this.sample, this.profile] = this.draw(nodes);
   }
 
   /** Runs the filter on the sample. Unless the iterations are fixed, it finds the fewest that confirm the recall. */

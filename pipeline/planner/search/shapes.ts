@@ -1,13 +1,8 @@
 /** The filters that the options leave to choose from. */
 import { OptionError } from '../../../schemas/errors.js';
 import type { SearchOptions } from '../../options.js';
-import {
-  MAX_BITS,
-  MAX_ROWS,
-  type FilterSetting,
-  type FilterShape,
-  type Form,
-} from '../../similarity/plan.js';
+import { KEY_BITS, MOST_TEST_BITS } from '../../similarity/filters/subsets.js';
+import { MAX_BITS, MAX_ROWS, type FilterSetting, type FilterShape } from '../../similarity/plan.js';
 
 const ROWS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24];
 const EQUATIONS = [32, 24, 20, 16, 13, 10, 8, 6, 5, 4, 3, 2, 1];
@@ -37,10 +32,15 @@ export function needsMeanSize({ alpha = 0, rows }: ByHand): boolean {
 
 /** Never empty: it throws if the options rule out every shape. Fewer free bits come first. */
 export function shapesAllowed(options: ByHand, meanSize: number): FilterShape[] {
-  const { form, alpha, repetitions } = options;
+  const { form, alpha } = options;
+  if (form === 'subsets') {
+    throw new OptionError(
+      'form',
+      'subsets depends on which dimensions of the whole graph are hot, so only join can use it',
+    );
+  }
   const rows = alpha !== undefined && alpha > 0.5 ? subsampledRows(options, alpha, meanSize) : options.rows;
-  const equations = alpha === undefined ? undefined : Math.max(1, Math.round(-Math.log2(alpha)));
-  const bits = repetitions === undefined ? undefined : (repetitions - 1).toString(2).replace(/^0/, '').length;
+  const { equations, bits } = exponentsOf(options);
   if (form === 'naive' && (bits ?? 0) > MOST_NAIVE_BITS) {
     throw new OptionError(
       'repetitions',
@@ -72,6 +72,26 @@ export function shapesAllowed(options: ByHand, meanSize: number): FilterShape[] 
   );
 }
 
+function exponentsOf({ alpha, repetitions }: ByHand) {
+  return {
+    equations: alpha === undefined ? undefined : Math.max(1, Math.round(-Math.log2(alpha))),
+    bits: repetitions === undefined ? undefined : (repetitions - 1).toString(2).replace(/^0/, '').length,
+  };
+}
+
+/** What the options settle of a filter of the subsets form. It throws if one has no meaning there. */
+export function subsetShapeByHand(options: ByHand) {
+  const { alpha = 0.5, rows, fold } = options;
+  const { equations, bits } = exponentsOf(options);
+  if (fold !== undefined) throw new OptionError('fold', 'cannot be used with the subsets form');
+  if (rows === 'all') throw new OptionError('rows', 'must be a number in the subsets form');
+  if (alpha > 0.5 || (equations ?? 0) > MOST_TEST_BITS)
+    throw new OptionError('alpha', `must be from 2^-${MOST_TEST_BITS} to 0.5 in the subsets form`);
+  if ((bits ?? 0) > KEY_BITS)
+    throw new OptionError('repetitions', `must be at most 2^${KEY_BITS} in the subsets form`);
+  return { rows, equations, bits };
+}
+
 /** The options that give exactly this filter, whatever the graph. */
 export function optionsOf({ form, equations, bits, rows, iterations, fold }: FilterSetting) {
   return { form, alpha: 2 ** -equations, repetitions: 2 ** bits, rows, iterations, fold };
@@ -90,7 +110,7 @@ function subsampledRows({ rows }: ByHand, alpha: number, meanSize: number): numb
 }
 
 function subsampledShapes(
-  form: Form,
+  form: keyof typeof LEAST_SELECTIVE_BITS,
   given: { rows?: number; equations?: number; bits?: number },
 ): FilterShape[] {
   const mostBits = given.bits ?? (form === 'naive' ? MOST_NAIVE_BITS : MAX_BITS);

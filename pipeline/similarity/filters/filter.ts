@@ -4,7 +4,7 @@ import { Workspace } from '../../wasm/workspace.js';
 import { hashBytes, hashText, mix } from '../ids/hash.js';
 import { type FilterSetting, type FilterShape, type Form, MAX_ROWS, type Plan } from '../plan.js';
 
-const FORM_CODES: Record<Form, number> = { dense: 0, systematic: 1, naive: 2 };
+const FORM_CODES: Record<Exclude<Form, 'subsets'>, number> = { dense: 0, systematic: 1, naive: 2 };
 
 /** One node's buckets in one iteration. Past this, the filter is set wrongly. */
 const MOST_BUCKETS = 2 ** 24;
@@ -53,6 +53,7 @@ export function setFilter(
   { form, equations, bits, rows }: FilterShape,
   seed: number,
 ): void {
+  if (form === 'subsets') throw new Error('the subsets form cannot filter a set on its own');
   const slots = rows === 'all' ? 0 : rows;
   workspace.write('filter', { form: FORM_CODES[form], equations, bits, slots, seed }, () => ({
     pivots: workspace.longs(64),

@@ -5,6 +5,7 @@ export { listRepetitions, startIteration, toKeys } from '../../../similarity/fil
 export { addEquation, clearEquations, listSolutions } from '../../../similarity/filters/assembly/gf2';
 export { countParts, fillParts, layOutPostings, listHotPostings, sumFrequencies } from './exact/indexing';
 export { probeAll, probeChosen } from './exact/join';
+export { countKeys, fillKeys, findFirstWithHot, layOutKeys } from './exact/subsets';
 export { linkTwins } from './exact/twins';
 export { joinBuckets } from './lsf/buckets';
 export { groupSegments } from './lsf/grouping';

@@ -1,5 +1,5 @@
 // Picks the cheapest way to probe a set, from what each would touch. The prices are in nanoseconds.
-import { graph, inverted, output, probe, query } from '../../../../wasm/layouts';
+import { graph, inverted, output, probe, query, subsets } from '../../../../wasm/layouts';
 import { setAt } from '../common/graph';
 import { overlapNeeded } from '../common/ranking';
 import { LANES } from '../simd/vectors';
@@ -40,7 +40,7 @@ export function chooseMethod(guess: f64): Method {
   let hot = 0;
   for (let word = 0; word < inverted.maskWords; word++) hot += <i32>popcnt(probe.mask[word]);
   probe.hotCount = hot;
-  if (graph.nodeCount <= LANES) return Method.sparse;
+  if (graph.nodeCount <= LANES || probe.position < subsets.keyedEnd) return Method.sparse;
 
   const partners = <f64>max(endOfPartners() - firstPartner(), 0);
   const vectors = partners / LANES;

@@ -1,6 +1,6 @@
 // The probe against those who share only hot dimensions with it, by a sweep over the bitmaps.
 import { rankKey } from '../../../../similarity/formula';
-import { batch, counter, formula, graph, inverted, probe, query } from '../../../../wasm/layouts';
+import { batch, counter, formula, graph, inverted, probe, query, subsets } from '../../../../wasm/layouts';
 import { setAt, sizeAt } from '../common/graph';
 import { overlapOf } from '../common/overlap';
 import { overlapNeeded } from '../common/ranking';
@@ -15,8 +15,13 @@ import { addPartner, firstPartner, offer, startStretch } from './probe';
  */
 export function sweep(position: i32, stop: i32): i32 {
   const count = gatherBitmaps();
+  const keyedEnd = probeKeyedEnd();
   position = max(position, firstPartner());
   while (position < stop) {
+    if (position < keyedEnd && overlapNeeded(probe.kthKey, probe.size, sizeAt(position)) >= subsets.rows) {
+      position = keyedEnd;
+      continue;
+    }
     if (overlapNeeded(probe.kthKey, probe.size, sizeAt(position)) > count) return graph.nodeCount;
     const needed = startStretch(position);
     const end = probe.stretchEnd;
@@ -26,6 +31,11 @@ export function sweep(position: i32, stop: i32): i32 {
   return position;
 }
 
+/** Among the positions before this, whoever shares a whole subset with the probe is left to the buckets. */
+function probeKeyedEnd(): i32 {
+  return probe.position < subsets.keyedEnd ? subsets.keyedEnd : 0;
+}
+
 /** Stops early when the k-th best rises or a hit falls short, since more may be needed from there on. */
 function sweepStretch(count: i32, needed: i32, start: i32, end: i32): i32 {
   const endVector = (end + LANES - 1) / LANES;
@@ -33,6 +43,7 @@ function sweepStretch(count: i32, needed: i32, start: i32, end: i32): i32 {
   // Against a threshold that the stretch's largest set meets, every hit is a row, and needs no scoring.
   const allMeet =
     counted && query.topK === 0 && rankKey(formula, needed, probe.size, sizeAt(end - 1)) >= probe.kthKey;
+  const keyedEnd = probeKeyedEnd();
   const oldKey = probe.kthKey;
   const oldNode = probe.kthNode;
   for (
@@ -45,6 +56,7 @@ function sweepStretch(count: i32, needed: i32, start: i32, end: i32): i32 {
       const other = vector * LANES + lane;
       if (other < start || other >= end || other === probe.position) continue;
       const overlap = counted ? needed + excessAt(lane) : hotOverlap(other);
+      if (other < keyedEnd && overlap >= subsets.rows) continue;
       // The bit may be another probe's, so the sets decide whether the postings have seen to this node.
       if (
         (batch.takenBy[other] >> probe.index) & 1 &&

@@ -1,6 +1,6 @@
 // The probe against all who share a rare dimension with it, through postings and a counter for each node.
 // The work is cut into short loops without branches, so that their cache misses overlap.
-import { batch, counter, graph, inverted, output, probe, query } from '../../../../wasm/layouts';
+import { batch, counter, graph, inverted, output, probe, query, subsets } from '../../../../wasm/layouts';
 import { neighborAt } from '../../../top-k-list';
 import { setAt, sizeAt } from '../common/graph';
 import { firstTooLarge, overlapNeeded } from '../common/ranking';
@@ -8,6 +8,7 @@ import { countComparisons } from '../common/rows';
 import { toFront } from '../simd/compaction';
 import { gatherBitmaps } from './hot';
 import { endOfPartners, firstPartner, offerAll, probeList, settleOffers } from './probe';
+import { KEYED, listKeyed } from './subsets';
 
 /** Candidates are weeded out a shortlist at a time, by the k-th best as it then stands. At first that rises fast. */
 // Both are whole vectors, so closing one shortlist up never writes into the next.
@@ -23,21 +24,18 @@ export function forgetTaken(): void {
 
 export function probePostings(): void {
   const hotCount = probe.hotCount;
+  // The probe looks seen already, so it is never its own candidate.
+  probe.rareOverlaps[probe.position] = 1;
   const count = countOverlaps();
+  const keyed = probe.candidates.from(count + 4);
+  const keyedCount = probe.position < subsets.keyedEnd ? listKeyed(keyed, firstPartner()) : 0;
+  probe.rareOverlaps[probe.position] = 0;
   if (hotCount <= FEW_BITMAPS) gatherBitmaps();
   const firstRow = output.rowCount;
-  for (let start = 0, step = FIRST_STEP; start < count; start += step, step = min(2 * step, SHORTLIST)) {
-    const shortlist = probe.candidates.from(start);
-    let length = min(step, count - start);
-    takeOverlaps(shortlist, length);
-    if (hotCount > 0) {
-      length = shorten(shortlist, length, hotCount);
-      addHotOverlaps(shortlist, length);
-    }
-    offerAll(shortlist, probe.shortlistOverlaps, shorten(shortlist, length, 0));
-  }
+  offerCandidates(keyed, keyedCount, subsets.rows);
+  offerCandidates(probe.candidates, count, 1);
   settleOffers();
-  countComparisons(count);
+  countComparisons(count + keyedCount);
   if (hotCount === 0) return;
   // Whoever was turned down here is turned down again by the sweep, which sees less of its overlap.
   for (let at = 0; query.topK > 0 && at < batch.listLengths[probe.index]; at++)
@@ -45,6 +43,20 @@ export function probePostings(): void {
   const node = graph.nodeAt[probe.position];
   for (let row = firstRow; row < output.rowCount; row++)
     take(output.rows[3 * row] ^ output.rows[3 * row + 1] ^ node);
+}
+
+/** Keys can clash, so those from the buckets may have less than the `least` overlap. They are the sweep's. */
+function offerCandidates(candidates: Ints, count: i32, least: i32): void {
+  for (let start = 0, step = FIRST_STEP; start < count; start += step, step = min(2 * step, SHORTLIST)) {
+    const shortlist = candidates.from(start);
+    let length = min(step, count - start);
+    takeOverlaps(shortlist, length);
+    if (probe.hotCount > 0) {
+      length = shorten(shortlist, length, probe.hotCount, least);
+      addHotOverlaps(shortlist, length);
+    }
+    offerAll(shortlist, probe.shortlistOverlaps, shorten(shortlist, length, 0, least));
+  }
 }
 
 function take(node: i32): void {
@@ -63,8 +75,6 @@ function countOverlaps(): i32 {
   const dimensions = setAt(probe.position);
   const first = firstPartner();
   const end = endOfPartners();
-  // The probe looks seen already, so it is never its own candidate.
-  overlaps[probe.position] = 1;
   let count = 0;
   for (let member = 0; member < probe.size; member++) {
     let at = starts[dimensions[member]];
@@ -80,7 +90,6 @@ function countOverlaps(): i32 {
       count += i32(seen === 0);
     }
   }
-  overlaps[probe.position] = 0;
   return count;
 }
 
@@ -89,7 +98,7 @@ function takeOverlaps(shortlist: Ints, length: i32): void {
   const taking = probe.shortlistOverlaps;
   for (let at = 0; at < length; at++) {
     const other = shortlist[at];
-    taking[at] = overlaps[other];
+    taking[at] = overlaps[other] & ~KEYED;
     overlaps[other] = 0;
   }
 }
@@ -98,14 +107,12 @@ function takeOverlaps(shortlist: Ints, length: i32): void {
  * Drops most candidates that fall short even with `spare` more in common. Positions order as sizes do,
  * so that needs no look at a size.
  */
-function shorten(shortlist: Ints, length: i32, spare: i32): i32 {
-  if (probe.kthKey === 0) return length;
+function shorten(shortlist: Ints, length: i32, spare: i32, leastOfAll: i32): i32 {
+  if (probe.kthKey === 0 && subsets.keyedEnd === 0) return length;
   const overlaps = probe.shortlistOverlaps;
   const first = firstPartner();
-  const least = max(
-    overlapNeeded(probe.kthKey, probe.size, sizeAt(min(first, graph.nodeCount - 1))) - spare,
-    1,
-  );
+  const least =
+    max(overlapNeeded(probe.kthKey, probe.size, sizeAt(min(first, graph.nodeCount - 1))), leastOfAll) - spare;
   const endWithLeast = i32x4.splat(firstTooLarge(probe.kthKey, least + spare, probe.size));
   const endWithOneMore = i32x4.splat(firstTooLarge(probe.kthKey, least + spare + 1, probe.size));
   const endWithTwoMore = i32x4.splat(firstTooLarge(probe.kthKey, least + spare + 2, probe.size));
@@ -142,11 +149,16 @@ function addHotOverlaps(shortlist: Ints, length: i32): void {
 function addByMasks(shortlist: Ints, length: i32): void {
   const overlaps = probe.shortlistOverlaps;
   const words = inverted.maskWords;
+  const masks = inverted.masks;
+  // A loop this short keeps more cache misses in flight.
+  let read: u64 = 0;
+  for (let at = 0; at < length; at++) read ^= masks[shortlist[at] * words];
+  output.readAhead = <i32>read;
   for (let word = 0; word < words; word += 2) {
     const low = probe.mask[word];
     const high = probe.mask[word + 1];
     if ((low | high) === 0) continue;
-    const column = inverted.masks.from(word);
+    const column = masks.from(word);
     for (let at = 0; at < length; at++) {
       const theirs = column.addressOf(shortlist[at] * words);
       overlaps[at] += i32(popcnt(low & load<u64>(theirs, 0)) + popcnt(high & load<u64>(theirs, 8)));

@@ -122,8 +122,12 @@ interface ProbeBatch {
 /** The one of the batch that is at work. */
 export declare const probe: Probe;
 interface Probe {
-  /** Position → rare dimensions shared. All zero between probes. */
-  readonly rareOverlaps: Ints;
+  /** Position → dimensions shared, in a type that suits the probe, and a byte of bit planes. All zero between probes. */
+  readonly counts: Ints;
+  readonly planes: Bytes;
+  /** The blocks of a dense probe's stretch that have a hit, and the k-th best that the last such probe ended with. */
+  readonly blocks: Ints;
+  lastKthKey: number;
   /** With room for a whole last vector. */
   readonly candidates: Ints;
   readonly shortlistOverlaps: Ints;
@@ -141,16 +145,6 @@ interface Probe {
   /** What a neighbour has to beat: the k-th best of a full list, else the threshold. */
   kthKey: number;
   kthNode: i32;
-}
-
-export declare const dense: DenseProbe;
-interface DenseProbe {
-  /** Position → overlap, and a byte of bit planes. Both are all zero between probes. */
-  readonly counts: Ints;
-  readonly planes: Bytes;
-  /** The blocks of a stretch that have a hit. */
-  readonly blocks: Ints;
-  lastKthKey: number;
 }
 
 /** The buckets of the subsets form. */

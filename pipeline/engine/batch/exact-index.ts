@@ -168,11 +168,8 @@ export class ExactIndex {
     const { workspace, nodeCount } = this.graph;
     const padded = nodeCount + SHORTLIST;
     workspace.write('probe', {}, () => ({
-      rareOverlaps: workspace.ints(nodeCount),
       candidates: workspace.ints(padded),
       shortlistOverlaps: workspace.ints(SHORTLIST),
-    }));
-    workspace.write('dense', {}, () => ({
       counts: workspace.ints(padded),
       planes: workspace.bytes(padded),
       blocks: workspace.ints(SHORTLIST),

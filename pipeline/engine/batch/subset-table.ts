@@ -45,7 +45,7 @@ export function* fillSubsetTable(
   }));
   yield* pool.runWithoutRows({ routine: 'countKeys', items: keyedEnd, grain: 1024 });
   const survivors = workspace.exports.layOutKeys();
-  workspace.write('subsets', { entries: workspace.ints(survivors + 1) });
+  workspace.write('subsets', { entries: workspace.ints(survivors + 4) });
   yield* pool.runWithoutRows({ routine: 'fillKeys', items: keyedEnd, grain: 1024 });
   return survivors;
 }

@@ -32,6 +32,7 @@ export class FilterSearch {
   readonly query: Query;
   sample: Sample;
   profile: Profile;
+  exactSteps: Steps;
   private readonly moments: readonly number[];
 
   constructor(
@@ -43,14 +44,7 @@ export class FilterSearch {
   ) {
     this.query = queryOf(options);
     this.moments = jaccardMoments(indexed.graph, options.seed, options.fold);
-    [this.sample, this.profile] = this.draw(nodes);
-  }
-
-  get exactSteps(): Steps {
-    return {
-      ...exactSteps(this.indexed, this.query.topK !== undefined, this.sample, this.profile.meanOverlap),
-      row: this.profile.rows,
-    };
+    [this.sample, this.profile, this.exactSteps] = this.draw(nodes);
   }
 
   /** Samples more for as long as that pays. It does not for a filter that would be turned down however well it is known. */
@@ -67,7 +61,7 @@ export class FilterSearch {
   }
 
   growSample(nodes: number): void {
-    if (nodes > this.sample.nodes.length) [this.sample, this.profile] = this.draw(nodes);
+    if (nodes > this.sample.nodes.length) [this.sample, this.profile, this.exactSteps] = this.draw(nodes);
   }
 
   /** Runs the filter on the sample. Unless the iterations are fixed, it finds the fewest that confirm the recall. */
@@ -88,7 +82,7 @@ export class FilterSearch {
     return { ...choiceOf(model, iterations), expectedRecall: recall };
   }
 
-  private draw(nodes: number): [Sample, Profile] {
+  private draw(nodes: number): [Sample, Profile, Steps] {
     const { indexed, query, moments, growing } = this;
     const { seed, recall, rows, fold } = this.options;
     const bySize = rows === 'all' || fold !== undefined;
@@ -100,7 +94,9 @@ export class FilterSearch {
       mostTies: Math.min(64 + Math.floor(indexed.graph.nodeCount / 4096), 1024),
     });
     const sample = growing ? { ...drawn, nodeShare: 0 } : drawn;
-    return [sample, profileOf(indexed.graph, sample, { query, moments, growing, bySize })];
+    const profile = profileOf(indexed.graph, sample, { query, moments, growing, bySize });
+    const steps = exactSteps(indexed, query.topK !== undefined, sample, profile.meanOverlap);
+    return [sample, profile, { ...steps, row: profile.rows }];
   }
 
   /** A larger sample narrows the margin on the iterations. This is where one more node costs what it saves. */

@@ -1,13 +1,13 @@
 // The probe of a set that meets much of the graph: it counts every node's overlap in one array, and scans that.
 // A count is the narrowest type that holds the probe's size.
-import { dense, graph, inverted, probe, query } from '../../../../wasm/layouts';
+import { graph, inverted, probe, query } from '../../../../wasm/layouts';
 import { setAt } from '../common/graph';
 import { countComparisons } from '../common/rows';
 import { addBitmaps } from '../simd/bit-sums';
 import { LANES } from '../simd/vectors';
 import { gatherBitmaps } from './hot';
 import { endOfPartners, firstPartner, listIsFull, offerAll, settleOffers, startStretch } from './probe';
-import { SHORTLIST } from './rare';
+import { SHORTLIST } from './shortlist';
 
 /** Counts are tested a block at a time, and a stretch of blocks against one k-th best. */
 const BLOCK = 64;
@@ -23,7 +23,7 @@ export function probeDensely(byBitmaps: bool): void {
 }
 
 function countAndScan<Count>(byBitmaps: bool): void {
-  const counts = changetype<Column<Count>>(dense.counts);
+  const counts = changetype<Column<Count>>(probe.counts);
   const first = firstPartner();
   const end = endOfPartners();
   const firstVector = first / LANES;
@@ -32,7 +32,7 @@ function countAndScan<Count>(byBitmaps: bool): void {
   for (let member = 0, size = probe.size; member < size; member++)
     addPostings<Count>(inverted.postingStarts.from(dimensions[member]), inverted.postings, first, end);
   if (byBitmaps)
-    addBitmaps<Count>(gatherBitmaps(), firstVector, endVector, dense.planes, counts.addressOf(0));
+    addBitmaps<Count>(gatherBitmaps(), firstVector, endVector, probe.planes, counts.addressOf(0));
   else {
     for (let word = 0; word < inverted.maskWords; word++) {
       for (let bits = probe.mask[word]; bits !== 0; bits &= bits - 1)
@@ -47,17 +47,17 @@ function countAndScan<Count>(byBitmaps: bool): void {
   counts[probe.position] = 0;
   if (
     query.topK === 0 ||
-    !(scanAbove<Count>(FIRST_GUESS * dense.lastKthKey) || scanAbove<Count>(SECOND_GUESS * dense.lastKthKey))
+    !(scanAbove<Count>(FIRST_GUESS * probe.lastKthKey) || scanAbove<Count>(SECOND_GUESS * probe.lastKthKey))
   )
     scanAbove<Count>(0);
-  dense.lastKthKey = probe.kthKey;
+  probe.lastKthKey = probe.kthKey;
   counts.from(firstVector * LANES).clear(max(endVector - firstVector, 0) * LANES);
   countComparisons(max(end - first, 0));
 }
 
 // @inline
 function addPostings<Count>(starts: Ints, lists: Ints, first: i32, end: i32): void {
-  const counts = changetype<Column<Count>>(dense.counts);
+  const counts = changetype<Column<Count>>(probe.counts);
   let at = starts[0];
   let stop = starts[1];
   if (first > 0) at = lowerBound<i32>(lists, at, stop, first);
@@ -105,9 +105,9 @@ function scanAbove<Count>(guess: f64): bool {
 
 /** Adds the nodes with the overlap to a shortlist of this length, and returns its new length. */
 function scanStretch<Count>(needed: i32, start: i32, end: i32, length: i32): i32 {
-  const counts = changetype<Column<Count>>(dense.counts);
+  const counts = changetype<Column<Count>>(probe.counts);
   const least = v128.splat<Count>(<Count>needed);
-  const blocks = dense.blocks;
+  const blocks = probe.blocks;
   let blockCount = 0;
   for (let block = start & -BLOCK; block < end; block += BLOCK) {
     const at = counts.addressOf(block);
@@ -136,7 +136,7 @@ function scanStretch<Count>(needed: i32, start: i32, end: i32, length: i32): i32
 }
 
 function offerShortlist<Count>(length: i32): void {
-  const counts = changetype<Column<Count>>(dense.counts);
+  const counts = changetype<Column<Count>>(probe.counts);
   const shortlist = probe.candidates;
   const overlaps = probe.shortlistOverlaps;
   for (let at = 0; at < length; at++) overlaps[at] = <i32>counts[shortlist[at]];

@@ -1,9 +1,10 @@
 // The buckets of the subsets form (similarity/filters/subsets.ts), as a hash table that probes look their keys up in.
 // A key's high bits pick a slot. Its low bits stand in the entry, above the position.
 import { graph, inverted, output, probe, subsets } from '../../../../wasm/layouts';
-
-/** Marks a candidate in `probe.rareOverlaps`, where it counts for nothing. */
-export const KEYED = 1 << 30;
+import { countComparisons } from '../common/rows';
+import { toFront } from '../simd/compaction';
+import { firstPartner, offerAll } from './probe';
+import { SHORTLIST, weed } from './shortlist';
 
 /** Entry h becomes the first position with h hot dimensions, or with more for the last. */
 export function findFirstWithHot(firsts: Ints, last: i32): void {
@@ -43,31 +44,56 @@ export function fillKeys(next: i32, end: i32): i32 {
   return end;
 }
 
-/** Lists those from `first` on that share a bucket with the probe, and no rare dimension. Returns how many. */
-export function listKeyed(out: Ints, first: i32): i32 {
+/** Offers those who share a bucket with the probe and have no count yet. `offered` is room to list them. */
+export function probeBuckets<Count>(counts: Column<Count>, offered: Ints): void {
   const count = listKeys(probe.position);
   const keys = subsets.keys;
   const entries = subsets.entries;
-  const overlaps = probe.rareOverlaps;
-  const positionBits = subsets.positionBits;
-  const range = <u32>max(subsets.keyedEnd - first, 0);
+  const shortlist = subsets.places;
+  const first = firstPartner();
+  const range = i32x4.splat(max(subsets.keyedEnd - first, 0));
   let read = 0;
-  for (let at = 0; at < count; at++) read ^= entries[load<i32>(slotOf(keys[at]))];
+  for (let at = 0; at < count; at++)
+    read ^= entries[load<i32>(slotOf(keys[at]))] ^ entries[load<i32>(slotOf(keys[at]), 4)];
   output.readAhead = read;
   let length = 0;
+  let marked = 0;
   for (let at = 0; at < count; at++) {
     const slot = slotOf(keys[at]);
-    const lowest = (keys[at] << positionBits) + first;
-    for (let entry = load<i32>(slot), stop = load<i32>(slot, 4); entry < stop; entry++) {
-      const past = entries[entry] - lowest;
-      if (<u32>past >= range) continue;
-      const seen = overlaps[first + past];
-      overlaps[first + past] = seen | KEYED;
-      out[length] = first + past;
-      length += i32(seen === 0);
+    const lowest = i32x4.splat((keys[at] << subsets.positionBits) + first);
+    for (let entry = load<i32>(slot), stop = load<i32>(slot, 4); entry < stop; entry += 4) {
+      const past = i32x4.sub(v128.load(entries.addressOf(entry)), lowest);
+      const keeps = i32x4.bitmask(i32x4.lt_u(past, range)) & ((1 << min(stop - entry, 4)) - 1);
+      v128.store(
+        shortlist.addressOf(length),
+        i8x16.swizzle(i32x4.add(past, i32x4.splat(first)), inline.always(toFront(keeps))),
+      );
+      length += popcnt(keeps);
+      if (length <= SHORTLIST - 4) continue;
+      marked += offerNew<Count>(shortlist, length, counts, offered.from(marked));
+      length = 0;
     }
   }
-  return length;
+  marked += offerNew<Count>(shortlist, length, counts, offered.from(marked));
+  for (let at = 0; at < marked; at++) counts[offered[at]] = 0;
+}
+
+/** Keys can clash, so a candidate may share less than a subset. It is then the sweep's. */
+function offerNew<Count>(shortlist: Ints, length: i32, counts: Column<Count>, offered: Ints): i32 {
+  const overlaps = probe.shortlistOverlaps;
+  countComparisons(length);
+  overlaps.clear(length);
+  let kept = 0;
+  for (let at = 0, left = weed(shortlist, length, subsets.rows); at < left; at++) {
+    const other = shortlist[at];
+    const seen = counts[other];
+    counts[other] = max(seen, 1);
+    offered[kept] = other;
+    overlaps[kept] = overlaps[at];
+    kept += i32(seen === 0);
+  }
+  offerAll(offered, overlaps, kept);
+  return kept;
 }
 
 // @inline
@@ -88,7 +114,7 @@ function listKeys(position: i32): i32 {
   // The XORs of all subsets of one size, ordered by their last dimension. Those before a dimension are then a prefix.
   let sums = subsets.sums;
   let longer = subsets.spareSums;
-  const before = subsets.places;
+  const before = subsets.keys;
   const spare = size - subsets.rows;
   let length = 1;
   sums[0] = 0;

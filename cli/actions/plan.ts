@@ -86,6 +86,11 @@ function describeEstimates(estimates: Estimates): string[] {
     '',
     `Equation (1) gives α = ${equationOne.alpha.toPrecision(3)} on all rows, which its column imitates on fewer.`,
     ...(lsf.filter ? [`This lsf filter on any runner: ${filterFlags(lsf.filter, estimates.seed)}`] : []),
+    ...(estimates.oneOff
+      ? [
+          `join would run this one, at a recall of ${share(estimates.oneOff.recall)}: ${filterFlags(estimates.oneOff.filter, estimates.seed)}`,
+        ]
+      : []),
     ...[exact, lsf].flatMap(({ refusal }) => (refusal === undefined ? [] : [`Embedded, ${refusal}`])),
     `Choice: ${estimates.strategy}`,
   ];

@@ -3,6 +3,9 @@ import { InputError, messageOf, OptionError } from '../../schemas/errors.js';
 
 const BAD_USAGE_OR_INPUT = 2;
 const OTHER_FAILURE = 1;
+const NO_ADDRESSES = /^WebAssembly\.Memory\(\): could not allocate memory$/;
+const ADVICE =
+  '$&. Node reserves 10 GB of addresses for each WebAssembly memory: raise ulimit -v, or set NODE_OPTIONS=--disable-wasm-trap-handler';
 
 /** `topK` → `--top-k` */
 export function flagOf(option: string): string {
@@ -33,7 +36,9 @@ export function reportFailure(error: unknown): void {
   // The reader has seen enough, as with `| head`.
   if (error instanceof Error && 'code' in error && error.code === 'EPIPE') return;
   const message =
-    error instanceof OptionError ? `${flagOf(error.option)} ${error.problem}` : messageOf(error);
+    error instanceof OptionError
+      ? `${flagOf(error.option)} ${error.problem}`
+      : messageOf(error).replace(NO_ADDRESSES, ADVICE);
   process.stderr.write(`lsf-join: ${printable(message)}\n`);
   process.exitCode = error instanceof InputError ? BAD_USAGE_OR_INPUT : OTHER_FAILURE;
 }

@@ -2,6 +2,7 @@
 import { InputError, OptionError } from '../../schemas/errors.js';
 import type { IndexedGraph } from '../engine/batch/indexed-graph.js';
 import type { SearchOptions } from '../options.js';
+import { hasSoleRepetition } from '../similarity/filters/filter.js';
 import type { FilterShape, Plan } from '../similarity/plan.js';
 import { queryOf } from '../similarity/query.js';
 import { exactSteps, secondsOf } from './model/costs.js';
@@ -126,7 +127,11 @@ function planBySearch(options: PlanOptions, search: FilterSearch, circumstances:
     return exactPlan(options);
   };
 
-  const chosen = search.choose(shapesFor(options, search.indexed), isRejected);
+  const shapes = shapesFor(options, search.indexed);
+  let chosen = search.choose(shapes, isRejected);
+  // With one bucket for a set in each iteration, the pairs that are found take no memory.
+  if (search.query.topK === undefined && refusal(chosen) !== undefined && shapes.some(hasSoleRepetition))
+    chosen = search.choose(shapes.filter(hasSoleRepetition), isRejected);
   const saysLittle = growing && recallToShow(options.recall, search.profile.observations) > 1;
   if (saysLittle && !needsMeanSize(options) && options.rows !== 'all') return planWithoutGraph(options);
   const retiresNodes = (options.rounds ?? 1) > 1;

@@ -239,6 +239,10 @@ interface BucketJoin {
   readonly recentBits: i32;
   /** Once set, a bit for every pair whose first position is the smaller, row after row. */
   readonly pairBits: Bytes;
+  /** Whether a pair is reported only in the first iteration, from `firstIteration` on, in which it shares a bucket. */
+  readonly dropsRepeats: boolean;
+  readonly firstIteration: i32;
+  iteration: i32;
   /** Where the tile that filled the last slice goes on. */
   nextProbe: i32;
 }

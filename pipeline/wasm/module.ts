@@ -1,5 +1,5 @@
 /** The WebAssembly module built from assembly/, and its interface as the host sees it. */
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type * as layouts from './layouts.js';
 
@@ -32,7 +32,7 @@ export interface Exports extends Record<RoutineName, Routine> {
   startIteration(iteration: number): void;
   listRepetitions(hashes: number, size: number, out: number, room: number): number;
   toKeys(repetitions: number, count: number): void;
-  raiseKthBest(position: number, key: number, node: number): void;
+  readonly raiseKthBest: (position: number, key: number, node: number) => void;
 }
 
 export type KernelLayouts = typeof layouts;
@@ -59,6 +59,12 @@ export function optimizeKernelAhead(): void {
   } finally {
     for (const flag of TIERING.flags) setFlagsFromString(`--${flag}`);
   }
+}
+
+/** What `ulimit -v` allows this process, in bytes, where Linux tells. */
+export function addressSpaceLimit(): number {
+  const limits = existsSync('/proc/self/limits') ? readFileSync('/proc/self/limits', 'latin1') : '';
+  return Number(/^Max address space +(\d+)/m.exec(limits)?.[1] ?? Infinity);
 }
 
 /** `name` is one of the package's own imports. */

@@ -1,11 +1,19 @@
 /** The memory that all threads of a join share, and this thread's instance of the kernel on it. */
 import { InputError } from '../../schemas/errors.js';
-import { type Exports, type KernelLayouts, kernelModule, PAGE_BYTES } from './module.js';
+import { addressSpaceLimit, type Exports, type KernelLayouts, kernelModule, PAGE_BYTES } from './module.js';
 import { Structs, STRUCTS_BYTES } from './structs.js';
 
 const CACHE_LINE_BYTES = 64;
 /** All that 32-bit WebAssembly addresses. */
 export const WORKSPACE_BYTES = 2 ** 32;
+/** Node takes this much address space for itself and its threads. */
+const NODE_BYTES = 2 ** 31;
+const LEAST_BYTES = 2 ** 27;
+
+/** Shared memory reserves all its addresses at once. Under a limit on those, the graph and the result need some too. */
+function availableBytes(): number {
+  return Math.min(WORKSPACE_BYTES, Math.max((addressSpaceLimit() - NODE_BYTES) / 3, LEAST_BYTES));
+}
 
 interface ArrayType<View> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): View;
@@ -13,11 +21,7 @@ interface ArrayType<View> {
 }
 
 export class Workspace {
-  readonly memory = new WebAssembly.Memory({
-    initial: 1,
-    maximum: WORKSPACE_BYTES / PAGE_BYTES,
-    shared: true,
-  });
+  readonly memory: WebAssembly.Memory;
   /** For each thread. Thread 0 is this one. */
   readonly structs: readonly Structs<KernelLayouts>[];
   readonly exports: Exports;
@@ -25,7 +29,15 @@ export class Workspace {
   private top = PAGE_BYTES;
   private untouchedFrom = 0;
 
-  constructor(readonly threads = 1) {
+  constructor(
+    readonly threads = 1,
+    private readonly capacity = availableBytes(),
+  ) {
+    this.memory = new WebAssembly.Memory({
+      initial: 1,
+      maximum: Math.ceil(capacity / PAGE_BYTES),
+      shared: true,
+    });
     this.structs = Array.from(
       { length: threads },
       () => new Structs(kernelModule(), this.memory, this.bytes(STRUCTS_BYTES).byteOffset),
@@ -38,7 +50,7 @@ export class Workspace {
   }
 
   get freeBytes(): number {
-    return WORKSPACE_BYTES - this.top;
+    return this.capacity - this.top;
   }
 
   /** A zeroed array on cache lines of its own. Pages that nobody writes cost no memory. */
@@ -47,7 +59,7 @@ export class Workspace {
     const bytes = Math.ceil((length * type.BYTES_PER_ELEMENT) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
     if (bytes >= this.freeBytes) {
       throw new InputError(
-        "this join needs more than the kernel's 4 GiB: use fewer threads, a filter with fewer survivors, or Kafka",
+        `this needs more than the kernel's ${Math.floor(this.capacity / 2 ** 20)} MiB at once: use fewer threads, a filter with fewer survivors, or a sample of the graph`,
       );
     }
     this.top += bytes;
@@ -82,6 +94,12 @@ export class Workspace {
   checkpoint(): () => void {
     const { top } = this;
     return () => (this.top = top);
+  }
+
+  /** Frees everything, and zeroes the structs. No loop may be running. */
+  reset(): void {
+    this.top = this.structs[this.threads - 1].start + STRUCTS_BYTES;
+    new Uint8Array(this.memory.buffer).fill(0, PAGE_BYTES, this.top);
   }
 
   /** Sets fields of a struct for every thread. `scratch` is called for each, which gives it arrays of its own. */

@@ -1,42 +1,23 @@
 /** The batch algorithm: the whole result of a table of sets, from nothing, on any number of threads. */
-import type { Monitor } from '../../dataflow/stage.js';
-import { hasOneBucketEach, iterationsOf } from '../../similarity/filters/filter.js';
-import { shareTest, type Share } from '../../similarity/filters/placement.js';
+import { hasOneBucketEach, hasSoleRepetition, iterationsOf } from '../../similarity/filters/filter.js';
+import { shareTest } from '../../similarity/filters/placement.js';
 import type { FilterSetting, Plan } from '../../similarity/plan.js';
 import { keepRows, ROW_WIDTH, sizeOf, type RowBlock, type SetTable } from '../../similarity/sets/columns.js';
 import { PairSet } from '../../similarity/sets/pair-set.js';
 import { Threshold } from '../../similarity/threshold.js';
 import { countInRound } from '../counting.js';
+import { Blocks } from './blocks.js';
 import { BucketJoin } from './bucket-join.js';
 import { ExactIndex } from './exact-index.js';
 import { IndexedGraph } from './indexed-graph.js';
-import type { KernelGraph } from './kernel-graph.js';
+import { countPairs, joinInParts } from './join-in-parts.js';
+import { startThreads, type KernelGraph } from './kernel-graph.js';
+import { type BatchOptions, type BatchRequest, checkRequest } from './request.js';
 import { fillSubsetTable } from './subset-table.js';
 import { SurvivorBuffer } from './survivor-buffer.js';
-import type { PrestartedWorkers } from './threads/prestarted-workers.js';
 import type { Slice } from './threads/work-queue.js';
 
-export interface BatchOptions {
-  readonly threads?: number;
-  /** Those of the threads that have started already. */
-  readonly prestarted?: PrestartedWorkers;
-  /** Rows are counted, and may come without their cells. */
-  readonly countOnly?: boolean;
-}
-
-export interface BatchRequest extends BatchOptions, Monitor {
-  /** Asked once, so that a plan can depend on the graph. */
-  plan(indexed: IndexedGraph): Plan;
-  /**
-   * Exact only. Node → its bits from roles.ts. Rows are then directed: each query's top k, or all its partners,
-   * among the other nodes that are targets.
-   */
-  readonly roles?: Uint8Array;
-  /** Runs only this round's iterations, on all the nodes, and retires none. Round 0 is every iteration. */
-  readonly round?: number;
-  /** LSF only. Two nodes are compared only if they share a bucket that is placed in this partition. */
-  readonly share?: Share;
-}
+export type { BatchOptions, BatchRequest };
 
 type Rows = Pick<Slice, 'count' | 'comparisons'> & { readonly cells: Int32Array };
 
@@ -45,49 +26,42 @@ type Rows = Pick<Slice, 'count' | 'comparisons'> & { readonly cells: Int32Array 
  * Undefined is a pause. Its threads end when it does.
  */
 export function* batchJoin(sets: SetTable, request: BatchRequest): Iterable<RowBlock | undefined> {
-  const indexed = new IndexedGraph(sets, request.threads ?? 1, request.prestarted);
+  const pool = startThreads(sets, request.threads ?? 1, request.prestarted, request.kernelBytes);
   try {
+    const blocks = new Blocks(sets, pool.workspace.threads, pool.workspace.freeBytes);
+    const isWhole = blocks.partCount === 1;
+    const [first] = isWhole ? [{ sets }] : blocks.parts();
+    const indexed = new IndexedGraph(first.sets, pool, !isWhole);
     const plan = request.plan(indexed);
     checkRequest(sets, plan, request);
-    const threshold = new Threshold(plan.query);
-    // The kernel compares doubles, which can let through a pair a hair under a threshold of many digits.
-    const inDoubt = !threshold.doublesSuffice(indexed.graph.largestSize);
-    const countOnly = request.countOnly === true && !inDoubt;
-    const verified = ({ count, cells, comparisons }: Rows): RowBlock => {
-      request.count('comparisons', comparisons);
-      const block = { sets, measure: threshold.measure, count, cells };
-      if (!inDoubt) return block;
-      return keepRows(block, (node, neighbor, overlap) =>
-        threshold.isMet(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
-      );
-    };
-    const { filter } = plan;
-    const join = { indexed, plan, countOnly, verified, request };
-    for (const block of filter && filter.form !== 'subsets'
-      ? joinBuckets(join, filter)
-      : joinByProbes(join)) {
+    const joinPart = (part: SetTable, partRequest: BatchRequest) =>
+      joinGraph(new IndexedGraph(part, pool), plan, partRequest);
+    for (const block of isWhole
+      ? joinGraph(indexed, plan, request)
+      : joinInParts(blocks, plan, request, joinPart))
       yield block?.count === 0 ? undefined : block;
-    }
   } finally {
-    indexed.graph.close();
+    pool.dismiss();
   }
 }
 
-function checkRequest(
-  { nodeIds }: SetTable,
-  { filter, rounds = [] }: Plan,
-  { roles, round = 0, share }: BatchRequest,
-): void {
-  if (roles && filter) throw new Error('roles need the exact strategy');
-  if (roles && roles.length !== nodeIds.count)
-    throw new Error(`${roles.length} roles were given for ${nodeIds.count} nodes`);
-  if (filter?.form === 'subsets' && (share || rounds.length > 0))
-    throw new Error('the subsets form has neither shares nor rounds');
-  if (share && !filter) throw new Error('a share of the buckets needs the lsf strategy');
-  if (share && !(share.partition >= 0 && share.partition < share.partitions)) {
-    throw new Error(`there is no partition ${share.partition} among ${share.partitions}`);
-  }
-  if (round !== 0 && !(round - 1 in rounds)) throw new Error(`the plan has no round ${round}`);
+function joinGraph(indexed: IndexedGraph, plan: Plan, request: BatchRequest): Iterable<RowBlock | undefined> {
+  const { sets, largestSize } = indexed.graph;
+  const threshold = new Threshold(plan.query);
+  // The kernel compares doubles, which can let through a pair a hair under a threshold of many digits.
+  const inDoubt = !threshold.doublesSuffice(largestSize);
+  const countOnly = request.countOnly === true && !inDoubt;
+  const verified = ({ count, cells, comparisons }: Rows): RowBlock => {
+    request.count('comparisons', comparisons);
+    const block = { sets, measure: threshold.measure, count, cells };
+    if (!inDoubt) return block;
+    return keepRows(block, (node, neighbor, overlap) =>
+      threshold.isMet(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
+    );
+  };
+  const { filter } = plan;
+  const join = { indexed, plan, countOnly, verified, request };
+  return filter && filter.form !== 'subsets' ? joinBuckets(join, filter) : joinByProbes(join);
 }
 
 interface Join {
@@ -137,13 +111,17 @@ function* joinBuckets(
   const buckets = new BucketJoin(graph, plan);
   yield* buckets.prepare();
   // A pair comes once for each bucket that it shares, but a top-k list holds it once.
-  const seen = buckets.lists || hasOneBucketEach(filter) ? undefined : new PairSet();
+  // The kernel can tell a pair's first bucket, but not its first in a share.
+  const dropsRepeats = !buckets.lists && hasSoleRepetition(filter) && !request.share;
+  const seen = buckets.lists || dropsRepeats || hasOneBucketEach(filter) ? undefined : new PairSet();
   const rounds = request.round === undefined ? plan.rounds : undefined;
   const paired = rounds && new Uint8Array(graph.nodeCount);
 
   for (const round of rounds?.map((_, index) => index + 1) ?? [request.round ?? 0]) {
     if (paired) countInRound(request, 'active', round, retire(paired, graph, buffer));
-    for (const done of buffer.fill(iterationsOf(plan, round))) {
+    const iterations = iterationsOf(plan, round);
+    graph.workspace.write('buckets', { dropsRepeats, firstIteration: iterations.first });
+    for (const done of buffer.fill(iterations)) {
       yield;
       if (done === undefined) continue;
       countInRound(request, 'survivors', round, buffer.survivors);
@@ -152,8 +130,7 @@ function* joinBuckets(
         const block = seen
           ? keepRows(verified(slice), (node, neighbor) => seen.add(node, neighbor))
           : verified(slice);
-        if (paired) markPaired(paired, block);
-        if (paired) request.count(`pairs.${round}`, block.count);
+        if (paired) countPairs(request, round, paired, block);
         yield block;
       }
       request.progress(paired ? `round ${round}` : 'joining', done);
@@ -161,10 +138,6 @@ function* joinBuckets(
   }
   for (const cells of buckets.lists?.rows() ?? [])
     yield verified({ count: cells.length / ROW_WIDTH, cells, comparisons: 0 });
-}
-
-function markPaired(paired: Uint8Array, { cells }: RowBlock): void {
-  for (let at = 0; at < cells.length; at += ROW_WIDTH) paired[cells[at]] = paired[cells[at + 1]] = 1;
 }
 
 /** Leaves the paired nodes out of the next round. Returns how many nodes remain. */

@@ -2,7 +2,10 @@
 import { hasOneBucketEach } from '../../similarity/filters/filter.js';
 import type { Plan } from '../../similarity/plan.js';
 import { measureOf } from '../../similarity/query.js';
-import { BucketLists, summaryWords } from './bucket-lists.js';
+import type { NodeSummary } from '../../wasm/layouts.js';
+import { kernelModule } from '../../wasm/module.js';
+import { layoutsOf, type Layout } from '../../wasm/structs.js';
+import { GrowingLists } from './growing-lists.js';
 import type { KernelGraph } from './kernel-graph.js';
 import { STRETCH, type SurvivorBuffer } from './survivor-buffer.js';
 import type { Slice } from './threads/work-queue.js';
@@ -16,9 +19,21 @@ const MOST_RECENT_BITS = 20;
 const MOST_PAIR_BYTES = 2 ** 30;
 const PAGE_BYTES = 4096;
 
+/** A `NodeSummary` in 32-bit words: its width, and where the host's fields are. */
+function summaryWords() {
+  const { bytes, fields }: Layout<keyof NodeSummary> = layoutsOf(kernelModule()).NodeSummary;
+  const [node, size, listStart, listLength] = [
+    fields.node,
+    fields.size,
+    fields.listStart,
+    fields.listLength,
+  ].map(({ offset }) => offset / 4);
+  return { width: bytes / 4, node, size, listStart, listLength };
+}
+
 export class BucketJoin {
   /** In top-k mode, what has been found so far. */
-  readonly lists: BucketLists | undefined;
+  readonly lists: GrowingLists | undefined;
   private readonly pairBytes: number;
   private rowsUntilPairBits: number;
 
@@ -33,7 +48,10 @@ export class BucketJoin {
     const worthRemembering =
       !(filter && hasOneBucketEach(filter)) && nodeCount * topK <= 2 ** MOST_RECENT_BITS;
     const recentBits = worthRemembering
-      ? Math.min(MOST_RECENT_BITS, Math.ceil(Math.log2(64 * nodeCount + 2)))
+      ? Math.min(
+          MOST_RECENT_BITS,
+          Math.ceil(Math.log2(Math.min(64 * nodeCount, workspace.freeBytes / 64) + 2)),
+        )
       : 0;
     const recent = workspace.longs(2 ** recentBits);
     workspace.write('buckets', { summaries, largeBucket, recent, recentBits }, () => ({
@@ -43,7 +61,8 @@ export class BucketJoin {
     this.pairBytes = Math.ceil((nodeCount * nodeCount) / 16);
     const bitsWouldHelp = worthRemembering && topK === 0 && this.pairBytes <= MOST_PAIR_BYTES;
     this.rowsUntilPairBits = bitsWouldHelp ? this.pairBytes / PAGE_BYTES : Infinity;
-    if (topK > 0) this.lists = new BucketLists(graph, summaries, measureOf(query), topK);
+    const raise = workspace.exports.raiseKthBest;
+    if (topK > 0) this.lists = new GrowingLists(summaries, summaryWords(), measureOf(query), topK, raise);
   }
 
   /** Call once, first. Without sketches the result is the same, and only slower. */

@@ -2,7 +2,7 @@
 import type { Query } from '../../similarity/query.js';
 import { QUERY, TARGET } from '../../similarity/roles.js';
 import { ENTRY_CELLS } from '../top-k-list.js';
-import type { KernelGraph } from './kernel-graph.js';
+import { type KernelGraph, scratchBytes } from './kernel-graph.js';
 import { ROWS_IN_SLICE, type Slice } from './threads/work-queue.js';
 
 /** A bitmap costs the same however sparse it is. It beats postings once one node in this many has the dimension. */
@@ -130,7 +130,12 @@ export class ExactIndex {
     const least = Math.max(Math.ceil(nodeCount / HOT_ONE_IN), LEAST_HOT_FREQUENCY);
     const frequent = workspace.ints(Math.floor(sets.members.length / least));
     const count = workspace.exports.sumFrequencies(frequencies.byteOffset, least, frequent.byteOffset);
-    const affordable = 128 * Math.floor(HOT_BYTES / (32 * nodeCount));
+    // Postings, their starts and the table of twins come out of what is free too.
+    const others =
+      4 * (sets.members.length + frequencies.length + 4 * nodeCount) +
+      workspace.threads * scratchBytes(nodeCount);
+    const room = Math.min(HOT_BYTES, Math.max(0.9 * (workspace.freeBytes - others), 0));
+    const affordable = 128 * Math.floor(room / (32 * nodeCount + 2 ** 14));
     return Array.from(frequent.subarray(0, count))
       .sort((a, b) => frequencies[b] - frequencies[a])
       .slice(0, affordable);
@@ -190,7 +195,10 @@ function cutIntoParts({ workspace, sets, offsets, nodeCount }: KernelGraph): Int
   const edges = sets.members.length;
   const parts = Math.max(
     1,
-    Math.min(workspace.threads, Math.floor(edges / sets.dimensionIds.count / 2)) || 1,
+    Math.min(
+      workspace.threads,
+      Math.floor(Math.min(edges / 2, workspace.freeBytes / 64) / sets.dimensionIds.count),
+    ) || 1,
   );
   const starts = workspace.ints(parts + 1).fill(nodeCount, 1);
   for (let part = 1, position = 0; part < parts; part++) {

@@ -1,7 +1,7 @@
 import type { SetTable } from '../../similarity/sets/columns.js';
 import { ExactIndex } from './exact-index.js';
 import { KernelGraph } from './kernel-graph.js';
-import type { PrestartedWorkers } from './threads/prestarted-workers.js';
+import type { ThreadPool } from './threads/thread-pool.js';
 
 /** A graph with its exact index, which is built on first use. The planner samples with it, and the exact join reuses it. */
 export class IndexedGraph {
@@ -11,11 +11,10 @@ export class IndexedGraph {
   /** `isPart` says that the sets are a uniform sample of a graph that is too large to be joined in one go. */
   constructor(
     sets: SetTable,
-    threads: number,
-    prestarted?: PrestartedWorkers,
+    threads: number | ThreadPool,
     readonly isPart = false,
   ) {
-    this.graph = new KernelGraph(sets, threads, prestarted);
+    this.graph = new KernelGraph(sets, threads);
   }
 
   index(): ExactIndex {

@@ -1,16 +1,36 @@
 /** The sets as the kernel wants them, in shared memory, with the threads that will work on them. */
 import type { Query } from '../../similarity/query.js';
-import { ROW_WIDTH, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
+import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
 import { Threshold } from '../../similarity/threshold.js';
-import { Workspace, WORKSPACE_BYTES } from '../../wasm/workspace.js';
+import { Workspace } from '../../wasm/workspace.js';
 import { PrestartedWorkers } from './threads/prestarted-workers.js';
 import { ThreadPool } from './threads/thread-pool.js';
 import { ROWS_IN_SLICE } from './threads/work-queue.js';
 
 /** With fewer edges for it, a worker would start too late to help. */
 export const EDGES_PER_THREAD = 4000;
-/** An upper bound on one thread's scratch for each node, which is allowed a third of the workspace in all. */
-const SCRATCH_BYTES_PER_NODE = 48;
+
+export function startThreads(
+  { members }: SetTable,
+  threads: number,
+  prestarted = new PrestartedWorkers(),
+  capacity?: number,
+): ThreadPool {
+  const useful = Math.ceil(members.length / EDGES_PER_THREAD);
+  return new ThreadPool(new Workspace(Math.max(1, Math.min(threads, useful)), capacity), prestarted);
+}
+
+/** What either strategy needs at least, and a tenth more. Bitmaps and survivors make do with what is left. */
+export function kernelBytes(
+  { nodes, edges, dimensions }: Record<'nodes' | 'edges' | 'dimensions', number>,
+  threads: number,
+): number {
+  return 1.1 * (8 * edges + 12 * dimensions + 90 * nodes + threads * scratchBytes(nodes));
+}
+
+export function scratchBytes(nodes: number): number {
+  return 38 * nodes + 2 ** 21;
+}
 
 /** Nodes are ordered by size and then by id. A node's place in that order is its position. */
 export class KernelGraph {
@@ -25,19 +45,15 @@ export class KernelGraph {
   /** Size → the first position with at least that size. */
   readonly firstOfSize: Int32Array;
 
+  /** It takes over a pool's workspace, or starts so many threads. */
   constructor(
     readonly sets: SetTable,
-    threads: number,
-    prestarted = new PrestartedWorkers(),
+    threads: number | ThreadPool,
   ) {
     const nodeCount = (this.nodeCount = sets.nodeIds.count);
-    const useful = sets.members.length / EDGES_PER_THREAD;
-    const affordable = WORKSPACE_BYTES / 3 / (SCRATCH_BYTES_PER_NODE * nodeCount);
-    const workspace = new Workspace(
-      Math.max(1, Math.min(threads, Math.ceil(useful), Math.floor(affordable)) || 0),
-    );
-    this.workspace = workspace;
-    this.pool = new ThreadPool(workspace, prestarted);
+    this.pool = typeof threads === 'number' ? startThreads(sets, threads) : threads;
+    const workspace = (this.workspace = this.pool.workspace);
+    workspace.reset();
     try {
       this.largestSize = largestSizeOf(sets);
       this.offsets = workspace.ints(nodeCount + 1);

@@ -40,11 +40,20 @@ export class SurvivorBuffer {
     const { workspace, nodeCount } = graph;
     const { threads } = workspace;
     const perIteration = expectedSurvivors(graph, filter);
+    // Each thread has a segment, a spare one and a sieve, in what the hashes and the summaries leave.
+    const left =
+      workspace.freeBytes - 4 * (graph.sets.members.length + graph.sets.dimensionIds.count) - 66 * nodeCount;
+    const affordable = Math.max((0.8 * left) / threads / (20 * HEADROOM), STRETCH);
     this.segmentsPerIteration = Math.ceil(
-      Math.max(perIteration / SEGMENT_SURVIVORS, threads / filter.iterations),
+      Math.max(perIteration / Math.min(SEGMENT_SURVIVORS, affordable), threads / filter.iterations),
     );
     const perSegment = Math.max(perIteration / this.segmentsPerIteration, 1);
-    const wanted = threads * Math.ceil(Math.min(BUFFER_SURVIVORS / perSegment, MOST_SEGMENTS) / threads);
+    const wanted =
+      threads *
+      Math.ceil(
+        Math.min(Math.min(BUFFER_SURVIVORS, (threads * affordable) / 4) / perSegment, MOST_SEGMENTS) /
+          threads,
+      );
     this.mostSegments = Math.min(wanted, filter.iterations * this.segmentsPerIteration);
 
     this.retired = workspace.bytes(nodeCount);

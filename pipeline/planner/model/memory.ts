@@ -1,9 +1,9 @@
 /** What a run holds at its peak, and why it may not fit. */
 import { totalmem } from 'node:os';
-import { FIRST_ROOM } from '../../engine/batch/bucket-lists.js';
+import { FIRST_ROOM } from '../../engine/batch/growing-lists.js';
 import { SEGMENT_SURVIVORS } from '../../engine/batch/survivor-buffer.js';
 import { ENTRY_CELLS } from '../../engine/top-k-list.js';
-import { expectedBuckets, hasOneBucketEach } from '../../similarity/filters/filter.js';
+import { expectedBuckets, hasSoleRepetition } from '../../similarity/filters/filter.js';
 import { MAX_ITERATIONS } from '../../similarity/plan.js';
 import { WORKSPACE_BYTES } from '../../wasm/workspace.js';
 import type { Choice } from '../search/cheapest.js';
@@ -15,7 +15,7 @@ const MOST_LIST_BYTES = 2 ** 34;
 
 /** Bytes, for one thread. */
 export interface Memory {
-  /** Inside the kernel's 4 GiB. */
+  /** Inside the kernel, if the graph were joined in one go. */
   readonly kernel: number;
   /** The sets and their ids. */
   readonly sets: number;
@@ -23,7 +23,8 @@ export interface Memory {
   readonly result: number;
 }
 
-export const totalBytes = ({ kernel, sets, result }: Memory) => kernel + sets + result;
+export const totalBytes = ({ kernel, sets, result }: Memory) =>
+  Math.min(kernel, WORKSPACE_BYTES) + sets + result;
 
 /** The limit of the container, where there is one. */
 export function machineBytes(): number {
@@ -42,7 +43,7 @@ export function lsfMemory({ model, iterations }: Choice): Memory {
   // In place of the index come the dimensions' hashes, which are as large, and a summary for each node.
   const summaries = 32 * nodes;
   // A set of pairs is between a third and two thirds full. Lists double as they grow, in an array that grows by half.
-  const found = hasOneBucketEach({ ...design, iterations }) ? 0 : 24 * rows * model.recall(iterations);
+  const found = hasSoleRepetition(design) ? 0 : 24 * rows * model.recall(iterations);
   const { topK = 0 } = query;
   const lists =
     4 * ENTRY_CELLS * Math.max(nodes * Math.min(topK, FIRST_ROOM), topK > FIRST_ROOM ? 3 * rows : 0);
@@ -69,18 +70,24 @@ export function whyImpractical({ model, iterations, seconds }: Choice): string |
 export function whyTooLarge(choice: Choice, availableBytes: number, matching = false): string | undefined {
   const memory = lsfMemory(choice);
   const { query, rows } = choice.model.profile;
-  if (memory.kernel > WORKSPACE_BYTES) return whyKernelTooSmall(memory, 'lsf');
   const room = query.topK === undefined ? Infinity : MOST_LIST_BYTES;
   if (totalBytes(memory) <= availableBytes && memory.result <= room) return undefined;
+  const tooLarge =
+    memory.kernel > WORKSPACE_BYTES && whyMachineTooSmall({ ...memory, result: 0 }, 'lsf', availableBytes);
+  if (tooLarge) return tooLarge;
   const needs = `lsf needs ${gigabytes(totalBytes(memory))} for about ${Math.round(rows / 1e6)} million rows, and has ${gigabytes(Math.min(availableBytes, room))}`;
   if (matching) return `${needs}: use a higher --threshold, or join, which can stream its rows`;
   const fewer = query.topK === undefined ? 'use --top-k or a higher --threshold' : 'use a smaller --top-k';
   return `${needs}: ${fewer}, or --strategy exact, which streams its rows`;
 }
 
-export function whyKernelTooSmall({ kernel }: Memory, strategy = 'exact'): string | undefined {
-  if (kernel <= WORKSPACE_BYTES) return undefined;
-  return `${strategy} needs ${gigabytes(kernel)} in the kernel, which addresses ${gigabytes(WORKSPACE_BYTES)}: run it on Kafka`;
+export function whyMachineTooSmall(
+  memory: Memory,
+  strategy = 'exact',
+  availableBytes = machineBytes(),
+): string | undefined {
+  if (totalBytes(memory) <= availableBytes) return undefined;
+  return `${strategy} needs ${gigabytes(totalBytes(memory))}, and has ${gigabytes(availableBytes)}: run it on Kafka`;
 }
 
 function gigabytes(bytes: number): string {

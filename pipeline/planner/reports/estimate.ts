@@ -1,6 +1,6 @@
 /** What each strategy would find and cost, for this graph or a larger one like it. */
 import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
-import { type FilterSetting, MAX_ITERATIONS, type Plan } from '../../similarity/plan.js';
+import { MAX_ITERATIONS, type FilterSetting, type Plan } from '../../similarity/plan.js';
 import type { Query } from '../../similarity/query.js';
 import { secondsOf } from '../model/costs.js';
 import { FilterModel } from '../model/filter-model.js';
@@ -10,23 +10,24 @@ import {
   machineBytes,
   totalBytes,
   whyImpractical,
-  whyKernelTooSmall,
+  whyMachineTooSmall,
   whyTooLarge,
 } from '../model/memory.js';
-import { type Profile, projected } from '../model/profile.js';
+import { projected, type Profile } from '../model/profile.js';
 import {
   CLEARLY_CHEAPER,
   exactIsCheap,
   planFor,
-  type PlanOptions,
   shapesFor,
   strategyOf,
+  type PlanOptions,
 } from '../planner.js';
 import { jaccardMoments } from '../sampling/jaccard-moments.js';
-import { cheapest, type Choice, choiceOf } from '../search/cheapest.js';
+import { cheapest, choiceOf, type Choice } from '../search/cheapest.js';
 import { FilterSearch, type RatedChoice } from '../search/filter-search.js';
+import { optionByHand } from '../search/shapes.js';
 import { equationOne } from './equation-one.js';
-import { type Cluster, imbalance, loadsOf, type PartitionLoad, type Placed } from './load.js';
+import { imbalance, loadsOf, type Cluster, type PartitionLoad, type Placed } from './load.js';
 
 /** Only the exact strategy promises a recall of 1. Beside it, LSF is shown at this. */
 const NEAR_ONE = 0.999;
@@ -77,6 +78,8 @@ export interface Estimates extends Cluster {
   readonly exact: StrategyEstimate;
   readonly lsf: StrategyEstimate;
   readonly equationOne: StrategyEstimate & { readonly alpha: number };
+  /** A filter of the subsets form, where `join` would run that. No other runner can. */
+  readonly oneOff?: { readonly filter: FilterSetting; readonly recall: number };
   /** What `join` would run with the same options. */
   readonly strategy: 'exact' | 'lsf';
 }
@@ -91,6 +94,7 @@ export function estimate(given: EstimateOptions, indexed: IndexedGraph, earlier?
 
   const isProjected = nodes !== graph.nodeCount;
   const automatic = asked === 'auto' && !isProjected ? planFor(options, indexed) : undefined;
+  const oneOff = asked === 'exact' || isProjected ? undefined : oneOffFor(options, indexed);
   const chosen = search.choose(shapesFor(options, indexed), (choice) => refusalOf(choice) !== undefined);
   // Choosing a filter gets by on a rougher count of the groups than showing its comparisons does.
   const moments = jaccardMoments(graph, seed, options.fold, {
@@ -138,14 +142,22 @@ export function estimate(given: EstimateOptions, indexed: IndexedGraph, earlier?
     edges: Math.round(nodes * profile.meanSize),
     sampledNodes: search.sample.nodes.length,
     rows: Math.round(profile.rows),
-    strategy: asked !== 'auto' ? asked : autoTakesLsf ? 'lsf' : 'exact',
+    strategy: asked !== 'auto' ? asked : autoTakesLsf || oneOff ? 'lsf' : 'exact',
     exact,
     lsf,
+    oneOff,
     equationOne: {
       alpha,
       ...estimateFilter(byFormula(cheapest(profile, [shape], { recall: options.recall }))),
     },
   };
+}
+
+function oneOffFor(options: PlanOptions, indexed: IndexedGraph): Estimates['oneOff'] {
+  if (optionByHand(options) !== undefined || options.split !== undefined || exactIsCheap(options, indexed))
+    return undefined;
+  const { filter, expectedRecall } = planFor({ ...options, strategy: 'auto' }, indexed, { oneOff: true });
+  return filter?.form === 'subsets' ? { filter, recall: expectedRecall } : undefined;
 }
 
 /** Time comes last: its remedy is the exact strategy, which is none for a graph too large for one process. */
@@ -206,7 +218,7 @@ function exactEstimate(
       squaredGrowth * secondsOf({ ...exactSteps, row: 0 }) +
       secondsOf({ row: profile.rows, edge: profile.nodes * profile.meanSize }),
     memoryBytes: Math.round(totalBytes(memory)),
-    refusal: whyKernelTooSmall(memory),
+    refusal: whyMachineTooSmall(memory),
   };
 }
 

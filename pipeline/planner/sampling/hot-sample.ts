@@ -10,7 +10,7 @@ import { Threshold } from '../../similarity/threshold.js';
 import type { Sample } from './sample.js';
 
 /** Of all the bitmaps' words, about this many are read to size the buckets. */
-const WORDS_READ = 2 ** 20;
+const WORDS_READ = 2 ** 19;
 
 export class HotSample {
   /** For each sampled node: the slots of its hot dimensions, and the least overlap that a neighbour can have. */

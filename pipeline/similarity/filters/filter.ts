@@ -43,9 +43,14 @@ export function expectedBuckets({ bits, equations, rows }: FilterShape, size: nu
   return 2 ** (bits - equations * (rows === 'all' ? size : rows));
 }
 
-/** One systematic iteration without free bits: no pair can share two buckets. */
+/** Systematic without free bits: a set has one bucket in each iteration. */
+export function hasSoleRepetition(shape: FilterShape): boolean {
+  return shape.form === 'systematic' && expectedBuckets(shape, 1) === 1;
+}
+
+/** No pair can share two buckets. */
 export function hasOneBucketEach(setting: FilterSetting): boolean {
-  return setting.form === 'systematic' && setting.iterations * expectedBuckets(setting, 1) === 1;
+  return setting.iterations === 1 && hasSoleRepetition(setting);
 }
 
 export function setFilter(

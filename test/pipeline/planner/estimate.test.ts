@@ -81,8 +81,8 @@ describe('the estimate', () => {
     expectNear(projected.exact.spread.shuffledBytes, whole.exact.spread.shuffledBytes, 0.02);
   });
 
-  it('says that a billion edges do not fit in one process', () => {
-    const { exact, lsf } = estimateOf(sets, { threshold: 0.3, nodes: 50e6 });
+  it('says that a trillion edges do not fit in one process', () => {
+    const { exact, lsf } = estimateOf(sets, { threshold: 0.3, nodes: 50e9 });
     expect([exact.refusal, lsf.refusal]).toEqual([expect.stringContaining('Kafka'), expect.any(String)]);
   });
 

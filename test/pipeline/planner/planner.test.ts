@@ -137,7 +137,10 @@ describe('a plan', () => {
 
   it('is refused where the found pairs or the lists do not fit', () => {
     const availableBytes = 6e6;
-    expect(() => planOn(uneven, { strategy: 'lsf' }, { availableBytes })).toThrow(/lsf needs .* use --top-k/);
+    expect(() => planOn(uneven, { form: 'dense' }, { availableBytes })).toThrow(/lsf needs .* use --top-k/);
+    // With one bucket in each iteration, no pair is kept.
+    const { filter } = planOn(uneven, { strategy: 'lsf' }, { availableBytes });
+    expect(filter).toMatchObject({ form: 'systematic', bits: filter.equations * filter.rows });
     expect(() => planOn(uneven, { strategy: 'lsf', topK: 500 }, { availableBytes })).toThrow(
       'use a smaller --top-k',
     );

@@ -32,7 +32,7 @@ export class ThreadPool {
   private readonly workers: WorkerThread[];
 
   constructor(
-    private readonly workspace: Workspace,
+    readonly workspace: Workspace,
     prestarted: PrestartedWorkers,
   ) {
     this.workers = prestarted.take(workspace.threads - 1);

@@ -153,3 +153,32 @@ test.each(FILTERS)('hashes give the buckets that ids do: %o', (setting) => {
   expect(buckets).not.toEqual([]);
   expect(buckets).toEqual(filter.bucketsOf(ids, iterations));
 });
+
+describe('a graph that does not fit in the kernel gives the same rows in blocks', () => {
+  const sets = randomGraph(seeded(4), { nodes: 5000, dimensions: 4000, largest: 20 });
+  const [pairs, lists] = [{ threshold: '0.6' }, { topK: 20, threshold: '0.3' }].map((asked) => ({
+    measure: 'cosine',
+    ...asked,
+  }));
+  const roleOf = (id) => 1 + (id.match(/\d+/) % 3);
+
+  test.each([
+    ['pairs', { query: pairs }, {}],
+    ['lists', { query: lists }, {}],
+    ['pairs with roles', { query: pairs }, { roleOf }],
+    ['lists with roles', { query: lists }, { roleOf }],
+    ['lsf pairs', { query: pairs, filter: FILTERS[1] }, {}],
+    ['lsf lists', { query: lists, filter: FILTERS[1] }, {}],
+    ['a share', { query: pairs, filter: FILTERS[1] }, { share: { partition: 1, partitions: 3 } }],
+    ['rounds', { query: pairs, filter: FILTERS[1], rounds: [1, 3, 5] }, {}],
+  ])('%s', async (_, plan, request) => {
+    const whole = await run(sets, plan, request);
+    let planned;
+    const planOnce = (indexed) => ((planned = indexed.graph.nodeCount), { seed: 0, ...plan });
+    const cut = await run(sets, plan, { ...request, plan: planOnce, threads: 2, kernelBytes: 5.3e6 });
+    expect(planned).toBeLessThan(0.6 * sets.size);
+    expect(whole.rows.length).toBeGreaterThan(500);
+    expectRows(cut.rows, whole.rows, plan);
+    for (const name of ['active.2', 'pairs.3']) expect(cut.counts[name]).toBe(whole.counts[name]);
+  });
+});

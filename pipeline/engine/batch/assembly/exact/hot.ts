@@ -14,21 +14,22 @@ import { addPartner, firstPartner, offer, startStretch } from './probe';
  * Returns where to go on from, which is the end once the probe has too few hot dimensions.
  */
 export function sweep(position: i32, stop: i32): i32 {
-  const count = gatherBitmaps();
-  const keyedEnd = probeKeyedEnd();
-  position = max(position, firstPartner());
-  while (position < stop) {
-    if (position < keyedEnd && overlapNeeded(probe.kthKey, probe.size, sizeAt(position)) >= subsets.rows) {
-      position = keyedEnd;
-      continue;
-    }
-    if (overlapNeeded(probe.kthKey, probe.size, sizeAt(position)) > count) return graph.nodeCount;
+  const count = (probe.hotCount = gatherBitmaps());
+  for (position = sweepFrom(max(position, firstPartner())); position < stop; position = sweepFrom(position)) {
     const needed = startStretch(position);
     const end = probe.stretchEnd;
     position =
       needed > min(count, sizeAt(position)) ? end : sweepStretch(count, needed, position, min(end, stop));
   }
   return position;
+}
+
+/** The first position from this one on that is worth sweeping, or the end. */
+export function sweepFrom(position: i32): i32 {
+  if (position >= graph.nodeCount) return graph.nodeCount;
+  const needed = overlapNeeded(probe.kthKey, probe.size, sizeAt(position));
+  if (needed > probe.hotCount) return graph.nodeCount;
+  return position < probeKeyedEnd() && needed >= subsets.rows ? sweepFrom(subsets.keyedEnd) : position;
 }
 
 /** Among the positions before this, whoever shares a whole subset with the probe is left to the buckets. */

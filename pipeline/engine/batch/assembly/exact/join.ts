@@ -1,14 +1,14 @@
 // The exact join. A probe that meets much of the graph is done at once, densely. The others of a batch go through
 // the postings of their rare dimensions; then they all sweep the bitmaps of their hot ones, a block at a time.
 // A full slice pauses the batch where it is.
-import { batch, graph, inverted, probe, query } from '../../../../wasm/layouts';
+import { batch, graph, inverted, output, probe, query } from '../../../../wasm/layouts';
 import { sliceIsFull } from '../common/rows';
 import { chooseMethod, Method } from './costs';
 import { probeDensely } from './dense';
 import { forgetGuess, guessKthBest, nextBatchLength } from './guess';
-import { sweep } from './hot';
+import { sweep, sweepFrom } from './hot';
 import { firstPartner, selectProbe, settleOffers } from './probe';
-import { forgetTaken, probePostings } from './rare';
+import { forgetTaken, markTaken, probePostings } from './rare';
 import { writeList } from './twins';
 
 /** Probes the positions `[next, end)` until the slice is full, and returns where it stopped. Each pair comes once. */
@@ -53,9 +53,11 @@ function startProbe(index: i32, guess: f64): void {
   const method = chooseMethod(guess);
   const sweeps = method === Method.sparse && probe.hotCount > 0;
   if (sweeps) probe.kthKey = batch.leastKeys[index] = max(guess, query.leastKey);
+  const firstRow = output.rowCount;
   if (method === Method.sparse) probePostings();
   else probeDensely(method === Method.denseByBitmaps);
-  batch.sweptTo[index] = sweeps ? firstPartner() : graph.nodeCount;
+  batch.sweptTo[index] = sweeps ? sweepFrom(firstPartner()) : graph.nodeCount;
+  if (batch.sweptTo[index] < graph.nodeCount) markTaken(firstRow);
 }
 
 /** Starts again with each probe whose guess has left its list short. Returns whether there was one. */

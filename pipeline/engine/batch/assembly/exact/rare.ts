@@ -12,12 +12,14 @@ import { probeBuckets } from './subsets';
 const FIRST_STEP = 32;
 
 export function probePostings(): void {
-  const firstRow = output.rowCount;
   if (probe.hotCount <= FEW_BITMAPS) gatherBitmaps();
   if (probe.size < 0xff) countAndOffer<u8>();
   else countAndOffer<u32>();
   settleOffers();
-  if (probe.hotCount === 0) return;
+}
+
+/** Keeps the sweep from those that the postings have given a row from `firstRow` on, or a place in the list. */
+export function markTaken(firstRow: i32): void {
   // Whoever was turned down here is turned down again by the sweep, which sees less of its overlap.
   for (let at = 0; query.topK > 0 && at < batch.listLengths[probe.index]; at++)
     take(neighborAt(probeList(), at));

@@ -15,6 +15,7 @@ export function joinBuckets(next: i32, end: i32): i32 {
   const stop = min(end - base, segmentLength);
   let at = next - base;
   if (at >= stop) return end;
+  buckets.iteration = (buffer.firstSegment + next / buffer.segmentCapacity) / buffer.segmentsPerIteration;
   fetchSummaries(segment.from(at), stop - at);
   let start = bucketStart(segment, at);
   while (start < stop) {

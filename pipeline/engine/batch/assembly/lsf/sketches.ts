@@ -2,9 +2,10 @@
 // so comparing them first drops no true pair.
 import { buckets, query } from '../../../../wasm/layouts';
 import { overlapNeeded } from '../common/ranking';
-import { report, wants } from './reporting';
+import { addRow } from '../common/rows';
+import { settle, wants } from './reporting';
 import { kthKeyOf, overlapOfSummaries, summaryAt, summaryOf } from './summaries';
-import { markVerified } from './verified-pairs';
+import { isSettled } from './verified-pairs';
 
 export function joinBySketches(bucket: Longs, length: i32): void {
   const needs = buckets.needs;
@@ -36,8 +37,8 @@ function verify(smaller: i32, larger: i32, mostOverlap: i32): void {
   const b = summaryAt(larger);
   mostOverlap = min(mostOverlap, a.size);
   if (!wants(a, b, mostOverlap) && !(query.topK > 0 && wants(b, a, mostOverlap))) return;
-  if (!markVerified(smaller, larger)) return;
+  if (isSettled(smaller, larger)) return;
   const overlap = overlapOfSummaries(a, b);
-  if (wants(a, b, overlap)) report(smaller, larger, overlap);
-  if (query.topK > 0 && wants(b, a, overlap)) report(larger, smaller, overlap);
+  settle(smaller, larger, overlap, wants(a, b, overlap));
+  if (query.topK > 0 && wants(b, a, overlap)) addRow(larger, smaller, overlap);
 }

@@ -5,9 +5,9 @@ import { overlapNeeded } from '../common/ranking';
 import { sliceIsFull } from '../common/rows';
 import { excessAt, excessIsExact, nextHits, padBitmaps, takeHit } from '../simd/bit-slices';
 import { LANES } from '../simd/vectors';
-import { report, wants } from './reporting';
+import { settle, wants } from './reporting';
 import { binOf, fetchSets, kthKeyOf, overlapOfSummaries, summaryAt, summaryOf } from './summaries';
-import { markVerified } from './verified-pairs';
+import { isSettled } from './verified-pairs';
 
 export const TILE = 512;
 const BIN_BITS = 11;
@@ -66,9 +66,9 @@ function probeTile(position: i32, tile: Longs, first: i32, length: i32, bitmapBy
       if (at < first || <i32>tile[at] === position) continue;
       const other = summaryOf(tile[at]);
       const mostOverlap = min(counted ? needed + excessAt(lane) : size, other.size);
-      if (!wants(summary, other, mostOverlap) || !markVerified(position, <i32>tile[at])) continue;
+      if (!wants(summary, other, mostOverlap) || isSettled(position, <i32>tile[at])) continue;
       const overlap = overlapOfSummaries(summary, other);
-      if (overlap === mostOverlap || wants(summary, other, overlap)) report(position, <i32>tile[at], overlap);
+      settle(position, <i32>tile[at], overlap, overlap === mostOverlap || wants(summary, other, overlap));
     }
   }
 }

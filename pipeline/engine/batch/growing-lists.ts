@@ -1,42 +1,29 @@
-/** Every node's top-k list, for a join that finds a node's neighbours bucket by bucket. */
+/** Every node's top-k list, for a join that finds a node's neighbours bucket by bucket, or block by block. */
 import type { Measure } from '../../similarity/measure.js';
 import { ROW_WIDTH } from '../../similarity/sets/columns.js';
-import type { NodeSummary } from '../../wasm/layouts.js';
-import { kernelModule } from '../../wasm/module.js';
-import { type Layout, layoutsOf } from '../../wasm/structs.js';
 import { ListEntries } from '../list-entries.js';
 import { ENTRY_CELLS, keyAt, neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../top-k-list.js';
-import type { KernelGraph } from './kernel-graph.js';
 import { ROWS_IN_SLICE } from './threads/work-queue.js';
 
 /** Lists start with room for this many and double, so a large k costs only what is found. */
 export const FIRST_ROOM = 16;
 const ROWS_READ_AHEAD = 128;
 
-/** A `NodeSummary` in 32-bit words: its width, and where the host's fields are. */
-export function summaryWords() {
-  const { bytes, fields }: Layout<keyof NodeSummary> = layoutsOf(kernelModule()).NodeSummary;
-  const [node, size, listStart, listLength] = [
-    fields.node,
-    fields.size,
-    fields.listStart,
-    fields.listLength,
-  ].map(({ offset }) => offset / 4);
-  return { width: bytes / 4, node, size, listStart, listLength };
-}
+/** The width of a node's summary in 32-bit words, and where its fields are. The lists keep the last two. */
+export type SummaryWords = Readonly<Record<'width' | 'node' | 'size' | 'listStart' | 'listLength', number>>;
 
-export class BucketLists {
-  private readonly words = summaryWords();
+export class GrowingLists {
   private readonly entries = new ListEntries((neighbor, other) => neighbor < other);
   private entriesUsed = 0;
   /** Nobody uses this: see `readAhead`. */
   protected lastRead = 0;
 
   constructor(
-    private readonly graph: KernelGraph,
     private readonly summaries: Int32Array,
+    private readonly words: SummaryWords,
     private readonly measure: Measure,
     private readonly topK: number,
+    private readonly onKthBest?: (position: number, key: number, node: number) => void,
   ) {
     for (let summary = 0; summary < summaries.length; summary += this.words.width) {
       summaries[summary + this.words.listStart] = this.entriesUsed;
@@ -45,7 +32,7 @@ export class BucketLists {
     this.entries.reserve(this.entriesUsed);
   }
 
-  /** Takes rows of positions in any order, repeats included, and tells the kernel whenever a list's k-th best rises. */
+  /** Takes rows in any order, repeats included, that name nodes by the place of their summaries. */
   offer(cells: Int32Array): void {
     for (let start = 0; start < cells.length; start += ROW_WIDTH * ROWS_READ_AHEAD) {
       const end = Math.min(start + ROW_WIDTH * ROWS_READ_AHEAD, cells.length);
@@ -110,7 +97,7 @@ export class BucketLists {
     putEntry(entries, start + rank, key, neighbor, overlap);
     if (length < topK) summaries[summary + words.listLength]++;
     if (length + 1 < topK) return;
-    this.graph.workspace.exports.raiseKthBest(position, keyAt(entries, last), neighborAt(entries, last));
+    this.onKthBest?.(position, keyAt(entries, last), neighborAt(entries, last));
   }
 
   /** Returns where the list has moved. */

@@ -1,5 +1,6 @@
 /** Every benchmark, by name. */
 import { auto } from './cases/auto.js';
+import { blocks } from './cases/blocks.js';
 import { calibrate } from './cases/calibrate.js';
 import * as contests from './cases/contests.js';
 import { files } from './cases/files.js';
@@ -13,6 +14,7 @@ import { release } from './cases/release.js';
 import { startup } from './cases/startup.js';
 import { tenMillion } from './cases/ten-million.js';
 import { threads } from './cases/threads.js';
+import { topK } from './cases/top-k.js';
 import { updates } from './cases/updates.js';
 import type { Case } from './support/context.js';
 
@@ -38,6 +40,8 @@ export const QUICK = [
 ];
 
 export const LONG = [
+  entry('top-k', 'Top 10 and top 100 of every graph, both ways round', topK),
+  entry('blocks', 'A graph that does not fit in the kernel', blocks),
   entry('release', 'The quick benchmarks against the release', release),
   entry('all-peers', 'Every batch peer on a small graph', contests.allPeers),
   entry('pathway', 'Updates against Pathway', pathway),

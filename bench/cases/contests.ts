@@ -2,7 +2,7 @@
 import type { Case } from '../support/context.js';
 import { enterExact, enterPeer, type Entrant } from '../support/entrants.js';
 import { generated, publicGraph, type GraphSource } from '../support/graphs.js';
-import { PEER_NAMES, PEERS, type PeerName } from '../support/peers.js';
+import { NATIVE, PEER_NAMES, PEERS, type PeerName } from '../support/peers.js';
 import type { Query } from '../support/product.js';
 import { pythonVersion } from '../support/python.js';
 import { count, paragraphs } from '../support/report.js';
@@ -42,15 +42,13 @@ const contest =
     );
   };
 
-const NATIVE: readonly PeerName[] = ['sparse_dot_topn', 'similaripy'];
-
 const topTen = (source: GraphSource, ratio: number, peers = NATIVE) =>
   contest({ source, query: { topK: 10 }, peers, target: { ratio, clock: 'joinSeconds' } });
 
-export const epinionsTop = topTen(publicGraph('soc-Epinions1'), 1.5, [...NATIVE, 'scipy']);
-export const notreDameTop = topTen(publicGraph('web-NotreDame'), 1.5, [...NATIVE, 'scipy']);
+export const epinionsTop = topTen(publicGraph('soc-Epinions1'), 2, [...NATIVE, 'scipy']);
+export const notreDameTop = topTen(publicGraph('web-NotreDame'), 2, [...NATIVE, 'scipy']);
 export const retailTop = topTen(publicGraph('retail'), 6);
-export const skewedTop = topTen(generated('skewed', 100_000), 20);
+export const skewedTop = topTen(generated('skewed', 100_000), 25);
 
 export const skewedPairs = contest({
   source: generated('skewed', 100_000),

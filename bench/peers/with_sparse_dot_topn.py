@@ -1,27 +1,9 @@
 """sparse_dot_topn: a C++ multiplication that keeps each row's best n, unsorted, in float32."""
 
-import numpy as np
-from common import cells_at, pairs_by_strip, rows_of, run, unit_rows, whole_lists
-from sparse_dot_topn import sp_matmul, sp_matmul_topn
+from functools import partial
 
-# Up to this many multiplications, a strip's whole product is cheaper than finding n for each row.
-SMALL_PRODUCT = 50_000_000
+import sparse_dot_topn
+from common import run
+from top_n import join
 
-
-def join(matrix, query):
-    def best_of(left, right, n):
-        return rows_of(sp_matmul_topn(left, right, n, threshold=query.cutoff, n_threads=query.threads))
-
-    def pairs_of(left, right):
-        if np.diff(right.indptr)[left.indices].sum() > SMALL_PRODUCT:
-            return whole_lists(best_of, left, right)
-        product = sp_matmul(left, right, n_threads=query.threads)
-        return [cells_at(product, np.flatnonzero(product.data >= query.cutoff))]
-
-    unit = unit_rows(matrix)
-    if query.top_k:
-        return best_of(unit, unit.T.tocsr(), query.top_k + 1)
-    return pairs_by_strip(unit, pairs_of)
-
-
-run(join)
+run(partial(join, sparse_dot_topn))

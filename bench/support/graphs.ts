@@ -2,9 +2,11 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { mix } from '../../pipeline/similarity/ids/hash.js';
 import { Skipped, type Context } from './context.js';
 import { run } from './process.js';
 import { lsfJoin, projectFile } from './product.js';
+import { pythonOf } from './python.js';
 import { count } from './report.js';
 
 export interface Graph {
@@ -20,6 +22,7 @@ const PUBLIC_FILES = {
   'soc-Epinions1': 'soc-Epinions1.txt.gz',
   'web-NotreDame': 'web-NotreDame.txt.gz',
   retail: 'retail.dat.gz',
+  CollegeMsg: 'CollegeMsg.txt.gz',
 };
 
 export type PublicName = keyof typeof PUBLIC_FILES;
@@ -36,7 +39,7 @@ export function publicEdges(name: PublicName, { scale }: Context): string[][] {
     .map((line) => line.trim().split(/\s+/));
   const edges = file.includes('.dat')
     ? rows.flatMap((set, index) => set.map((dimension) => [String(index + 1), dimension]))
-    : rows;
+    : rows.map((row) => row.slice(0, 2));
   return edges.slice(0, Math.ceil(edges.length * scale));
 }
 
@@ -59,3 +62,41 @@ export const generated =
     if (!existsSync(path)) await run({ command: lsfJoin('generate', kind, '--nodes', nodes, '-o', path) });
     return { name: `${kind}, ${count(nodes)} nodes`, path };
   };
+
+/** With the other side as nodes. */
+export const transposed =
+  (name: PublicName): GraphSource =>
+  (context) =>
+    Promise.resolve(
+      writeGraph(
+        `${name} items`,
+        publicEdges(name, context).map((edge) => edge.toReversed()),
+        context,
+      ),
+    );
+
+/** Nine dimensions for each node, drawn evenly from as many as there are nodes. */
+export const sparse =
+  (edgeCount: number): GraphSource =>
+  (context) => {
+    const nodes = Math.ceil((edgeCount * context.scale) / 9);
+    const edges = Array.from({ length: 9 * nodes }, (_, at) => [
+      `u${Math.floor(at / 9)}`,
+      `i${mix(at + 1) % nodes}`,
+    ]);
+    return Promise.resolve(writeGraph(`sparse, ${count(edges.length)} edges`, edges, context));
+  };
+
+export function edgesOfFile(path: string): [node: string, dimension: string][] {
+  const lines = readFileSync(path, 'utf8').trimEnd().split('\n');
+  return lines.filter((line) => !line.startsWith('#')).map((line) => line.split('\t', 2) as [string, string]);
+}
+
+/** Dense, as a ratings site's items are. */
+export const ratings: GraphSource = async (context) => {
+  const script = projectFile('../shared/tools/ratings.py');
+  if (!existsSync(script)) throw new Skipped('ratings.py is not in ../shared/tools');
+  const lines = (await run({ command: [pythonOf('batch'), script] })).stdout.trimEnd().split('\n');
+  const edges = lines.slice(0, Math.ceil(lines.length * context.scale)).map((line) => line.split('\t'));
+  return writeGraph('ratings', edges, context);
+};

@@ -42,7 +42,13 @@ export function pythonVersion(name: Environment): string {
   return execFileSync(pythonOf(name), ['--version'], { encoding: 'utf8' }).trim();
 }
 
-const THREAD_SETTINGS = ['OMP_NUM_THREADS', 'OPENBLAS_NUM_THREADS', 'POLARS_MAX_THREADS', 'PATHWAY_THREADS'];
+const THREAD_SETTINGS = [
+  'OMP_NUM_THREADS',
+  'OPENBLAS_NUM_THREADS',
+  'RAYON_NUM_THREADS',
+  'POLARS_MAX_THREADS',
+  'PATHWAY_THREADS',
+];
 
 export function peerProgram(
   name: Environment,

@@ -1,0 +1,39 @@
+/** A graph that does not fit in the kernel's 4 GiB, for today's build and the release. */
+import { join } from 'node:path';
+import { type Case, THREADS } from '../support/context.js';
+import { run } from '../support/process.js';
+import { lsfJoin, runJoin } from '../support/product.js';
+import { commandOf, hasRelease, releaseBuild } from '../support/release.js';
+import { count, duration, memory, paragraphs, verdict } from '../support/report.js';
+
+const NODES = 60_000_000;
+
+/** Each node has one partner with the same two dimensions, which are drawn from so many that hardly any other has. */
+export const blocks: Case = async (context) => {
+  const nodes = 2 * Math.ceil((NODES * context.scale) / 2);
+  const path = join(context.folder, 'graph.tsv');
+  const shape = ['--nodes', nodes, '--degree', 2, '--gamma', Math.ceil(nodes / 4), '--similarity', 1];
+  await run({ command: lsfJoin('generate', 'matching', ...shape, '-o', path) });
+  const flags = ['--threshold', '1', '--strategy', 'exact', '--count'];
+  const today = await runJoin(context, path, flags);
+  const release = async () => {
+    const command = [
+      process.execPath,
+      commandOf(await releaseBuild()),
+      'join',
+      path,
+      ...flags,
+      '--threads',
+      `${THREADS}`,
+    ];
+    return run({ command }).then(
+      ({ seconds }) => `The release takes ${duration(seconds)}.`,
+      (error: unknown) => `The release fails: ${String(error)}`,
+    );
+  };
+  return paragraphs(
+    `${count(today.nodes)} nodes and ${count(today.edges)} edges: ${count(today.pairs)} pairs in ${duration(today.seconds)} and ${memory(today.peakBytes)}, of which the join is ${duration(today.joinSeconds)} on ${today.threads} threads.`,
+    `${verdict('As many pairs as were planted', today.pairs === nodes / 2)}.`,
+    hasRelease ? await release() : '',
+  );
+};

@@ -28,7 +28,8 @@ export interface WhimpResult {
 
 const ID_BYTES = 4;
 const PAIR_BYTES = 12;
-const NORMALS = 2 ** 22;
+/** How far apart two dimensions' windows start. */
+const STEP = 32;
 
 export function whimp(sets: SetTable, setting: WhimpSetting): WhimpResult[] {
   const { sketchBits, oversampling, cutoffs, threshold, partitions } = setting;
@@ -105,8 +106,7 @@ function simHashes(
   bits: number,
   random: () => number,
 ): Int32Array {
-  const step = Math.max(1, Math.floor(NORMALS / dimensionIds.count));
-  const normals = new Float32Array(step * dimensionIds.count + bits).map(
+  const normals = new Float32Array(STEP * dimensionIds.count + bits).map(
     () => Math.sqrt(-2 * Math.log(random())) * Math.cos(2 * Math.PI * random()),
   );
   const sketches = new Int32Array((nodeIds.count * bits) / 32);
@@ -114,7 +114,7 @@ function simHashes(
   for (let node = 0; node < nodeIds.count; node++) {
     sums.fill(0);
     for (let edge = offsets[node]; edge < offsets[node + 1]; edge++) {
-      for (let bit = 0, at = step * members[edge]; bit < bits; bit++) sums[bit] += normals[at++];
+      for (let bit = 0, at = STEP * members[edge]; bit < bits; bit++) sums[bit] += normals[at++];
     }
     for (let bit = 0; bit < bits; bit++)
       sketches[(node * bits) / 32 + (bit >> 5)] |= Number(sums[bit] > 0) << bit;

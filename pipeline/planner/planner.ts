@@ -129,7 +129,7 @@ function planBySearch(options: PlanOptions, search: FilterSearch, circumstances:
 
   const shapes = shapesFor(options, search.indexed);
   let chosen = search.choose(shapes, isRejected);
-  // With one bucket for a set in each iteration, the pairs that are found take no memory.
+  // With one bucket for a set in each iteration, the pairs that are found need not be kept.
   if (search.query.topK === undefined && refusal(chosen) !== undefined && shapes.some(hasSoleRepetition))
     chosen = search.choose(shapes.filter(hasSoleRepetition), isRejected);
   const saysLittle = growing && recallToShow(options.recall, search.profile.observations) > 1;

@@ -31,7 +31,7 @@ export class Workspace {
 
   constructor(
     readonly threads = 1,
-    private readonly capacity = availableBytes(),
+    readonly capacity = availableBytes(),
   ) {
     this.memory = new WebAssembly.Memory({
       initial: 1,

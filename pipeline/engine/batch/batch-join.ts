@@ -1,9 +1,8 @@
 /** The batch algorithm: the whole result of a table of sets, from nothing, on any number of threads. */
-import { hasOneBucketEach, hasSoleRepetition, iterationsOf } from '../../similarity/filters/filter.js';
+import { iterationsOf } from '../../similarity/filters/filter.js';
 import { shareTest } from '../../similarity/filters/placement.js';
 import type { FilterSetting, Plan } from '../../similarity/plan.js';
 import { keepRows, ROW_WIDTH, sizeOf, type RowBlock, type SetTable } from '../../similarity/sets/columns.js';
-import { PairSet } from '../../similarity/sets/pair-set.js';
 import { Threshold } from '../../similarity/threshold.js';
 import { countInRound } from '../counting.js';
 import { Blocks } from './blocks.js';
@@ -12,12 +11,13 @@ import { ExactIndex } from './exact-index.js';
 import { IndexedGraph } from './indexed-graph.js';
 import { countPairs, joinInParts } from './join-in-parts.js';
 import { startThreads, type KernelGraph } from './kernel-graph.js';
-import { type BatchOptions, type BatchRequest, checkRequest } from './request.js';
+import { RepeatFilter } from './repeat-filter.js';
+import { checkRequest, type BatchRequest } from './request.js';
 import { fillSubsetTable } from './subset-table.js';
 import { SurvivorBuffer } from './survivor-buffer.js';
 import type { Slice } from './threads/work-queue.js';
 
-export type { BatchOptions, BatchRequest };
+export type { BatchOptions, BatchRequest } from './request.js';
 
 type Rows = Pick<Slice, 'count' | 'comparisons'> & { readonly cells: Int32Array };
 
@@ -110,26 +110,22 @@ function* joinBuckets(
   yield* buffer.prepare();
   const buckets = new BucketJoin(graph, plan);
   yield* buckets.prepare();
-  // A pair comes once for each bucket that it shares, but a top-k list holds it once.
-  // The kernel can tell a pair's first bucket, but not its first in a share.
-  const dropsRepeats = !buckets.lists && hasSoleRepetition(filter) && !request.share;
-  const seen = buckets.lists || dropsRepeats || hasOneBucketEach(filter) ? undefined : new PairSet();
+  const repeats = new RepeatFilter(graph, filter, buckets.lists !== undefined, request.share !== undefined);
   const rounds = request.round === undefined ? plan.rounds : undefined;
   const paired = rounds && new Uint8Array(graph.nodeCount);
 
   for (const round of rounds?.map((_, index) => index + 1) ?? [request.round ?? 0]) {
     if (paired) countInRound(request, 'active', round, retire(paired, graph, buffer));
     const iterations = iterationsOf(plan, round);
-    graph.workspace.write('buckets', { dropsRepeats, firstIteration: iterations.first });
+    repeats.startRound(iterations.first);
     for (const done of buffer.fill(iterations)) {
       yield;
       if (done === undefined) continue;
       countInRound(request, 'survivors', round, buffer.survivors);
       yield* buffer.group();
-      for (const slice of buckets.join(buffer, countOnly && !seen && !paired)) {
-        const block = seen
-          ? keepRows(verified(slice), (node, neighbor) => seen.add(node, neighbor))
-          : verified(slice);
+      repeats.startFill();
+      for (const slice of buckets.join(buffer, countOnly && !repeats.needsRows && !paired)) {
+        const block = repeats.drop(verified(slice));
         if (paired) countPairs(request, round, paired, block);
         yield block;
       }

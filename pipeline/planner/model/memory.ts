@@ -1,9 +1,10 @@
 /** What a run holds at its peak, and why it may not fit. */
 import { totalmem } from 'node:os';
 import { FIRST_ROOM } from '../../engine/batch/growing-lists.js';
+import { MOST_SEEN_PAIRS } from '../../engine/batch/repeat-filter.js';
 import { SEGMENT_SURVIVORS } from '../../engine/batch/survivor-buffer.js';
 import { ENTRY_CELLS } from '../../engine/top-k-list.js';
-import { expectedBuckets, hasSoleRepetition } from '../../similarity/filters/filter.js';
+import { expectedBuckets, hasOneBucketEach, hasSoleRepetition } from '../../similarity/filters/filter.js';
 import { MAX_ITERATIONS } from '../../similarity/plan.js';
 import { WORKSPACE_BYTES } from '../../wasm/workspace.js';
 import type { Choice } from '../search/cheapest.js';
@@ -43,7 +44,11 @@ export function lsfMemory({ model, iterations }: Choice): Memory {
   // In place of the index come the dimensions' hashes, which are as large, and a summary for each node.
   const summaries = 32 * nodes;
   // A set of pairs is between a third and two thirds full. Lists double as they grow, in an array that grows by half.
-  const found = hasSoleRepetition(design) ? 0 : 24 * rows * model.recall(iterations);
+  const kept = Math.min(
+    rows * model.recall(iterations),
+    hasSoleRepetition(design) ? MOST_SEEN_PAIRS : Infinity,
+  );
+  const found = hasOneBucketEach({ ...design, iterations }) ? 0 : 24 * kept;
   const { topK = 0 } = query;
   const lists =
     4 * ENTRY_CELLS * Math.max(nodes * Math.min(topK, FIRST_ROOM), topK > FIRST_ROOM ? 3 * rows : 0);

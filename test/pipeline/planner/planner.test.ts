@@ -137,14 +137,24 @@ describe('a plan', () => {
 
   it('is refused where the found pairs or the lists do not fit', () => {
     const availableBytes = 6e6;
-    expect(() => planOn(uneven, { form: 'dense' }, { availableBytes })).toThrow(/lsf needs .* use --top-k/);
-    // With one bucket in each iteration, no pair is kept.
-    const { filter } = planOn(uneven, { strategy: 'lsf' }, { availableBytes });
-    expect(filter).toMatchObject({ form: 'systematic', bits: filter.equations * filter.rows });
+    expect(() => planOn(uneven, { strategy: 'lsf' }, { availableBytes })).toThrow(/lsf needs .* use --top-k/);
     expect(() => planOn(uneven, { strategy: 'lsf', topK: 500 }, { availableBytes })).toThrow(
       'use a smaller --top-k',
     );
     expect(planOn(uneven, { strategy: 'lsf', threshold: 0.9 }, { availableBytes }).filter).toBeDefined();
+  });
+
+  it('takes a filter that need not keep its pairs, where they would not fit', () => {
+    const sets = tableOf(
+      Array.from({ length: 30_000 }, (_, node) => [
+        [node, 'all'],
+        [node, node],
+      ]).flat(),
+    );
+    const { filter } = planOn(sets, { strategy: 'lsf' }, { availableBytes: 3e8 });
+    expect(filter).toMatchObject({ form: 'systematic', bits: filter.equations * filter.rows });
+    expect(filter.iterations).toBeGreaterThan(1);
+    expect(() => planOn(sets, { form: 'dense' }, { availableBytes: 3e8 })).toThrow('lsf needs');
   });
 
   it('finds equal sets in one iteration that remembers no pair, and warns of billions of rows', () => {

@@ -182,3 +182,15 @@ describe('a graph that does not fit in the kernel gives the same rows in blocks'
     for (const name of ['active.2', 'pairs.3']) expect(cut.counts[name]).toBe(whole.counts[name]);
   });
 });
+
+test.each(['0.1', '0.35'])(
+  'a pair comes once also when there are too many to remember, at %s',
+  async (threshold) => {
+    const sets = randomGraph(seeded(5), { nodes: 900, dimensions: 100, largest: 20 });
+    const plan = { query: { measure: 'cosine', threshold }, filter: { ...FILTERS[1], iterations: 40 } };
+    const [ample, tight] = [await run(sets, plan), await run(sets, plan, { threads: 2, kernelBytes: 5.3e6 })];
+    expect(ample.rows.length).toBeGreaterThan(15_000);
+    expect(tight.counts).toEqual(ample.counts);
+    expectRows(tight.rows, ample.rows, plan);
+  },
+);

@@ -1,15 +1,22 @@
 // A thread's output.
 import { output } from '../../../../wasm/layouts';
 
+/** An `ordered` row starts with the smaller node. */
+// @inline
+export function putRow(at: i32, node: i32, neighbor: i32, overlap: i32, ordered: bool): void {
+  const row = output.rows.addressOf(3 * at);
+  const first = ordered ? min(node, neighbor) : node;
+  store<i32>(row, first, 0);
+  store<i32>(row, first ^ node ^ neighbor, 4);
+  store<i32>(row, overlap, 8);
+}
+
 export function addRow(node: i32, neighbor: i32, overlap: i32): void {
-  const row = output.rows.from(3 * output.rowCount++);
-  row[0] = node;
-  row[1] = neighbor;
-  row[2] = overlap;
+  putRow(output.rowCount++, node, neighbor, overlap, false);
 }
 
 export function addPair(nodeA: i32, nodeB: i32, overlap: i32): void {
-  addRow(min(nodeA, nodeB), max(nodeA, nodeB), overlap);
+  putRow(output.rowCount++, nodeA, nodeB, overlap, true);
 }
 
 export function sliceIsFull(): bool {

@@ -1,7 +1,8 @@
 // Picks the cheapest way to probe a set, from what each would touch. The prices are in nanoseconds.
 import { graph, inverted, output, probe, query, subsets } from '../../../../wasm/layouts';
-import { setAt } from '../common/graph';
+import { setAt, sizeAt } from '../common/graph';
 import { overlapNeeded } from '../common/ranking';
+import { bitmapsLookedAt } from '../simd/bit-slices';
 import { LANES } from '../simd/vectors';
 import { endOfPartners, firstPartner } from './probe';
 
@@ -46,10 +47,16 @@ export function chooseMethod(guess: f64): Method {
   const vectors = partners / LANES;
   const share = partners / graph.nodeCount;
   const rare = share * <f64>postings;
-  const sweeps = hot > 0 && hot >= overlapNeeded(max(guess, probe.kthKey), probe.size, 1);
+  const needed =
+    hot > 0 && partners > 0
+      ? overlapNeeded(max(guess, probe.kthKey), probe.size, sizeAt(firstPartner()))
+      : hot + 1;
+  const sweeps = needed <= hot;
   const sparse =
-    rare * (SPARSE_POSTING + MASK_LOOKUP * min(hot, inverted.maskWords / 2)) +
-    (sweeps ? vectors * (SWEEP + BITMAP * hot) + SWEPT_PLACE * query.topK * min(hot, 4) : 0);
+    rare * (SPARSE_POSTING + MASK_LOOKUP * min(min(hot, inverted.maskWords / 2), max(hot - needed, 0) + 2)) +
+    (sweeps
+      ? vectors * (SWEEP + BITMAP * bitmapsLookedAt(hot, needed)) + SWEPT_PLACE * query.topK * min(hot, 4)
+      : 0);
   const dense = DENSE_START + rare * DENSE_POSTING + vectors * SCAN * (probe.size > 0xff ? 2 : 1);
   if (sparse <= dense) return Method.sparse;
   const byBitmaps = vectors * (TRANSPOSITION + BITMAP * max(hot, 8));

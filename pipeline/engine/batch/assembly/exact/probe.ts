@@ -1,10 +1,10 @@
 // The probe at work in the exact join, and its top-k list. Offers wait until there are enough to sort in one go.
 import { rankKey, smallestPartner } from '../../../../similarity/formula';
-import { batch, formula, graph, inverted, probe, query } from '../../../../wasm/layouts';
+import { batch, formula, graph, inverted, output, probe, query } from '../../../../wasm/layouts';
 import { ENTRY_CELLS, keyAt, neighborAt, overlapAt, putEntry } from '../../../top-k-list';
 import { sizeAt } from '../common/graph';
 import { beatsKth, firstTooLarge, List, overlapNeeded } from '../common/ranking';
-import { addPair, addRow } from '../common/rows';
+import { putRow } from '../common/rows';
 import { copyEntries, insert, sortBest } from './best-first';
 
 /** Inserting offers one by one pays while it moves fewer entries than this. */
@@ -65,7 +65,8 @@ export function offer(other: i32, overlap: i32): bool {
   const key = rankKey(formula, overlap, probe.size, sizeAt(other));
   if (key < probe.kthKey) return false;
   const neighbor = graph.nodeAt[other];
-  if (query.topK === 0) addPartner(neighbor, overlap);
+  if (query.topK === 0)
+    putRow(output.rowCount++, graph.nodeAt[probe.position], neighbor, overlap, !batch.bothWays);
   else if (!beatsKth(key, neighbor, probe.kthKey, probe.kthNode)) return false;
   else {
     putEntry(changetype<List>(probe.offers), probe.offerCount++, key, neighbor, overlap);
@@ -101,17 +102,15 @@ export function offerAll(others: Ints, overlaps: Ints, length: i32): void {
     count += isKept;
   }
   if (query.topK === 0) {
-    for (let at = 0; at < count; at++) addPartner(neighborAt(offers, at), overlapAt(offers, at));
+    const node = nodeAt[probe.position];
+    const first = output.rowCount;
+    for (let at = 0; at < count; at++)
+      putRow(first + at, node, neighborAt(offers, at), overlapAt(offers, at), !batch.bothWays);
+    output.rowCount = first + count;
     return;
   }
   probe.offerCount = count;
   if (count >= probe.offerLimit) settleOffers();
-}
-
-export function addPartner(neighbor: i32, overlap: i32): void {
-  const node = graph.nodeAt[probe.position];
-  if (batch.bothWays) addRow(node, neighbor, overlap);
-  else addPair(node, neighbor, overlap);
 }
 
 /** Moves the waiting offers into the list, which may raise its k-th best. */

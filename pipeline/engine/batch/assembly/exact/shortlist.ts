@@ -15,7 +15,7 @@ export const FEW_BITMAPS = 4;
 export function weed(shortlist: Ints, length: i32, leastOverlap: i32): i32 {
   if (probe.hotCount > 0) {
     length = shorten(shortlist, length, probe.hotCount, leastOverlap);
-    if (probe.hotCount > FEW_BITMAPS) addByMasks(shortlist, length);
+    if (probe.hotCount > FEW_BITMAPS) length = addByMasks(shortlist, length, leastOverlap);
     else addByBitmaps(shortlist, length);
   }
   return shorten(shortlist, length, 0, leastOverlap);
@@ -70,21 +70,35 @@ function addByBitmaps(shortlist: Ints, length: i32): void {
   }
 }
 
-function addByMasks(shortlist: Ints, length: i32): void {
+/** From the rarest dimensions on. With long masks, it drops candidates on the way, and returns how many are left. */
+function addByMasks(shortlist: Ints, length: i32, leastOverlap: i32): i32 {
   const overlaps = probe.shortlistOverlaps;
   const words = inverted.maskWords;
   const masks = inverted.masks;
-  let read: u64 = 0;
-  for (let at = 0; at < length; at++) read ^= masks[shortlist[at] * words];
-  output.readAhead = <i32>read;
-  for (let word = 0; word < words; word += 2) {
+  const needed =
+    words > 4 ? overlapNeeded(probe.kthKey, probe.size, sizeAt(min(firstPartner(), graph.nodeCount - 1))) : 0;
+  let spare = probe.hotCount;
+  for (let word = words - 2; word >= 0 && length > 0; word -= 2) {
     const low = probe.mask[word];
     const high = probe.mask[word + 1];
     if ((low | high) === 0) continue;
     const column = masks.from(word);
+    if (spare === probe.hotCount) readAhead(shortlist, length, column);
     for (let at = 0; at < length; at++) {
       const theirs = column.addressOf(shortlist[at] * words);
       overlaps[at] += i32(popcnt(low & load<u64>(theirs, 0)) + popcnt(high & load<u64>(theirs, 8)));
     }
+    spare -= i32(popcnt(low) + popcnt(high));
+    if (spare > 0 && spare + 1 < needed && length > 8)
+      length = shorten(shortlist, length, spare, leastOverlap);
   }
+  return length;
+}
+
+/** A loop this short keeps more cache misses in flight. */
+function readAhead(shortlist: Ints, length: i32, column: Longs): void {
+  const words = inverted.maskWords;
+  let read: u64 = 0;
+  for (let at = 0; at < length; at++) read ^= column[shortlist[at] * words];
+  output.readAhead = <i32>read;
 }

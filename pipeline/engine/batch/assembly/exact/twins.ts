@@ -4,7 +4,7 @@ import { batch, formula, graph, output, probe, query } from '../../../../wasm/la
 import { beats, neighborAt, overlapAt } from '../../../top-k-list';
 import { setAt, sizeAt } from '../common/graph';
 import { overlapOf } from '../common/overlap';
-import { addRow } from '../common/rows';
+import { addRow, putRow } from '../common/rows';
 import { probeList } from './probe';
 
 /**
@@ -40,15 +40,10 @@ export function writeList(position: i32): void {
       addRow(node, neighborAt(list, at), overlapAt(list, at));
     addRow(node, first, probe.size);
   }
-  let row = output.rows.from(3 * output.rowCount);
   let count = output.rowCount;
   for (; at < length; at++) {
-    if (neighborAt(list, at) === node) continue;
-    row[0] = node;
-    row[1] = neighborAt(list, at);
-    row[2] = overlapAt(list, at);
-    row = row.from(3);
-    count++;
+    if (neighborAt(list, at) !== node)
+      putRow(count++, node, neighborAt(list, at), overlapAt(list, at), false);
   }
   output.rowCount = min(count, end);
 }

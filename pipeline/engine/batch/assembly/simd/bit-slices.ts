@@ -14,21 +14,33 @@ export function padBitmaps(count: i32): void {
  * A need above 256 counts as 256, so hits are candidates.
  */
 export function nextHits(count: i32, needed: i32, vector: i32, end: i32): i32 {
-  if (needed > 16) return scan<EightPlanes>(count, min(needed, 256), vector, end);
-  const missesOne = count >= 4 && needed >= count - 1;
-  const missesFour = needed >= max(count - 4, 4);
-  if (!missesOne && !missesFour) {
-    return needed <= 8 && count - needed < 8
-      ? scan<ThreePlanes>(count, needed, vector, end)
-      : scan<FourPlanes>(count, needed, vector, end);
-  }
+  const looked = bitmapsLookedAt(count, needed);
+  if (looked === count && !hasFixedFilter(count, needed)) return scanAll(count, needed, vector, end);
   for (; vector < end; vector++) {
-    vector = missesOne
-      ? nextInThreeOfFour(counter.bitmaps, vector, end)
-      : nextInFourOfEight(counter.bitmaps, vector, end);
-    if (vector === end || scan<FourPlanes>(count, needed, vector, vector + 1) === vector) break;
+    if (looked <= 4) vector = nextInThreeOfFour(counter.bitmaps, vector, end);
+    else if (looked <= 8) vector = nextInFourOfEight(counter.bitmaps, vector, end);
+    else vector = scanAll(looked, looked - (count - needed), vector, end);
+    if (vector === end || scanAll(count, needed, vector, vector + 1) === vector) break;
   }
   return vector;
+}
+
+/** A node that may miss only a few bitmaps must be in several of the rarest. These are enough to rule most vectors out. */
+export function bitmapsLookedAt(count: i32, needed: i32): i32 {
+  const misses = count - needed;
+  if (hasFixedFilter(count, needed)) return misses <= 1 ? 4 : min(count, 8);
+  const prefix = (misses + 8) & -4;
+  return 4 * prefix <= 3 * count ? prefix : count;
+}
+
+function hasFixedFilter(count: i32, needed: i32): bool {
+  return needed >= max(count - 4, 4) || (count === 4 && needed === 3);
+}
+
+function scanAll(count: i32, needed: i32, vector: i32, end: i32): i32 {
+  if (needed > 16) return scan<EightPlanes>(count, min(needed, 256), vector, end);
+  if (needed <= 8 && count - needed < 8) return scan<ThreePlanes>(count, needed, vector, end);
+  return scan<FourPlanes>(count, needed, vector, end);
 }
 
 // A type's size picks the counter at compile time.

@@ -36,7 +36,7 @@ export function requestOf(settings: JoinSettings & PlanOptions, circumstances?: 
   return {
     window: liveConfigOf(settings).window,
     query: queryOf(settings),
-    plan: (indexed) => planFor(settings, indexed, circumstances),
+    plan: (indexed) => planFor(settings, indexed, { ...circumstances, oneOff: true }),
     threads: settings.threads ?? availableParallelism(),
   };
 }

@@ -4,7 +4,7 @@ import { parseThreshold } from '../schemas/decimal.js';
 import { numberThat, oneOf, wholeNumber } from '../schemas/options/validation.js';
 import { parseDuration, windowOption } from '../schemas/times.js';
 import type { JoinConfig } from './config.js';
-import { FORMS, MAX_BITS, MAX_ITERATIONS, MAX_ROWS } from './similarity/plan.js';
+import { ALL_FORMS, MAX_BITS, MAX_ITERATIONS, MAX_ROWS } from './similarity/plan.js';
 import { MEASURE_NAMES } from './similarity/query.js';
 
 const THRESHOLD_RANGE = { error: 'must be a decimal number above 0 and at most 1' };
@@ -37,7 +37,7 @@ export const strategyOptions = {
 
 /** The filter, by hand. The planner chooses whatever is left out. */
 export const filterOptions = {
-  form: z.optional(oneOf(FORMS)),
+  form: z.optional(oneOf(ALL_FORMS)),
   /** α: the chance that one dimension survives one repetition. */
   alpha: z.optional(
     numberThat(

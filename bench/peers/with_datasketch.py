@@ -10,34 +10,13 @@ from itertools import combinations
 from multiprocessing import get_context
 
 import numpy as np
-from common import Rows, concatenate, run, unit_rows
+from banding import cheapest_banding, verified
+from common import concatenate, run, unit_rows
 from datasketch import MinHash, MinHashLSH
 
 ENTRIES_A_PASS = 10_000_000
-# Putting a node into one band costs about as much as this many candidates.
-ENTRY_COST = 3
-CHUNK = 200_000
 
 graph = {}
-
-
-def products(matrix, left, right):
-    return np.asarray(matrix[left].multiply(matrix[right]).sum(axis=1)).ravel()
-
-
-def cheapest_banding(matrix, question):
-    """The (bands, rows) that reach the recall, for equal-sized sets on the threshold, with least work."""
-    count, sizes = matrix.shape[0], np.diff(matrix.indptr)
-    left, right = np.random.default_rng(0).integers(count, size=(2, CHUNK))
-    overlaps = products(matrix, left, right)
-    background = (overlaps / (sizes[left] + sizes[right] - overlaps))[left != right]
-    jaccard = question.threshold / (2 - question.threshold)
-
-    def bands(rows):
-        return max(2, math.ceil(math.log(1 - question.recall) / math.log(1 - jaccard**rows)))
-
-    rows = min(range(1, 9), key=lambda r: bands(r) * (ENTRY_COST + count / 2 * np.mean(background**r)))
-    return bands(rows), rows
 
 
 def one_pass(seed, bands, rows, cutoff):
@@ -49,21 +28,19 @@ def one_pass(seed, bands, rows, cutoff):
     buckets = (table.get(key) for table in index.hashtables for key in table)
     pairs = (pair for bucket in buckets if len(bucket) > 1 for pair in combinations(sorted(bucket), 2))
     candidates = np.fromiter(pairs, dtype=(np.int32, 2))
-    chunks = (chunk.T for chunk in np.array_split(candidates, len(candidates) // CHUNK + 1))
-    scored = (Rows(left, right, products(graph["unit"], left, right)) for left, right in chunks)
-    return concatenate(rows.where(rows.scores >= cutoff) for rows in scored)
+    return verified(graph["unit"], candidates, cutoff)
 
 
-def join(matrix, question):
+def join(matrix, query):
     count = matrix.shape[0]
     graph["sets"] = [members.tolist() for members in np.split(matrix.indices, matrix.indptr[1:-1])]
     graph["unit"] = unit_rows(matrix)
-    bands, rows = cheapest_banding(matrix, question)
-    passes = question.threads * math.ceil(bands * count / ENTRIES_A_PASS / question.threads)
+    bands, rows = cheapest_banding(matrix, query)
+    passes = query.threads * math.ceil(bands * count / ENTRIES_A_PASS / query.threads)
     shares = [max(2, len(share)) for share in np.array_split(range(bands), passes)]
     # Forked workers see the graph without a copy. The tables hold no cycles to collect.
-    with get_context("fork").Pool(question.threads, initializer=gc.disable) as pool:
-        work = [(seed, share, rows, question.cutoff) for seed, share in enumerate(shares)]
+    with get_context("fork").Pool(query.threads, initializer=gc.disable) as pool:
+        work = [(seed, share, rows, query.cutoff) for seed, share in enumerate(shares)]
         found = concatenate(pool.starmap(one_pass, work, chunksize=1))
     _, firsts = np.unique(found.nodes.astype(np.int64) * count + found.neighbors, return_index=True)
     return found.where(firsts)

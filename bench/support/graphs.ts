@@ -22,6 +22,7 @@ const PUBLIC_FILES = {
   'soc-Epinions1': 'soc-Epinions1.txt.gz',
   'web-NotreDame': 'web-NotreDame.txt.gz',
   retail: 'retail.dat.gz',
+  CollegeMsg: 'CollegeMsg.txt.gz',
 };
 
 export type PublicName = keyof typeof PUBLIC_FILES;
@@ -38,7 +39,7 @@ export function publicEdges(name: PublicName, { scale }: Context): string[][] {
     .map((line) => line.trim().split(/\s+/));
   const edges = file.includes('.dat')
     ? rows.flatMap((set, index) => set.map((dimension) => [String(index + 1), dimension]))
-    : rows;
+    : rows.map((row) => row.slice(0, 2));
   return edges.slice(0, Math.ceil(edges.length * scale));
 }
 

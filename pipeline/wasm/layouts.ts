@@ -12,10 +12,13 @@ export declare const graph: Graph;
 interface Graph {
   readonly nodeCount: i32;
   readonly largestSize: i32;
+  /** Position → the sizes before it, added up, and where its set starts in `members`. */
   readonly offsets: Ints;
+  readonly starts: Ints;
   readonly members: Ints;
   /** Position → node number, which orders as ids do. */
   readonly nodeAt: Ints;
+  readonly positionOf: Ints;
   /** Size → the first position with at least that size, up to `largestSize + 1`. */
   readonly firstOfSize: Ints;
 }
@@ -53,15 +56,29 @@ interface Counter {
   highHits: u64;
 }
 
+/** What building the index needs. */
+export declare const indexing: Indexing;
+interface Indexing {
+  /** By position: not 0 for a target. */
+  readonly isTarget: Bytes;
+  readonly parts: i32;
+  /** Multiples of 512, so that no two parts share a cache line of a bitmap. */
+  readonly partStarts: Ints;
+  readonly dimensionCount: i32;
+  /** For each part and dimension: first its targets, and then where its next posting goes. */
+  readonly cursors: Ints;
+}
+
 /** The exact join's index, of the targets. */
 export declare const inverted: InvertedIndex;
 interface InvertedIndex {
-  /** By position: not 0 for a target. */
-  readonly isTarget: Bytes;
   /** Dimension → where its postings start. Hot dimensions, and those that no two nodes share, have none. */
   readonly postingStarts: Ints;
   /** Positions, ascending within a dimension. */
   readonly postings: Ints;
+  /** The same for the hot dimensions, by slot, where a dense probe may prefer postings to a bitmap. */
+  readonly hotStarts: Ints;
+  readonly hotPostings: Ints;
   /** One bitmap over the positions for each hot dimension, the hottest first. */
   readonly bitmaps: Bytes;
   readonly bitmapBytes: i32;
@@ -77,11 +94,17 @@ export declare const batch: ProbeBatch;
 interface ProbeBatch {
   /** The positions that `probeChosen` takes its batches from. */
   readonly chosen: Ints;
+  /** If set: position → the next with the same set, or 0. */
+  readonly nextTwin: Ints;
   /** No more probes than whose lists fit in a slice. */
   readonly limit: i32;
   /** For each probe: its position, how far it has swept, and `topK` entries of list. The lengths are 0 between batches. */
   readonly positions: Ints;
   readonly sweptTo: Ints;
+  /** The threshold's key, or a guess above it. */
+  readonly leastKeys: Doubles;
+  guess: number;
+  hasGuessed: boolean;
   readonly lists: Ints;
   readonly listLengths: Ints;
   /** Position → bit `index % 32` for each probe that has taken it from the postings. All zero between batches. */
@@ -89,6 +112,9 @@ interface ProbeBatch {
   readonly taken: Ints;
   takenCount: i32;
   length: i32;
+  /** How many of the lists are written, and the twin whose turn is next, or 0. */
+  written: i32;
+  twin: i32;
   /** Whether a probe looks at all nodes. Otherwise a pair is found from its smaller set, which has fewer bitmaps. */
   bothWays: boolean;
 }
@@ -96,11 +122,22 @@ interface ProbeBatch {
 /** The one of the batch that is at work. */
 export declare const probe: Probe;
 interface Probe {
-  /** Position → rare dimensions shared. All zero between probes. */
-  readonly rareOverlaps: Ints;
+  /** Position → dimensions shared, in a type that suits the probe, and a byte of bit planes. All zero between probes. */
+  readonly counts: Ints;
+  readonly planes: Bytes;
+  /** The blocks of a dense probe's stretch that have a hit, and the k-th best that the last such probe ended with. */
+  readonly blocks: Ints;
+  lastKthKey: number;
   /** With room for a whole last vector. */
   readonly candidates: Ints;
   readonly shortlistOverlaps: Ints;
+  /** Entries that wait for the list, up to about `offerLimit`, and as much room again to sort them in. */
+  readonly offers: Ints;
+  readonly offerLimit: i32;
+  readonly sorted: Ints;
+  offerCount: i32;
+  hotCount: i32;
+  stretchEnd: i32;
   index: i32;
   position: i32;
   size: i32;
@@ -108,6 +145,39 @@ interface Probe {
   /** What a neighbour has to beat: the k-th best of a full list, else the threshold. */
   kthKey: number;
   kthNode: i32;
+}
+
+/** The buckets of the subsets form. */
+export declare const subsets: SubsetTable;
+interface SubsetTable {
+  /** The positions before this have buckets. 0 under the exact strategy. */
+  readonly keyedEnd: i32;
+  readonly rows: i32;
+  readonly iterations: i32;
+  /** Slot of a hot dimension → its share of a key, above its test bits. */
+  readonly words: Longs;
+  readonly testMask: i32;
+  readonly keyMask: i32;
+  readonly starts: Ints;
+  readonly entries: Ints;
+  readonly slotBits: i32;
+  readonly positionBits: i32;
+  /** For listing one set's keys. Each has room for all its subsets. */
+  readonly ownWords: Longs;
+  readonly sums: Longs;
+  readonly spareSums: Longs;
+  readonly keys: Ints;
+  readonly places: Ints;
+}
+
+export declare const sorter: Sorter;
+interface Sorter {
+  readonly bins: Ints;
+  /** The start and end of each bin that is still to be dealt out. */
+  readonly crowded: Ints;
+  crowdedCount: i32;
+  /** The wanted entries are among this many. */
+  kept: i32;
 }
 
 export declare const filter: Filter;
@@ -169,6 +239,10 @@ interface BucketJoin {
   readonly recentBits: i32;
   /** Once set, a bit for every pair whose first position is the smaller, row after row. */
   readonly pairBits: Bytes;
+  /** Whether a pair is reported only in the first iteration, from `firstIteration` on, in which it shares a bucket. */
+  readonly dropsRepeats: boolean;
+  readonly firstIteration: i32;
+  iteration: i32;
   /** Where the tile that filled the last slice goes on. */
   nextProbe: i32;
 }

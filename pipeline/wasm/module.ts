@@ -1,5 +1,5 @@
 /** The WebAssembly module built from assembly/, and its interface as the host sees it. */
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type * as layouts from './layouts.js';
 
@@ -9,6 +9,11 @@ export const PAGE_BYTES = 65536;
 type Routine = (next: number, end: number) => number;
 
 export type RoutineName =
+  | 'countParts'
+  | 'fillParts'
+  | 'listHotPostings'
+  | 'countKeys'
+  | 'fillKeys'
   | 'probeAll'
   | 'probeChosen'
   | 'hashMembers'
@@ -19,12 +24,15 @@ export type RoutineName =
   | 'findCollisions';
 
 export interface Exports extends Record<RoutineName, Routine> {
-  countFrequencies(frequencies: number): void;
-  fillIndex(cursors: number, unshared: number): void;
+  sumFrequencies(frequencies: number, least: number, frequent: number): number;
+  layOutPostings(frequencies: number, leastShared: number): number;
+  linkTwins(next: number, end: number, count: number, table: number, bits: number): number;
+  findFirstWithHot(firsts: number, last: number): void;
+  layOutKeys(): number;
   startIteration(iteration: number): void;
   listRepetitions(hashes: number, size: number, out: number, room: number): number;
   toKeys(repetitions: number, count: number): void;
-  raiseKthBest(position: number, key: number, node: number): void;
+  readonly raiseKthBest: (position: number, key: number, node: number) => void;
 }
 
 export type KernelLayouts = typeof layouts;
@@ -33,6 +41,30 @@ let compiled: WebAssembly.Module | undefined;
 
 export function kernelModule(): WebAssembly.Module {
   return (compiled ??= compileModule('#kernel-module'));
+}
+
+/** The newest V8 that is known to have these flags. */
+const TIERING = { flags: ['wasm-lazy-compilation', 'wasm-dynamic-tiering'], lastVersion: 13 };
+
+/**
+ * Has V8 optimise the whole kernel now, on a spare core. Left alone it waits for each function to get hot, which
+ * takes as long as the join of a small graph. It reads the flags when it makes a module, so they are off only for that.
+ */
+export function optimizeKernelAhead(): void {
+  if (compiled || parseInt(process.versions.v8) > TIERING.lastVersion) return;
+  const { setFlagsFromString } = createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
+  for (const flag of TIERING.flags) setFlagsFromString(`--no-${flag}`);
+  try {
+    kernelModule();
+  } finally {
+    for (const flag of TIERING.flags) setFlagsFromString(`--${flag}`);
+  }
+}
+
+/** What `ulimit -v` allows this process, in bytes, where Linux tells. */
+export function addressSpaceLimit(): number {
+  const limits = existsSync('/proc/self/limits') ? readFileSync('/proc/self/limits', 'latin1') : '';
+  return Number(/^Max address space +(\d+)/m.exec(limits)?.[1] ?? Infinity);
 }
 
 /** `name` is one of the package's own imports. */

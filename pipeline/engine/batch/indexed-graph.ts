@@ -1,15 +1,20 @@
 import type { SetTable } from '../../similarity/sets/columns.js';
 import { ExactIndex } from './exact-index.js';
 import { KernelGraph } from './kernel-graph.js';
-import type { PrestartedWorkers } from './threads/prestarted-workers.js';
+import type { ThreadPool } from './threads/thread-pool.js';
 
 /** A graph with its exact index, which is built on first use. The planner samples with it, and the exact join reuses it. */
 export class IndexedGraph {
   readonly graph: KernelGraph;
   private built: ExactIndex | undefined;
 
-  constructor(sets: SetTable, threads: number, prestarted?: PrestartedWorkers) {
-    this.graph = new KernelGraph(sets, threads, prestarted);
+  /** `isPart` says that the sets are a uniform sample of a graph that is too large to be joined in one go. */
+  constructor(
+    sets: SetTable,
+    threads: number | ThreadPool,
+    readonly isPart = false,
+  ) {
+    this.graph = new KernelGraph(sets, threads);
   }
 
   index(): ExactIndex {

@@ -1,16 +1,36 @@
 /** The sets as the kernel wants them, in shared memory, with the threads that will work on them. */
 import type { Query } from '../../similarity/query.js';
-import { ROW_WIDTH, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
+import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
 import { Threshold } from '../../similarity/threshold.js';
-import { Workspace, WORKSPACE_BYTES } from '../../wasm/workspace.js';
+import { Workspace } from '../../wasm/workspace.js';
 import { PrestartedWorkers } from './threads/prestarted-workers.js';
 import { ThreadPool } from './threads/thread-pool.js';
 import { ROWS_IN_SLICE } from './threads/work-queue.js';
 
 /** With fewer edges for it, a worker would start too late to help. */
 export const EDGES_PER_THREAD = 4000;
-/** An upper bound on one thread's scratch for each node, which is allowed a third of the workspace in all. */
-const SCRATCH_BYTES_PER_NODE = 48;
+
+export function startThreads(
+  { members }: SetTable,
+  threads: number,
+  prestarted = new PrestartedWorkers(),
+  capacity?: number,
+): ThreadPool {
+  const useful = Math.ceil(members.length / EDGES_PER_THREAD);
+  return new ThreadPool(new Workspace(Math.max(1, Math.min(threads, useful)), capacity), prestarted);
+}
+
+/** What either strategy needs at least, and a tenth more. Bitmaps and survivors make do with what is left. */
+export function kernelBytes(
+  { nodes, edges, dimensions }: Record<'nodes' | 'edges' | 'dimensions', number>,
+  threads: number,
+): number {
+  return 1.1 * (8 * edges + 12 * dimensions + 90 * nodes + threads * scratchBytes(nodes));
+}
+
+export function scratchBytes(nodes: number): number {
+  return 38 * nodes + 2 ** 21;
+}
 
 /** Nodes are ordered by size and then by id. A node's place in that order is its position. */
 export class KernelGraph {
@@ -18,36 +38,29 @@ export class KernelGraph {
   readonly largestSize: number;
   readonly workspace: Workspace;
   readonly pool: ThreadPool;
-  /** Position `p` has `members[offsets[p] .. offsets[p + 1])`. */
+  /** Position → the sizes before it, added up. */
   readonly offsets: Int32Array;
-  readonly members: Int32Array;
   readonly nodeAt: Int32Array;
   readonly positionOf: Int32Array;
   /** Size → the first position with at least that size. */
   readonly firstOfSize: Int32Array;
 
+  /** It takes over a pool's workspace, or starts so many threads. */
   constructor(
     readonly sets: SetTable,
-    threads: number,
-    prestarted = new PrestartedWorkers(),
+    threads: number | ThreadPool,
   ) {
     const nodeCount = (this.nodeCount = sets.nodeIds.count);
-    const useful = sets.members.length / EDGES_PER_THREAD;
-    const affordable = WORKSPACE_BYTES / 3 / (SCRATCH_BYTES_PER_NODE * nodeCount);
-    const workspace = new Workspace(
-      Math.max(1, Math.min(threads, Math.ceil(useful), Math.floor(affordable)) || 0),
-    );
-    this.workspace = workspace;
-    this.pool = new ThreadPool(workspace, prestarted);
+    this.pool = typeof threads === 'number' ? startThreads(sets, threads) : threads;
+    const workspace = (this.workspace = this.pool.workspace);
+    workspace.reset();
     try {
       this.largestSize = largestSizeOf(sets);
       this.offsets = workspace.ints(nodeCount + 1);
-      this.members = workspace.ints(sets.members.length);
       this.nodeAt = workspace.ints(nodeCount);
-      this.positionOf = new Int32Array(nodeCount);
+      this.positionOf = workspace.ints(nodeCount);
       this.firstOfSize = workspace.ints(this.largestSize + 2);
       this.orderBySize();
-      this.copyMembers();
       this.writeStructs();
     } catch (error) {
       this.close();
@@ -77,24 +90,29 @@ export class KernelGraph {
       nodeAt[(positionOf[node] = next[sizeOf(sets, node)]++)] = node;
   }
 
-  private copyMembers(): void {
-    const { nodeCount, nodeAt, offsets, members } = this;
-    const { offsets: sourceOffsets, members: source } = this.sets;
-    for (let position = 0, to = 0; position < nodeCount; position++) {
-      const node = nodeAt[position];
-      for (let from = sourceOffsets[node]; from < sourceOffsets[node + 1];) members[to++] = source[from++];
-      offsets[position + 1] = to;
-    }
-  }
-
   private writeStructs(): void {
-    const { workspace, nodeCount, largestSize, offsets, members, nodeAt, firstOfSize } = this;
-    workspace.write('graph', { nodeCount, largestSize, offsets, members, nodeAt, firstOfSize });
+    const { workspace, sets, nodeCount, largestSize, offsets, nodeAt, positionOf, firstOfSize } = this;
+    const starts = workspace.ints(nodeCount);
+    for (let position = 0; position < nodeCount; position++) {
+      starts[position] = sets.offsets[nodeAt[position]];
+      offsets[position + 1] = offsets[position] + sizeOf(sets, nodeAt[position]);
+    }
+    const members = workspace.share(sets.members);
+    workspace.write('graph', {
+      nodeCount,
+      largestSize,
+      offsets,
+      starts,
+      members,
+      nodeAt,
+      positionOf,
+      firstOfSize,
+    });
     workspace.write('output', { rowsInSlice: ROWS_IN_SLICE }, () => ({
       rows: workspace.ints(ROW_WIDTH * (ROWS_IN_SLICE + Math.max(nodeCount, ROWS_IN_SLICE))),
     }));
     workspace.write('counter', { emptyBitmap: workspace.bytes(Math.ceil(nodeCount / 8) + 64) }, () => ({
-      bitmaps: workspace.allocate(Uint32Array, largestSize + 8),
+      bitmaps: workspace.allocate(Uint32Array, largestSize + 16),
       hitPlanes: workspace.longs(8),
     }));
   }

@@ -40,11 +40,20 @@ export class SurvivorBuffer {
     const { workspace, nodeCount } = graph;
     const { threads } = workspace;
     const perIteration = expectedSurvivors(graph, filter);
+    // Each thread has a segment, a spare one and a sieve, in what the hashes and the summaries leave.
+    const left =
+      workspace.freeBytes - 4 * (graph.sets.members.length + graph.sets.dimensionIds.count) - 66 * nodeCount;
+    const affordable = Math.max((0.8 * left) / threads / (20 * HEADROOM), STRETCH);
     this.segmentsPerIteration = Math.ceil(
-      Math.max(perIteration / SEGMENT_SURVIVORS, threads / filter.iterations),
+      Math.max(perIteration / Math.min(SEGMENT_SURVIVORS, affordable), threads / filter.iterations),
     );
     const perSegment = Math.max(perIteration / this.segmentsPerIteration, 1);
-    const wanted = threads * Math.ceil(Math.min(BUFFER_SURVIVORS / perSegment, MOST_SEGMENTS) / threads);
+    const wanted =
+      threads *
+      Math.ceil(
+        Math.min(Math.min(BUFFER_SURVIVORS, (threads * affordable) / 4) / perSegment, MOST_SEGMENTS) /
+          threads,
+      );
     this.mostSegments = Math.min(wanted, filter.iterations * this.segmentsPerIteration);
 
     this.retired = workspace.bytes(nodeCount);
@@ -54,7 +63,7 @@ export class SurvivorBuffer {
     workspace.write('buffer', { retired, segmentLengths, segmentDemands, segmentsPerIteration });
     const hashes = {
       dimensionHashes: hashDimensions(graph, filter, seed),
-      memberHashes: workspace.ints(graph.members.length),
+      memberHashes: workspace.ints(graph.sets.members.length),
     };
     workspace.write('buffer', hashes, () => ({ digitCounts: workspace.ints(3 * 2 ** 11) }));
     setFilter(workspace, filter, seed);
@@ -68,8 +77,8 @@ export class SurvivorBuffer {
 
   /** Call once, first. */
   prepare(): Iterable<undefined> {
-    const { pool, members } = this.graph;
-    return pool.runWithoutRows({ routine: 'hashMembers', items: members.length, grain: 2 ** 16 });
+    const { pool, nodeCount } = this.graph;
+    return pool.runWithoutRows({ routine: 'hashMembers', items: nodeCount, grain: 2048 });
   }
 
   /** Fills the buffer again and again. Yields the share of the iterations done each time that it is ready, else undefined. */

@@ -48,25 +48,32 @@ export class SampleRecall {
   /** For each sampled node, how many of its wanted neighbours it has by then. */
   found(iterations: number): Int32Array {
     if (iterations > this.iterationsTried) this.tryUpTo(iterations);
-    const { collidesAfter, sample } = this;
-    const { starts, wanted } = sample;
-    const found = new Int32Array(wanted.length);
-    for (let place = 0; place < wanted.length; place++) {
-      let met = 0;
-      for (let pair = starts[place]; pair < starts[place + 1]; pair++) {
-        if (collidesAfter[pair] > 0 && collidesAfter[pair] <= iterations) met++;
-      }
-      found[place] = Math.min(met, wanted[place]);
-    }
-    return found;
+    return foundBy(this.sample, this.collidesAfter, iterations);
   }
 
   private tryUpTo(endIteration: number): void {
     const { workspace, pool } = this.graph;
     workspace.write('sample', { firstIteration: this.iterationsTried, endIteration });
-    Array.from(pool.run({ routine: 'findCollisions', items: this.sample.nodes.length, grain: 16 }));
+    pool.finish({ routine: 'findCollisions', items: this.sample.nodes.length, grain: 16 });
     this.iterationsTried = endIteration;
   }
+}
+
+/** `collidesAfter` has the iterations that each pair takes, or 0 for one that has not been found. */
+export function foundBy(
+  { starts, wanted }: Sample,
+  collidesAfter: Int32Array,
+  iterations: number,
+): Int32Array {
+  const found = new Int32Array(wanted.length);
+  for (let place = 0; place < wanted.length; place++) {
+    let met = 0;
+    for (let pair = starts[place]; pair < starts[place + 1]; pair++) {
+      if (collidesAfter[pair] > 0 && collidesAfter[pair] <= iterations) met++;
+    }
+    found[place] = Math.min(met, wanted[place]);
+  }
+  return found;
 }
 
 /** Room for one set's buckets. The smallest set has the most. */

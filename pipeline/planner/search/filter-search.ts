@@ -32,25 +32,19 @@ export class FilterSearch {
   readonly query: Query;
   sample: Sample;
   profile: Profile;
+  exactSteps: Steps;
   private readonly moments: readonly number[];
 
   constructor(
     readonly indexed: IndexedGraph,
-    private readonly options: SearchOptions,
+    readonly options: SearchOptions,
     /** The graph is only a sample or the start of the one that will be joined. */
     private readonly growing = false,
     nodes = PILOT_NODES,
   ) {
     this.query = queryOf(options);
     this.moments = jaccardMoments(indexed.graph, options.seed, options.fold);
-    [this.sample, this.profile] = this.draw(nodes);
-  }
-
-  get exactSteps(): Steps {
-    return {
-      ...exactSteps(this.indexed, this.query.topK !== undefined, this.sample, this.profile.meanOverlap),
-      row: this.profile.rows,
-    };
+    [this.sample, this.profile, this.exactSteps] = this.draw(nodes);
   }
 
   /** Samples more for as long as that pays. It does not for a filter that would be turned down however well it is known. */
@@ -62,8 +56,12 @@ export class FilterSearch {
       if (drawn === this.indexed.graph.nodeCount) return choice;
       const nodes = Math.min(this.nodesWorthSampling(choice, isRejected), 64 * drawn);
       if (!(nodes >= 2 * drawn)) return choice;
-      [this.sample, this.profile] = this.draw(Math.floor(nodes));
+      this.growSample(Math.floor(nodes));
     }
+  }
+
+  growSample(nodes: number): void {
+    if (nodes > this.sample.nodes.length) [this.sample, this.profile, this.exactSteps] = this.draw(nodes);
   }
 
   /** Runs the filter on the sample. Unless the iterations are fixed, it finds the fewest that confirm the recall. */
@@ -84,7 +82,7 @@ export class FilterSearch {
     return { ...choiceOf(model, iterations), expectedRecall: recall };
   }
 
-  private draw(nodes: number): [Sample, Profile] {
+  private draw(nodes: number): [Sample, Profile, Steps] {
     const { indexed, query, moments, growing } = this;
     const { seed, recall, rows, fold } = this.options;
     const bySize = rows === 'all' || fold !== undefined;
@@ -96,7 +94,9 @@ export class FilterSearch {
       mostTies: Math.min(64 + Math.floor(indexed.graph.nodeCount / 4096), 1024),
     });
     const sample = growing ? { ...drawn, nodeShare: 0 } : drawn;
-    return [sample, profileOf(indexed.graph, sample, { query, moments, growing, bySize })];
+    const profile = profileOf(indexed.graph, sample, { query, moments, growing, bySize });
+    const steps = exactSteps(indexed, query.topK !== undefined, sample, profile.meanOverlap);
+    return [sample, profile, { ...steps, row: profile.rows }];
   }
 
   /** A larger sample narrows the margin on the iterations. This is where one more node costs what it saves. */

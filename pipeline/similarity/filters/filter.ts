@@ -4,7 +4,7 @@ import { Workspace } from '../../wasm/workspace.js';
 import { hashBytes, hashText, mix } from '../ids/hash.js';
 import { type FilterSetting, type FilterShape, type Form, MAX_ROWS, type Plan } from '../plan.js';
 
-const FORM_CODES: Record<Form, number> = { dense: 0, systematic: 1, naive: 2 };
+const FORM_CODES: Record<Exclude<Form, 'subsets'>, number> = { dense: 0, systematic: 1, naive: 2 };
 
 /** One node's buckets in one iteration. Past this, the filter is set wrongly. */
 const MOST_BUCKETS = 2 ** 24;
@@ -43,9 +43,14 @@ export function expectedBuckets({ bits, equations, rows }: FilterShape, size: nu
   return 2 ** (bits - equations * (rows === 'all' ? size : rows));
 }
 
-/** One systematic iteration without free bits: no pair can share two buckets. */
+/** Systematic without free bits: a set has one bucket in each iteration. */
+export function hasSoleRepetition(shape: FilterShape): boolean {
+  return shape.form === 'systematic' && expectedBuckets(shape, 1) === 1;
+}
+
+/** No pair can share two buckets. */
 export function hasOneBucketEach(setting: FilterSetting): boolean {
-  return setting.form === 'systematic' && setting.iterations * expectedBuckets(setting, 1) === 1;
+  return setting.iterations === 1 && hasSoleRepetition(setting);
 }
 
 export function setFilter(
@@ -53,6 +58,7 @@ export function setFilter(
   { form, equations, bits, rows }: FilterShape,
   seed: number,
 ): void {
+  if (form === 'subsets') throw new Error('the subsets form cannot filter a set on its own');
   const slots = rows === 'all' ? 0 : rows;
   workspace.write('filter', { form: FORM_CODES[form], equations, bits, slots, seed }, () => ({
     pivots: workspace.longs(64),

@@ -144,6 +144,19 @@ describe('a plan', () => {
     expect(planOn(uneven, { strategy: 'lsf', threshold: 0.9 }, { availableBytes }).filter).toBeDefined();
   });
 
+  it('takes a filter that need not keep its pairs, where they would not fit', () => {
+    const sets = tableOf(
+      Array.from({ length: 30_000 }, (_, node) => [
+        [node, 'all'],
+        [node, node],
+      ]).flat(),
+    );
+    const { filter } = planOn(sets, { strategy: 'lsf' }, { availableBytes: 3e8 });
+    expect(filter).toMatchObject({ form: 'systematic', bits: filter.equations * filter.rows });
+    expect(filter.iterations).toBeGreaterThan(1);
+    expect(() => planOn(sets, { form: 'dense' }, { availableBytes: 3e8 })).toThrow('lsf needs');
+  });
+
   it('finds equal sets in one iteration that remembers no pair, and warns of billions of rows', () => {
     const sets = tableOf(equalSets(70_000));
     const warnings = [];

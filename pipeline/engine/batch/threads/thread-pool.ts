@@ -32,7 +32,7 @@ export class ThreadPool {
   private readonly workers: WorkerThread[];
 
   constructor(
-    private readonly workspace: Workspace,
+    readonly workspace: Workspace,
     prestarted: PrestartedWorkers,
   ) {
     this.workers = prestarted.take(workspace.threads - 1);
@@ -65,6 +65,11 @@ export class ThreadPool {
   /** Runs a loop that has no rows, and pauses now and then. */
   *runWithoutRows(loop: Loop): Iterable<undefined> {
     for (const slices = this.run(loop)[Symbol.iterator](); slices.next().done !== true;) yield;
+  }
+
+  /** The same without a pause. */
+  finish(loop: Loop): void {
+    Array.from(this.run(loop));
   }
 
   dismiss(): void {

@@ -1,62 +1,75 @@
-// The probe against all who share a rare dimension with it, through postings and a counter for each node.
-// The work is cut into short loops without branches, so that their cache misses overlap.
-import { batch, graph, inverted, output, probe } from '../../../../wasm/layouts';
-import { setAt, sizeAt } from '../common/graph';
-import { firstTooLarge, overlapNeeded } from '../common/ranking';
+// The sparse probe against all who share a rare dimension with it, through postings and a count for each node.
+import { batch, graph, inverted, output, probe, query, subsets } from '../../../../wasm/layouts';
+import { neighborAt } from '../../../top-k-list';
+import { setAt } from '../common/graph';
 import { countComparisons } from '../common/rows';
-import { toFront } from '../simd/compaction';
-import { firstPartner, offer } from './probe';
+import { gatherBitmaps } from './hot';
+import { endOfPartners, firstPartner, offerAll, probeList, settleOffers } from './probe';
+import { FEW_BITMAPS, SHORTLIST, weed } from './shortlist';
+import { probeBuckets } from './subsets';
 
-/** Candidates are weeded out a shortlist at a time, by the k-th best as it then stands. At first that rises fast. */
-// Both are whole vectors, so closing one shortlist up never writes into the next.
-const FIRST_STEP = 16;
-const SHORTLIST = 128;
+/** At first the k-th best rises fast, so shortlists start short. They are whole vectors, so none writes into the next. */
+const FIRST_STEP = 32;
+
+export function probePostings(): void {
+  if (probe.hotCount <= FEW_BITMAPS) gatherBitmaps();
+  if (probe.size < 0xff) countAndOffer<u8>();
+  else countAndOffer<u32>();
+  settleOffers();
+}
+
+/** Keeps the sweep from those that the postings have given a row from `firstRow` on, or a place in the list. */
+export function markTaken(firstRow: i32): void {
+  // Whoever was turned down here is turned down again by the sweep, which sees less of its overlap.
+  for (let at = 0; query.topK > 0 && at < batch.listLengths[probe.index]; at++)
+    take(neighborAt(probeList(), at));
+  const node = graph.nodeAt[probe.position];
+  for (let row = firstRow; row < output.rowCount; row++)
+    take(output.rows[3 * row] ^ output.rows[3 * row + 1] ^ node);
+}
+
+function take(node: i32): void {
+  const position = graph.positionOf[node];
+  const before = batch.takenBy[position];
+  batch.taken[batch.takenCount] = position;
+  batch.takenCount += i32(before === 0);
+  batch.takenBy[position] = before | (1 << probe.index);
+}
 
 export function forgetTaken(): void {
   while (batch.takenCount > 0) batch.takenBy[batch.taken[--batch.takenCount]] = 0;
 }
 
-export function probePostings(): void {
-  let hotCount = 0;
-  for (let word = 0; word < inverted.maskWords; word++) hotCount += <i32>popcnt(probe.mask[word]);
-  const count = countOverlaps();
+function countAndOffer<Count>(): void {
+  const counts = changetype<Column<Count>>(probe.counts);
+  const overlaps = probe.shortlistOverlaps;
+  // The probe looks seen already, so it is never its own candidate.
+  counts[probe.position] = 1;
+  const count = countOverlaps<Count>(counts);
+  if (probe.position < subsets.keyedEnd) probeBuckets<Count>(counts, probe.candidates.from(count));
+  counts[probe.position] = 0;
   for (let start = 0, step = FIRST_STEP; start < count; start += step, step = min(2 * step, SHORTLIST)) {
     const shortlist = probe.candidates.from(start);
-    let length = min(step, count - start);
-    takeOverlaps(shortlist, length);
-    if (hotCount > 0) {
-      length = shorten(shortlist, length, hotCount);
-      addHotOverlaps(shortlist, length);
-    }
-    length = shorten(shortlist, length, 0);
-    readAheadOffers(shortlist, length);
+    const length = min(step, count - start);
     for (let at = 0; at < length; at++) {
       const other = shortlist[at];
-      if (!offer(other, probe.shortlistOverlaps[at]) || hotCount === 0) continue;
-      if (batch.takenBy[other] === 0) batch.taken[batch.takenCount++] = other;
-      batch.takenBy[other] |= 1 << probe.index;
+      overlaps[at] = <i32>counts[other];
+      counts[other] = 0;
     }
+    offerAll(shortlist, overlaps, weed(shortlist, length, 1));
   }
   countComparisons(count);
 }
 
-function countOverlaps(): i32 {
-  const overlaps = probe.rareOverlaps;
+function countOverlaps<Count>(counts: Column<Count>): i32 {
   const touched = probe.candidates;
   const lists = inverted.postings;
   const starts = inverted.postingStarts;
   const dimensions = setAt(probe.position);
   const first = firstPartner();
-  const end = firstTooLarge(probe.kthKey, probe.size, probe.size);
-  // WebAssembly has no prefetch, so the head of each list is read ahead and thrown away.
-  let heads = 0;
-  for (let at = 0, size = probe.size; at < size; at++) heads |= lists[starts[dimensions[at]]];
-  output.readAhead = heads;
-
-  // The probe looks seen already, so it is never its own candidate.
-  overlaps[probe.position] = 1;
+  const end = endOfPartners();
   let count = 0;
-  for (let member = 0; member < probe.size; member++) {
+  for (let member = 0, size = probe.size; member < size; member++) {
     let at = starts[dimensions[member]];
     let stop = starts[dimensions[member] + 1];
     if (at === stop) continue;
@@ -64,83 +77,11 @@ function countOverlaps(): i32 {
     if (end < graph.nodeCount) stop = lowerBound<i32>(lists, at, stop, end);
     for (; at < stop; at++) {
       const other = lists[at];
-      const seen = overlaps[other];
-      overlaps[other] = seen + 1;
+      const seen = <i32>counts[other];
+      counts[other] = <Count>(seen + 1);
       touched[count] = other;
       count += i32(seen === 0);
     }
   }
-  overlaps[probe.position] = 0;
   return count;
-}
-
-function takeOverlaps(shortlist: Ints, length: i32): void {
-  const overlaps = probe.rareOverlaps;
-  const taking = probe.shortlistOverlaps;
-  for (let at = 0; at < length; at++) {
-    const other = shortlist[at];
-    taking[at] = overlaps[other];
-    overlaps[other] = 0;
-  }
-}
-
-/**
- * Drops most candidates that fall short even with `spare` more in common. Positions order as sizes do,
- * so that needs no look at a size.
- */
-function shorten(shortlist: Ints, length: i32, spare: i32): i32 {
-  if (probe.kthKey === 0) return length;
-  const overlaps = probe.shortlistOverlaps;
-  const first = firstPartner();
-  const least = max(
-    overlapNeeded(probe.kthKey, probe.size, sizeAt(min(first, graph.nodeCount - 1))) - spare,
-    1,
-  );
-  const endWithLeast = i32x4.splat(firstTooLarge(probe.kthKey, least + spare, probe.size));
-  const endWithOneMore = i32x4.splat(firstTooLarge(probe.kthKey, least + spare + 1, probe.size));
-  const endWithTwoMore = i32x4.splat(firstTooLarge(probe.kthKey, least + spare + 2, probe.size));
-  let kept = 0;
-  for (let at = 0; at < length; at += 4) {
-    const others = v128.load(shortlist.addressOf(at));
-    const shared = v128.load(overlaps.addressOf(at));
-    // A comparison that holds gives -1.
-    let needed = i32x4.sub(i32x4.splat(least), i32x4.ge_s(others, endWithLeast));
-    needed = i32x4.sub(needed, i32x4.ge_s(others, endWithOneMore));
-    needed = i32x4.sub(needed, i32x4.ge_s(others, endWithTwoMore));
-    const fit = v128.and(i32x4.ge_s(shared, needed), i32x4.ge_s(others, i32x4.splat(first)));
-    const keeps = i32x4.bitmask(fit) & ((1 << min(length - at, 4)) - 1);
-    const order = inline.always(toFront(keeps));
-    v128.store(shortlist.addressOf(kept), i8x16.swizzle(others, order));
-    v128.store(overlaps.addressOf(kept), i8x16.swizzle(shared, order));
-    kept += popcnt(keeps);
-  }
-  return kept;
-}
-
-/** An offer branches on what it reads, so its cache misses would come one by one. */
-function readAheadOffers(shortlist: Ints, length: i32): void {
-  const offsets = graph.offsets;
-  const nodeAt = graph.nodeAt;
-  const takenBy = batch.takenBy;
-  let read = 0;
-  for (let at = 0; at < length; at++) {
-    const other = shortlist[at];
-    read ^= offsets[other] ^ nodeAt[other] ^ takenBy[other];
-  }
-  output.readAhead = read;
-}
-
-function addHotOverlaps(shortlist: Ints, length: i32): void {
-  const overlaps = probe.shortlistOverlaps;
-  const words = inverted.maskWords;
-  for (let word = 0; word < words; word += 2) {
-    const low = probe.mask[word];
-    const high = probe.mask[word + 1];
-    if ((low | high) === 0) continue;
-    const column = inverted.masks.from(word);
-    for (let at = 0; at < length; at++) {
-      const theirs = column.addressOf(shortlist[at] * words);
-      overlaps[at] += i32(popcnt(low & load<u64>(theirs, 0)) + popcnt(high & load<u64>(theirs, 8)));
-    }
-  }
 }

@@ -8,16 +8,20 @@ const ASSEMBLY = '**/assembly/**';
 
 const folders = (...names) => ({
   regex: `^(\\.\\./)+(${names.join('|')})/`,
-  message: 'Imports point one way: cli → connectors → pipeline → schemas.',
+  message: 'Imports point one way: cli → api → connectors → pipeline → schemas.',
 });
 const kafka = { regex: '^kafkajs', message: 'Only connectors/kafka/client imports kafkajs.' };
 const files = { regex: '^node:fs', message: 'The pipeline reads no files.' };
+const similarity = {
+  regex: '/pipeline/(?!dataflow/)|/schemas/(records|changes|codecs/(codecs|edit|entries|neighbor))',
+  message: 'A runner runs any pipeline, and knows nothing about similarity.',
+};
 const forbid = (glob, patterns, ignores = []) => ({
   files: [`${glob}/**/*.ts`],
   ignores,
   rules: { 'no-restricted-imports': ['error', { patterns }] },
 });
-const ABOVE_PIPELINE = [folders('cli', 'connectors'), kafka];
+const ABOVE_PIPELINE = [folders('cli', 'api', 'connectors'), kafka];
 
 export default defineConfig(
   { ignores: ['dist'] },
@@ -39,8 +43,11 @@ export default defineConfig(
   { files: [ASSEMBLY], rules: { 'no-loss-of-precision': 'off', 'prefer-const': 'off' } },
 
   forbid('cli', [kafka]),
-  forbid('connectors', [folders('cli')]),
-  forbid('connectors', [folders('cli'), kafka], ['connectors/kafka/client/**']),
+  forbid('api', [folders('cli'), kafka]),
+  forbid('connectors', [folders('cli', 'api')]),
+  forbid('connectors', [folders('cli', 'api'), kafka], ['connectors/kafka/client/**']),
+  forbid('connectors/kafka/client', [folders('cli', 'job', 'runner'), similarity]),
+  forbid('connectors/kafka/runner', [folders('cli', 'job', 'sources'), kafka, similarity]),
   forbid('pipeline', ABOVE_PIPELINE),
   forbid('pipeline', [...ABOVE_PIPELINE, files], ['pipeline/wasm/module.ts']),
   forbid('pipeline/{similarity,engine,wasm}', [...ABOVE_PIPELINE, folders('stages', 'planner')]),

@@ -16,6 +16,7 @@ import { tenMillion } from './cases/ten-million.js';
 import { threads } from './cases/threads.js';
 import { topK } from './cases/top-k.js';
 import { updates } from './cases/updates.js';
+import { watching } from './cases/watching.js';
 import type { Case } from './support/context.js';
 
 export interface Entry {
@@ -44,6 +45,7 @@ export const LONG = [
   entry('blocks', 'A graph that does not fit in the kernel', blocks),
   entry('release', 'The quick benchmarks against the release', release),
   entry('all-peers', 'Every batch peer on a small graph', contests.allPeers),
+  entry('watching', 'The start and the memory of watch', watching),
   entry('pathway', 'Updates against Pathway', pathway),
   entry('kafka', 'Kafka against the embedded join and the release', kafkaCases.all),
   entry('kafka-million', 'A million nodes on Kafka', kafkaCases.million),

@@ -1,6 +1,6 @@
 import { Op } from '../schemas/codecs/edit-block.js';
 import type { FirstNodeState, RoundCall, RoundState } from '../schemas/records.js';
-import { edits, partitionOfNode, removed } from './channels.js';
+import { adjacency, buckets, edits, matches, partitionOfNode, removed } from './channels.js';
 import type { EmbeddedRunner } from './dataflow/embedded-runner.js';
 import type { OutputBatch } from './dataflow/step-task.js';
 import { BlockWriters } from './stages/block-writers.js';
@@ -10,6 +10,9 @@ import type { IngestTask } from './stages/ingest.js';
  * What a job of format 1 becomes. Such a job has its whole graph in ingest, and all that it holds further on follows
  * from that. So the graph is run through today's stages, in memory, and what they save and emit is the new job.
  */
+
+/** Their records follow from the graph that ingest has, so a replay does their work. */
+export const DERIVED_QUEUES = [adjacency.name, buckets.name, matches.name];
 
 export class Replay {
   /** The round of matching that the job has reached, or 0. */

@@ -40,7 +40,14 @@ function joinsOnThreads() {
 }
 
 function samplesRun() {
-  for (const page of ['README.md', 'docs/command.md', 'docs/library.md', 'docs/formats.md']) {
+  for (const page of [
+    'README.md',
+    'docs/command.md',
+    'docs/library.md',
+    'docs/formats.md',
+    'docs/live.md',
+    'docs/pipelines.md',
+  ]) {
     for (const [, language, code] of readFileSync(page, 'utf8').matchAll(/```(sh|js|ts)\n(.*?)```/gs)) {
       if (language === 'sh') {
         if (!code.startsWith('npm')) shell(code);

@@ -2,12 +2,15 @@
 
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import type { TopicSpec } from '../../connectors/kafka/client/admin.js';
 import { readRange } from '../../connectors/kafka/client/fetch.js';
 import { offsetAt } from '../../connectors/kafka/client/offsets.js';
 import { sizeOf } from '../../connectors/kafka/client/produce-request.js';
-import { CHANGES } from '../../connectors/kafka/job/job.js';
+import type { TopicPartition } from '../../connectors/kafka/client/records.js';
+import { CHANGES, type Job } from '../../connectors/kafka/job/job.js';
 import { drain, endsOf } from '../../connectors/kafka/runner/deployment/drain.js';
 import { topicsOf } from '../../connectors/kafka/runner/deployment/topics.js';
+import type { Estimates } from '../../pipeline/planner/reports/estimate.js';
 import { DriftingGraph } from '../live/drifting-graph.js';
 import { progress, type Context } from '../support/context.js';
 import {
@@ -56,6 +59,12 @@ async function loadAndRestore(brokers: readonly string[], source: GraphSource, c
     await running.untilJoined();
     const seconds = await running.load(graph.path);
     const { cpuSeconds } = running;
+    const stored = topicsOf(running.job).filter(({ config }) => config['cleanup.policy'] === 'compact');
+    const measured = {
+      cpuSeconds,
+      memory: worker.bytes('VmHWM'),
+      stored: await bytesSince(running.job, partitionsIn(stored)),
+    };
     await running.checkAgainstJoin(graph.path, TOP_10, context);
     // Changes build what a load does not need, such as the index.
     const edges = edgesOfFile(graph.path);
@@ -71,8 +80,56 @@ async function loadAndRestore(brokers: readonly string[], source: GraphSource, c
     await send([{ op: 'add', node: edges[0][0], dimension: 'new' }]);
     await drain(running.job, () => {});
     const restore = { seconds: (performance.now() - began) / 1000, cpuSeconds: running.cpuSeconds };
-    return { name: graph.name, edges: edges.length, alone, seconds, cpuSeconds, peakBytes, restore };
+    return {
+      name: graph.name,
+      edges: edges.length,
+      alone,
+      seconds,
+      cpuSeconds,
+      peakBytes,
+      restore,
+      planned: await planOverMeasured(graph, measured),
+    };
   });
+}
+
+async function planOverMeasured(
+  { path }: Graph,
+  measured: Record<'cpuSeconds' | 'memory' | 'stored', number>,
+) {
+  const { stdout } = await run({
+    command: lsfJoin('plan', path, '--top-k', 10, '--partitions', 3, '--json', '--quiet'),
+  });
+  const { asked } = (JSON.parse(stdout) as Estimates).kafka.exact;
+  return [
+    asked.singleWorkerBytes / measured.memory,
+    asked.storedBytes / measured.stored,
+    asked.loadCpuSeconds / measured.cpuSeconds,
+  ];
+}
+
+const partitionsIn = (topics: readonly TopicSpec[]) =>
+  topics.flatMap(({ topic, partitions }) =>
+    Array.from({ length: partitions }, (_, partition) => ({ topic, partition })),
+  );
+
+/** Of the committed records, from these offsets or else from the start. */
+async function bytesSince(
+  { connection }: Job,
+  sources: readonly TopicPartition[],
+  starts: readonly number[] = [],
+): Promise<number> {
+  let bytes = 0;
+  for (const [at, source] of sources.entries()) {
+    for await (const { records } of readRange(
+      connection,
+      source,
+      starts.at(at) ?? 0,
+      await offsetAt(connection, source, 'stable'),
+    ))
+      for (const record of records) bytes += sizeOf(record);
+  }
+  return bytes;
 }
 
 export const loading: Measure = async (brokers, context) => {
@@ -106,6 +163,15 @@ export const loading: Measure = async (brokers, context) => {
       `Restore: ${name}`,
       `${duration(restore.seconds)}, and ${duration(restore.cpuSeconds)} of CPU`,
       ...atMost(Math.max(restore.seconds, restore.cpuSeconds) / alone, 4),
+    ]),
+    ...[small, ...runs].map(({ name, planned }): Rows[number] => [
+      `\`plan\` over what was measured: ${name}`,
+      'memory, stored bytes, load',
+      planned.map(times).join(', '),
+      verdict(
+        '0.5× to 2×',
+        planned.every((ratio) => ratio >= 0.5 && ratio <= 2),
+      ),
     ]),
   ];
 };
@@ -183,25 +249,12 @@ export const largeNode: Measure = async (brokers, context) => {
     running.startWorker();
     await running.load(path);
     const own = [CHANGES, job.output].map((channel) => job.topicOf(channel));
-    const internal = topicsOf(job)
-      .filter(({ topic }) => !own.includes(topic))
-      .flatMap(({ topic, partitions }) =>
-        Array.from({ length: partitions }, (_, partition) => ({ topic, partition })),
-      );
+    const internal = partitionsIn(topicsOf(job).filter(({ topic }) => !own.includes(topic)));
     const starts = await endsOf(job, internal);
     const send = await sender(job);
     for (const dimension of lacking.slice(0, HUB_CHANGES))
       await send([{ op: 'add', node: hub, dimension }]).then(() => drain(job, () => {}));
-    let bytes = 0;
-    for (const [at, source] of internal.entries())
-      for await (const { records } of readRange(
-        job.connection,
-        source,
-        starts[at],
-        await offsetAt(job.connection, source, 'stable'),
-      ))
-        for (const record of records) bytes += sizeOf(record);
-    const each = bytes / HUB_CHANGES;
+    const each = (await bytesSince(job, internal, starts)) / HUB_CHANGES;
     return [
       [
         `One edge added to a node of ${count(size)} dimensions`,

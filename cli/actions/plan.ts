@@ -5,6 +5,7 @@ import { bytes, duration, filterFlags, roughly, share, textTable } from '../../c
 import { counted, grouped } from '../../connectors/wording.js';
 import { withIndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
 import { strategyOf } from '../../pipeline/planner/planner.js';
+import type { DeploymentEstimate } from '../../pipeline/planner/reports/deployment.js';
 import { estimate, type Estimates, type StrategyEstimate } from '../../pipeline/planner/reports/estimate.js';
 import { withQuestion } from '../../pipeline/similarity/query.js';
 import { OptionError } from '../../schemas/errors.js';
@@ -50,7 +51,7 @@ export function introduction({ nodes, edges, query, rows, sampledNodes }: Sample
 }
 
 function describeEstimates(estimates: Estimates): string[] {
-  const { exact, lsf, equationOne, partitions } = estimates;
+  const { exact, lsf, equationOne, partitions, kafka } = estimates;
   const row = (label: string, cell: (costs: StrategyEstimate) => string | undefined) => [
     label,
     ...[exact, lsf, equationOne].map((costs) => cell(costs) ?? '-'),
@@ -76,6 +77,14 @@ function describeEstimates(estimates: Estimates): string[] {
     row('  busiest: load / mean', ({ spread }) => spread?.loadImbalance.toFixed(2)),
     row('  busiest: work / mean', ({ spread }) => spread?.workImbalance?.toFixed(2)),
     row('  busiest: receives', ({ spread }) => spread && bytes(spread.busiestBytes)),
+    ...deploymentRows(estimates, 'asked'),
+    ['On Kafka, as suggested'],
+    [
+      '  partitions and workers',
+      ...[kafka.exact, kafka.lsf].map(({ suggested }) => grouped(suggested.partitions)),
+      '-',
+    ],
+    ...deploymentRows(estimates, 'suggested'),
   ]);
   const [graph, result] = introduction(estimates);
   return [
@@ -93,5 +102,24 @@ function describeEstimates(estimates: Estimates): string[] {
       : []),
     ...[exact, lsf].flatMap(({ refusal }) => (refusal === undefined ? [] : [`Embedded, ${refusal}`])),
     `Choice: ${estimates.strategy}`,
+  ];
+}
+
+function deploymentRows({ kafka }: Estimates, which: 'asked' | 'suggested'): string[][] {
+  const row = (label: string, cell: (needs: DeploymentEstimate) => string) => [
+    `  ${label}`,
+    cell(kafka.exact[which]),
+    cell(kafka.lsf[which]),
+    '-',
+  ];
+  return [
+    row('memory, one worker for all', ({ singleWorkerBytes }) => bytes(singleWorkerBytes)),
+    row('memory, a worker each', ({ workerBytes }) => bytes(workerBytes)),
+    row('topics keep', ({ storedBytes }) => bytes(storedBytes)),
+    row('a load writes', ({ loadBytes }) => bytes(loadBytes)),
+    row('a load takes, one worker', ({ loadCpuSeconds }) => duration(loadCpuSeconds)),
+    row('a load takes, a worker each', ({ loadCpuSeconds, partitions }) =>
+      duration(loadCpuSeconds / partitions),
+    ),
   ];
 }

@@ -2,6 +2,8 @@
 import { createRequire } from 'node:module';
 import type { SingleBar } from 'cli-progress';
 import { allWarnings, describeReport, type ReadReport } from '../../connectors/files/reading.js';
+import { duration } from '../../connectors/report/format.js';
+import { TimeLeft } from '../../connectors/time-left.js';
 import { printable } from './failure.js';
 
 /** A shorter run never shows a bar, nor loads its library. */
@@ -17,6 +19,7 @@ export class Messages {
   private bar: SingleBar | undefined;
   private phase: string | undefined;
   private mayShowBar: boolean;
+  private readonly timeLeft = new TimeLeft();
 
   constructor(private readonly settings: Settings) {
     this.mayShowBar = settings.quiet !== true && process.stderr.isTTY;
@@ -31,6 +34,18 @@ export class Messages {
       bar.start(BAR_STEPS, step, { phase: (this.phase = phase) });
     }
     bar.update(step);
+  }
+
+  /** For work that is often left to run unwatched. Without a terminal it prints a line now and then. */
+  longProgress(phase: string, done: number): void {
+    if (process.stderr.isTTY) return this.progress(phase, done);
+    const report = this.timeLeft.note(phase, done);
+    if (report === undefined) return;
+    const left =
+      report.secondsLeft === undefined
+        ? 'time left not known yet'
+        : `about ${duration(report.secondsLeft)} left`;
+    this.note(`${phase}: ${report.percent}%, ${left}`);
   }
 
   endProgress(): void {

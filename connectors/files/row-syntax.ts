@@ -13,6 +13,8 @@ export interface RowSyntax {
 export interface RowOptions {
   readonly format: Exclude<OutputFormat, 'parquet'>;
   readonly rawIds?: boolean;
+  /** In JSON Lines, in place of what comes before the node. */
+  readonly opening?: string;
   /** Called at most once, when the first id is guarded against running as a formula. */
   readonly onWarning?: (message: string) => void;
 }
@@ -31,8 +33,13 @@ const JSON_LINES: RowSyntax = {
   closing: (score, overlap) => `${score},"overlap":${overlap}}\n`,
 };
 
-export function rowSyntax({ format, rawIds, onWarning }: RowOptions): RowSyntax {
-  if (format === 'jsonl') return JSON_LINES;
+export function rowSyntax({
+  format,
+  rawIds,
+  onWarning,
+  opening = JSON_LINES.opening,
+}: RowOptions): RowSyntax {
+  if (format === 'jsonl') return { ...JSON_LINES, opening };
   let warned = false;
   const guard = (text: string) => {
     if (rawIds || !FORMULA.test(text) || PLAIN_NUMBER.test(text)) return text;

@@ -1,7 +1,8 @@
-import type { Batch, Flow } from '../../pipeline/dataflow/batch.js';
+import { ColumnBatch, type Batch, type Flow } from '../../pipeline/dataflow/batch.js';
 import type { RowBlock } from '../../pipeline/similarity/sets/columns.js';
 import type { ResultChange } from '../../schemas/records.js';
 import type { Sink } from './output.js';
+import { RowEncoder } from './row-encoder.js';
 
 /** About what a pipe holds. */
 const WRITE_LENGTH = 2 ** 16;
@@ -14,9 +15,15 @@ export async function writeResultChanges(
 ): Promise<number> {
   let count = 0;
   let text = '';
+  // Columns hold a starting result, so all their rows are upserts.
+  const encoder = new RowEncoder({ format: 'jsonl', opening: '{"op":"upsert","node":"' });
   for (const slice of slices) {
     count += slice.length;
-    text += linesOf(slice);
+    if (slice instanceof ColumnBatch) {
+      if (text !== '') await sink.write(text);
+      text = '';
+      for (const chunk of encoder.encodeBlock(slice.columns as RowBlock)) await sink.write(chunk);
+    } else text += linesOf(slice);
     if (text.length < WRITE_LENGTH) continue;
     await sink.write(text);
     text = '';

@@ -9,11 +9,12 @@ import { verifyQueues, verifyResult } from './verify.js';
 import { startWitness } from './witness.js';
 
 const EXACT = '--strategy exact';
-const LSF = '--strategy lsf --form systematic --alpha 0.25 --rows 1 --repetitions 8 --iterations 4 --seed 7';
+const LSF =
+  '--strategy lsf --form systematic --alpha 0.0000152587890625 --rows 1 --repetitions 65536 --iterations 4 --seed 7';
 const SCENARIOS = [
   ['exact-threshold', `--threshold 0.3 ${EXACT}`, { threshold: '0.3' }, ['ingest', 'join']],
   ['lsf-top-k', `--top-k 3 ${LSF}`, { topK: 3 }],
-  ['exact-top-k', `--top-k 3 ${EXACT}`, { topK: 3 }],
+  ['exact-top-k', `--top-k 3 ${EXACT}`, { topK: 3 }, ['ingest', 'join']],
   ['lsf-threshold', `--threshold 0.3 ${LSF}`, { threshold: '0.3' }],
 ].map(([name, options, query, stateful = ['ingest', 'join', 'emit']]) => ({
   name,
@@ -26,11 +27,15 @@ const TIMED_ONE_IN = 4;
 const NO_FAULT = 'none';
 
 const text = (fallback) => ({ type: 'string', default: fallback });
-const { values } = parseArgs({ options: { seed: text('1'), faults: text('8'), job: text('') } });
+const { values } = parseArgs({
+  options: { seed: text('1'), faults: text('8'), job: text(''), nodes: text('20000') },
+});
 const scenarios = SCENARIOS.filter(({ name }) => name.includes(values.job));
-const [seed, count] = [Number(values.seed), Number(values.faults)];
-if (!Number.isInteger(seed) || !Number.isInteger(count) || count < 1 || scenarios.length === 0) {
-  console.error(`usage: [--seed N] [--faults N] [--job ${SCENARIOS.map(({ name }) => name).join('|')}]`);
+const [seed, count, nodes] = [values.seed, values.faults, values.nodes].map(Number);
+if (![seed, count, nodes].every(Number.isInteger) || count < 1 || nodes < 100 || scenarios.length === 0) {
+  console.error(
+    `usage: [--seed N] [--faults N] [--nodes N] [--job ${SCENARIOS.map(({ name }) => name).join('|')}]`,
+  );
   process.exit(2);
 }
 
@@ -43,7 +48,9 @@ async function inject(trial, name, random) {
   const { times, struck } = tallies.get(name);
   const isTimed = (struck + [...tallies.keys()].indexOf(name)) % TIMED_ONE_IN === 0 || name === NO_FAULT;
   const fault = FAULTS[name] ?? ((trial, random, recover) => recover(() => {}));
-  await setTimeout(random.below(500));
+  // So that the blow lands while a large batch is under way.
+  if (!isTimed && random.below(2) === 0) trial.burst();
+  await setTimeout(random.below(1500));
   await fault(trial, random, async (blow) => {
     if (isTimed) await trial.caughtUp();
     const began = performance.now();
@@ -108,7 +115,7 @@ const schedule = scheduleOf(random, count);
 for (const [index, scenario] of scenarios.entries()) {
   const share = schedule.splice(0, Math.ceil(schedule.length / (scenarios.length - index)));
   if (share.length === 0) break;
-  const trial = new Trial({ cluster, witness, scenario, random: seeded(random.below(2 ** 31)) });
+  const trial = new Trial({ cluster, witness, scenario, nodes, random: seeded(random.below(2 ** 31)) });
   await runTrial(trial, share, random);
 }
 witness.stop();

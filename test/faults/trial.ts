@@ -34,10 +34,10 @@ export class Trial {
     Object.keys(QUEUES).map((queue) => [queue, Array(queue === 'changes' ? 1 : PARTITIONS).fill([])]),
   );
 
-  constructor({ cluster, witness, scenario, random }) {
+  constructor({ cluster, witness, scenario, nodes, random }) {
     Object.assign(this, { cluster, witness, scenario });
     this.flags = ['--brokers', cluster.brokers.join(), '--job', scenario.name];
-    this.churn = new Churn(random, { nodes: 200, dimensions: 60 });
+    this.churn = new Churn(random, { nodes, dimensions: nodes });
     this.output = scenario.query.topK ? 'neighbors' : 'pairs';
   }
 
@@ -93,7 +93,8 @@ export class Trial {
     const before = await arrived();
     const loader = start(['kafka', 'load', '--changes', '-', ...this.flags]);
     const loaded = outputOf(loader);
-    if (this.churn.sent === 0) loader.stdin.write(this.churn.lines(600));
+    if (this.churn.sent === 0) loader.stdin.write(this.churn.lines(3 * this.churn.names.length));
+    this.burst = () => loader.stdin.write(this.churn.lines(this.churn.names.length / 2));
     const timer = setInterval(() => loader.stdin.write(this.churn.lines(FEED.changes)), FEED.milliseconds);
     await until('changes flow', async () => (await arrived()) > before);
     await work();

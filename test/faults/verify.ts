@@ -2,15 +2,18 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import avro from 'avsc';
-import { bruteForce, canonical, edgesOf } from '../support/brute-force.js';
+import { bruteForce, canonical, edgesOf, sharing } from '../support/brute-force.js';
 import { PATIENCE_SECONDS, run } from './processes.js';
 import { contentsOf } from './segments.js';
 import { QUEUES } from './trial.js';
 
 const HEADER_BYTES = 10;
 
-function decoderOf(name) {
-  const schema = readFileSync(new URL(`../../schemas/avro/${name}.v1.avsc`, import.meta.url), 'utf8');
+function decoderOf(name, version = 1) {
+  const schema = readFileSync(
+    new URL(`../../schemas/avro/${name}.v${version}.avsc`, import.meta.url),
+    'utf8',
+  );
   const type = avro.Type.forSchema(JSON.parse(schema));
   return (value) => type.fromBuffer(value.subarray(HEADER_BYTES));
 }
@@ -18,7 +21,7 @@ function decoderOf(name) {
 const parseLines = (text) => text.match(/.+/g)?.map((line) => JSON.parse(line)) ?? [];
 
 async function expectedRows({ scenario: { options, query }, churn: { sets } }) {
-  if (options.includes('exact')) return bruteForce(sets, query);
+  if (options.includes('exact')) return bruteForce(sets, query, undefined, sharing(sets));
   const input = edgesOf(sets).map((edge) => `${edge.join('\t')}\n`);
   const flags = [...options, '--no-header', '--output-format', 'jsonl'];
   return parseLines(await run(['join', '-', ...flags], input.join('')));
@@ -53,16 +56,19 @@ export async function verifyQueues(trial) {
   await trial.copyQueuesOnceInSync();
   let aborted = 0;
   for (const [queue, step] of Object.entries(QUEUES)) {
-    const holdsEdits = queue === 'changes' || queue === 'edits';
-    const decode = decoderOf(holdsEdits ? 'edits' : queue);
+    const decode = decoderOf(queue === 'matches' ? queue : 'edits', 2);
     const weight = ({ op, dimensions }) => (op === 'add' || op === 'remove' ? dimensions.length : 1);
-    let committed = 0;
+    let [committed, changes] = [0, 0];
     for (const contents of trial.copies.get(queue).map(contentsOf)) {
       aborted += contents.aborted;
-      for (const value of contents.committed)
-        for (const entry of decode(value).entries) committed += holdsEdits ? weight(entry) : 1;
+      for (const { entries } of contents.committed.map(decode)) {
+        // A block of edits is taken whole.
+        committed += queue === 'matches' ? entries.length : 1;
+        for (const entry of entries) changes += weight(entry);
+      }
     }
-    if (holdsEdits) assert.equal(committed, trial.churn.sent, `${queue} does not hold each change once`);
+    if (queue === 'changes' || queue === 'edits')
+      assert.equal(changes, trial.churn.sent, `${queue} does not hold each change once`);
     const taken = stages.find(({ stage }) => stage === step).totals.entries;
     assert.equal(taken, committed, `${step} took ${taken} entries, and ${queue} holds ${committed}`);
   }

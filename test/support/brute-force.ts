@@ -24,8 +24,13 @@ export function applyChange(sets, { op, node, dimension, dimensions }) {
   else sets.delete(node);
 }
 
-/** The rows `{node, neighbor, score, overlap}` for a Map of Sets. `meet` limits which pairs are looked at. */
-export function bruteForce(sets, { threshold, topK, measure = 'cosine' } = {}, meet = () => true) {
+/** The rows `{node, neighbor, score, overlap}` for a Map of Sets. `meet` limits which pairs are looked at, and so does `candidatesOf`. */
+export function bruteForce(
+  sets,
+  { threshold, topK, measure = 'cosine' } = {},
+  meet = () => true,
+  candidatesOf,
+) {
   const [whole, decimals = ''] = String(threshold ?? (topK ? 0 : 0.1)).split('.');
   const power = measure === 'cosine' ? 2n : 1n;
   const least = { above: BigInt(whole + decimals) ** power, below: 10n ** (BigInt(decimals.length) * power) };
@@ -34,7 +39,10 @@ export function bruteForce(sets, { threshold, topK, measure = 'cosine' } = {}, m
 
   return nodes.flatMap((node, index) => {
     const rows = [];
-    for (const neighbor of topK ? nodes : nodes.slice(index + 1)) {
+    const others = candidatesOf?.(node)
+      .filter((other) => topK || byBytes(node, other) < 0)
+      .sort(byBytes);
+    for (const neighbor of others ?? (topK ? nodes : nodes.slice(index + 1))) {
       const [a, b] = [sets.get(node), sets.get(neighbor)];
       let overlap = 0;
       for (const dimension of a) if (b.has(dimension)) overlap++;
@@ -87,4 +95,12 @@ export class TimedGraph {
     const counting = [...this.times].filter(([, time]) => this.clock - time < this.window);
     return setsOf(counting.map(([edge]) => JSON.parse(edge)));
   }
+}
+
+/** For a graph too large for every pair: the nodes that share a dimension with one. */
+export function sharing(sets) {
+  const holders = new Map();
+  for (const [node, dimension] of edgesOf(sets))
+    if (!holders.get(dimension)?.push(node)) holders.set(dimension, [node]);
+  return (node) => [...new Set([...sets.get(node)].flatMap((dimension) => holders.get(dimension)))];
 }

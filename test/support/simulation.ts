@@ -2,7 +2,9 @@
  * A cluster in one process. Tasks take turns at random, on batches of random size, and may crash at any
  * slice. As under a transaction, a crash drops all that the task had not committed.
  */
+import { EmbeddedRunner } from '../../pipeline/dataflow/embedded-runner.js';
 import { StepTask } from '../../pipeline/dataflow/step-task.js';
+import { DERIVED_QUEUES, Replay } from '../../pipeline/replay.js';
 
 export class Simulation {
   crashes = 0;
@@ -17,6 +19,40 @@ export class Simulation {
         return this.start({ step, partition, stores: new Map(), offsets: step.inputs.map(() => 0) });
       }),
     );
+  }
+
+  /** Takes what a replay makes of a graph, in place of the stores and the result so far. It is one transaction. */
+  migrate(pipeline, sets, output) {
+    const saves = new Map(this.workers.map((worker) => [worker, new Map()]));
+    const hostOf = (name, partition) => ({
+      logOf(store, codec) {
+        const saved = new Map();
+        for (const [worker, stores] of saves)
+          if (worker.step.name === name && worker.partition === partition) stores.set(store, saved);
+        return (key, state) =>
+          state === undefined ? saved.delete(key) : saved.set(key, Buffer.from(codec.encode(state)));
+      },
+    });
+    const replay = new Replay(
+      new EmbeddedRunner(pipeline, { partitions: this.partitions, hostOf }),
+      this.partitions,
+    );
+    for (const [node, set] of sets) replay.add(node, { dimensions: [...set], sentIn: 0, retiredIn: 0 });
+    const results = [];
+    const crashing = this.random.next() < 0.6;
+    for (const outputs of replay.run()) {
+      results.push(...outputs);
+      if (crashing && this.random.next() < 0.3) return (this.crashes++, false);
+    }
+    this.logs.delete(output.name);
+    for (const { channel, partition, records } of results) this.log(channel, partition).push(...records);
+    for (const [worker, stores] of saves) {
+      worker.stores = stores;
+      for (const [input, { name }] of worker.step.inputs.entries())
+        if (DERIVED_QUEUES.includes(name)) worker.offsets[input] = this.log(name, worker.partition).length;
+      this.start(worker);
+    }
+    return true;
   }
 
   send(channel, records) {

@@ -50,7 +50,7 @@ async function sendGraph(
   messages: Messages,
 ): Promise<string> {
   const sets = await readSets(files, options, messages);
-  await loader.addSets(sets, (done) => messages.progress('sending', done));
+  await loader.addSets(sets, (done) => messages.longProgress('sending', done));
   return `${counted(sets.members.length, 'edge')} of ${counted(sets.nodeIds.count, 'node')}`;
 }
 

@@ -15,6 +15,7 @@ export async function withTimeout(
   work: (onLag: OnLag) => Promise<void>,
 ): Promise<void> {
   let obstacle = 'Kafka has not answered';
+  let first = { step: '', lag: 0 };
   let nextLook = performance.now() + HINT_AFTER_MILLISECONDS;
   const deadline = AbortSignal.timeout(Math.ceil((seconds ?? 0) * 1000));
   if (seconds !== undefined) deadline.addEventListener('abort', () => job.connection.close());
@@ -22,6 +23,8 @@ export async function withTimeout(
   try {
     await work(async (step, lag) => {
       obstacle = `${step} is ${counted(lag, 'offset')} behind`;
+      if (step !== first.step || lag > first.lag) first = { step, lag };
+      messages.longProgress(`waiting for ${step}`, 1 - lag / first.lag);
       if (performance.now() < nextLook) return;
       const idle = (await memberCount(job.connection, job.names.group(step))) === 0;
       nextLook = idle ? Infinity : performance.now() + HINT_AFTER_MILLISECONDS;
@@ -30,5 +33,7 @@ export async function withTimeout(
   } catch (error) {
     if (seconds === undefined || !deadline.aborted) throw error;
     throw new Error(`timed out after ${seconds} s: ${obstacle}`, { cause: error });
+  } finally {
+    messages.endProgress();
   }
 }

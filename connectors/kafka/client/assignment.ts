@@ -1,5 +1,5 @@
 /** Deals partition numbers, so that a task gets the same partition of each of its topics. */
-import { hashText } from '../../../pipeline/similarity/ids/hash.js';
+import { crc32c } from './crc32c.js';
 
 /**
  * Shares differ by at most one, and a member keeps what it can, since a move costs a restore.
@@ -11,7 +11,7 @@ export function assignPartitions(
 ): Map<string, number[]> {
   // Those who hold most get the larger shares. Ties fall differently in each group, whose member ids differ.
   const members = [...owned].sort(
-    ([a, ofA], [b, ofB]) => ofB.length - ofA.length || hashText(a, 0) - hashText(b, 0),
+    ([a, ofA], [b, ofB]) => ofB.length - ofA.length || crc32c(Buffer.from(a)) - crc32c(Buffer.from(b)),
   );
   const shareOf = (rank: number) => Math.ceil((partitions - rank) / members.length);
   const free = new Set(Array.from({ length: partitions }, (_, partition) => partition));

@@ -20,6 +20,9 @@ import type { Scope } from './scope.js';
 import { ThresholdJoin } from './threshold-join.js';
 import { TopKJoin } from './top-k-join.js';
 
+/** Roughly, how much of a restore goes to the sets, and not to joining them. */
+const EDITING_SHARE = 0.3;
+
 /** One partition's part of the result, kept current. It takes a batch node by node, or as a whole if that is cheaper. */
 export class LiveJoin {
   readonly store: SetStore;
@@ -80,9 +83,14 @@ export class LiveJoin {
   /** Takes edits whose result was reported before. It yields now and then. */
   *restore(blocks: readonly EditBlock[]): Iterable<unknown> {
     const editor = new SetEditor(this.store);
-    for (const block of blocks) yield editor.apply(block);
+    for (const [index, block] of blocks.entries()) {
+      this.monitor.progress('restoring', (EDITING_SHARE * index) / blocks.length);
+      yield editor.apply(block);
+    }
     this.keeper.reserve();
-    yield* this.keeper.restore();
+    yield* this.keeper.restore((phase, done) =>
+      this.monitor.progress(phase, EDITING_SHARE + (1 - EDITING_SHARE) * done),
+    );
   }
 
   /** Takes edges that really came and went, and yields what that changes, in slices that may be empty. */

@@ -1,4 +1,5 @@
 import type { Neighbor, PartialResult } from '../../../schemas/records.js';
+import type { Monitor } from '../../dataflow/stage.js';
 import type { RowBlock } from '../../similarity/sets/columns.js';
 import type { Delta, DeltaBatch } from '../../similarity/sets/delta-batch.js';
 import type { Way } from './tuning.js';
@@ -22,7 +23,7 @@ export interface ResultKeeper {
   /** Takes the batch algorithm's rows for a store that has just been loaded, and returns those of the result. */
   adopt(block: RowBlock): RowBlock;
   /** For a store whose result was reported before. */
-  restore(): Slices;
+  restore(progress: Monitor['progress']): Slices;
   /** How long the lists of `adopt` must be. */
   readonly listLength: number | undefined;
   /** Renumbers the store with `SetStore.compact`, and follows. */

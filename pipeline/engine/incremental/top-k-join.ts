@@ -142,8 +142,8 @@ export class TopKJoin implements ResultKeeper {
     });
   }
 
-  restore(): Slices {
-    return this.rankAll(false);
+  restore(progress: Monitor['progress']): Slices {
+    return this.rankAll(false, { progress });
   }
 
   compact(): Int32Array {
@@ -266,12 +266,12 @@ export class TopKJoin implements ResultKeeper {
   }
 
   /** Makes every list anew. Its slices are only pauses. */
-  private *rankAll(isNews: boolean): Slices {
+  private *rankAll(isNews: boolean, monitor: Pick<Monitor, 'progress'> = this.monitor): Slices {
     const { store, lists, journal } = this;
     this.holders.forget();
     if (lists.size === 0) this.expectLists();
     const isRanked = new Uint8Array(store.nodeIds.count);
-    for (const cells of rejoin(this.index, this.monitor, this.listLength)) {
+    for (const cells of rejoin(this.index, monitor, this.listLength)) {
       for (let at = 0; at < cells.length; at += ROW_WIDTH) {
         if (isNews) journal.touch(cells[at]);
         isRanked[cells[at]] = 1;

@@ -1,5 +1,6 @@
 /** What each strategy would find and cost, for this graph or a larger one like it. */
 import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
+import type { IdList } from '../../similarity/ids/id-list.js';
 import { MAX_ITERATIONS, type FilterSetting, type Plan } from '../../similarity/plan.js';
 import type { Query } from '../../similarity/query.js';
 import { secondsOf } from '../model/costs.js';
@@ -26,6 +27,7 @@ import { jaccardMoments } from '../sampling/jaccard-moments.js';
 import { cheapest, choiceOf, type Choice } from '../search/cheapest.js';
 import { FilterSearch, type RatedChoice } from '../search/filter-search.js';
 import { optionByHand } from '../search/shapes.js';
+import { deploymentOf, suggestedDeployment, type DeploymentEstimate } from './deployment.js';
 import { equationOne } from './equation-one.js';
 import { imbalance, loadsOf, type Cluster, type PartitionLoad, type Placed } from './load.js';
 
@@ -82,6 +84,11 @@ export interface Estimates extends Cluster {
   readonly oneOff?: { readonly filter: FilterSetting; readonly recall: number };
   /** What `join` would run with the same options. */
   readonly strategy: 'exact' | 'lsf';
+  /** By strategy: a Kafka job on these partitions, and on as many as are suggested. */
+  readonly kafka: Record<
+    'exact' | 'lsf',
+    { readonly asked: DeploymentEstimate; readonly suggested: DeploymentEstimate }
+  >;
 }
 
 export function estimate(given: EstimateOptions, indexed: IndexedGraph, earlier?: FilterSearch): Estimates {
@@ -134,14 +141,30 @@ export function estimate(given: EstimateOptions, indexed: IndexedGraph, earlier?
     : !exactIsCheap(options, indexed, nodes / Math.max(graph.nodeCount, 1)) &&
       lsf.cpuSeconds <= CLEARLY_CHEAPER * exact.cpuSeconds &&
       (lsf.refusal === undefined || exact.refusal !== undefined);
+  const { nodeIds, dimensionIds } = graph.sets;
+  const meanBytes = ({ offsets, count }: IdList) => offsets[count] / Math.max(count, 1);
+  const size = {
+    nodes,
+    // A sample shows few of the rare dimensions, so their number is taken to grow as the graph does.
+    dimensions: (dimensionIds.count * nodes) / Math.max(graph.nodeCount, 1),
+    edges: Math.round(nodes * profile.meanSize),
+    rows: Math.round(profile.rows),
+    nodeIdBytes: meanBytes(nodeIds),
+    dimensionIdBytes: meanBytes(dimensionIds),
+  };
+  const onKafka = (strategy: StrategyEstimate) => ({
+    asked: deploymentOf(size, query, strategy, partitions),
+    suggested: suggestedDeployment(size, query, strategy),
+  });
   return {
     query,
     seed,
     projected: isProjected,
     ...cluster,
-    edges: Math.round(nodes * profile.meanSize),
+    edges: size.edges,
     sampledNodes: search.sample.nodes.length,
-    rows: Math.round(profile.rows),
+    rows: size.rows,
+    kafka: { exact: onKafka(exact), lsf: onKafka(lsf) },
     strategy: asked !== 'auto' ? asked : autoTakesLsf || oneOff ? 'lsf' : 'exact',
     exact,
     lsf,

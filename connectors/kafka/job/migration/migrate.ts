@@ -21,7 +21,7 @@ import { rebuild } from './rebuild.js';
  * the new definition. So a migration that is killed has changed nothing, and is simply run again.
  */
 
-const POLL_MILLISECONDS = 500;
+const POLL_MILLISECONDS = 250;
 
 /** Resolves to the job's definition once that is of today's format, or to nothing at the signal. */
 export async function migrated(job: Job, options: WorkerOptions): Promise<Definition | undefined> {

@@ -1,8 +1,7 @@
-import { adjacency, buckets, matches } from '../../../../pipeline/channels.js';
 import { EmbeddedRunner } from '../../../../pipeline/dataflow/embedded-runner.js';
 import type { Counts } from '../../../../pipeline/dataflow/stage.js';
 import type { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
-import { Replay } from '../../../../pipeline/replay.js';
+import { DERIVED_QUEUES, Replay } from '../../../../pipeline/replay.js';
 import { codecs } from '../../../../schemas/codecs/codecs.js';
 import type { FirstNodeState } from '../../../../schemas/records.js';
 import type { Connection } from '../../client/connection.js';
@@ -17,9 +16,6 @@ import type { Job } from '../job.js';
 import type { LockedTask } from './lock-out.js';
 
 /** Works out all that a migration writes. It writes nothing itself. */
-
-/** Their records follow from the graph that ingest has, so the replay does their work. */
-const DERIVED_QUEUES = [adjacency.name, buckets.name, matches.name];
 
 export interface Rebuilt {
   readonly shipments: readonly Shipment[];

@@ -1,5 +1,6 @@
 /** How a task begins, on assignment and after every failure: fence, read the offsets, restore, seek. */
 import { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
+import { TimeLeft } from '../../../time-left.js';
 import type { Connection } from '../../client/connection.js';
 import { KafkaFailure, RECORDS_LOST } from '../../client/failure.js';
 import { committedOffsets, offsetAt } from '../../client/offsets.js';
@@ -31,13 +32,20 @@ export async function fenceAndRestore(
     await checkInRange(connection, input, checkpoints[index].offset);
 
   const state = new TaskState(job, step, partition, checkpoints[0].totals);
+  const timeLeft = new TimeLeft();
+  const logProgress = (phase: string, done: number) => {
+    const progress = timeLeft.note(phase, done);
+    if (progress) setup.log.info(progress, phase);
+  };
   const report = (done: number) => {
+    logProgress('restoring', done);
     signal.throwIfAborted();
     observer.alive({ step: step.name, partition }, 'restoring', { restored: done });
   };
   const restore = () => state.restore(connection, new TimeSlice(signal), report);
   await (checkpoints[0].keys > LIGHT_KEYS ? inTurn(restore, () => report(0)) : restore());
   state.checkAgainst(checkpoints[0]);
+  state.onProgress = logProgress;
   const inboxes = step.inputs.map(
     (channel, index) =>
       new Inbox(connect(), inputs[index], readerOf(channel, job.roleOf(channel.name)), checkpoints[index]),

@@ -1,4 +1,8 @@
+/** Roughly, how much of a restore is spent before the stages rebuild what follows from their state. */
+const READING_SHARE = 0.1;
+
 /** A task's stages with their changelogs and totals: all that is dropped when a commit is in doubt. */
+import type { Monitor } from '../../../../pipeline/dataflow/stage.js';
 import type { Batch } from '../../../../pipeline/dataflow/batch.js';
 import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
 import type { Counts } from '../../../../pipeline/dataflow/stage.js';
@@ -17,6 +21,8 @@ import type { Checkpoint } from './checkpoint.js';
 export class TaskState {
   /** What the last batch counted. */
   counts: Counts = {};
+  /** Told of a stage's long phases. */
+  onProgress: Monitor['progress'] = () => {};
   private readonly stages: StepTask;
   private readonly changelogs = new Map<string, Changelog>();
 
@@ -30,6 +36,7 @@ export class TaskState {
       partition,
       partitions: job.layout.partitions,
       count: (name, amount) => this.count(name, amount),
+      progress: (phase, done) => this.onProgress(phase, done),
       logOf: (store, codec) => {
         const changelog = new Changelog({ topic: job.names.changelog(store), partition }, codec);
         this.changelogs.set(store, changelog);
@@ -46,16 +53,18 @@ export class TaskState {
     return this.stages.size;
   }
 
-  /** Reading is the first half of the progress, and rebuilding the stage's indexes the second. */
+  /** `onProgress` gets the share that is done. */
   async restore(
     connection: Connection,
     timeSlice: TimeSlice,
     onProgress: (done: number) => void,
   ): Promise<void> {
+    let rebuilt = 0;
+    this.onProgress = (_, done) => (rebuilt = done);
     for (const [store, changelog] of this.changelogs) {
-      const latest = await changelog.read(connection, (done) => onProgress(done / 2));
+      const latest = await changelog.read(connection, (done) => onProgress(READING_SHARE * done));
       const slices = this.stages.stores.get(store)?.restore(changelog.states(latest)) ?? [];
-      await timeSlice.finish(slices, () => onProgress(0.75));
+      await timeSlice.finish(slices, () => onProgress(READING_SHARE + (1 - READING_SHARE) * rebuilt));
     }
   }
 

@@ -39,6 +39,11 @@ export default defineConfig(
       '@typescript-eslint/no-unnecessary-condition': ['error', { allowConstantLoopConditions: true }],
     },
   },
+  // These are compiled as AssemblyScript too, where only a type parameter can stand for a struct.
+  {
+    files: ['pipeline/similarity/formula.ts', 'pipeline/engine/top-k-list.ts'],
+    rules: { '@typescript-eslint/no-unnecessary-type-parameters': 'off' },
+  },
   // AssemblyScript has real 64-bit literals.
   { files: [ASSEMBLY], rules: { 'no-loss-of-precision': 'off', 'prefer-const': 'off' } },
 

@@ -4,7 +4,7 @@ import { adjacency, buckets, edits, matches, partitionOfNode, removed } from './
 import type { EmbeddedRunner } from './dataflow/embedded-runner.js';
 import type { OutputBatch } from './dataflow/step-task.js';
 import { BlockWriters } from './stages/block-writers.js';
-import type { IngestTask } from './stages/ingest.js';
+import { IngestTask } from './stages/ingest.js';
 
 /**
  * What a job of format 1 becomes. Such a job has its whole graph in ingest, and all that it holds further on follows
@@ -38,7 +38,7 @@ export class Replay {
     const { runner, partitions, round } = this;
     yield* runner.send(edits, this.writers.take());
     if (round === 0) return;
-    const tasks = runner.tasksOf('ingest') as IngestTask[];
+    const tasks = runner.tasksOf('ingest').filter((task) => task instanceof IngestTask);
     for (const [node, { sentIn, retiredIn }] of this.roundStates)
       tasks[partitionOfNode({ node }, partitions)].rounds?.states.set(node, {
         sentIn: Math.min(sentIn, round - 1),

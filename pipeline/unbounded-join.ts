@@ -9,8 +9,8 @@ import type { LiveJoin } from './engine/incremental/live-join.js';
 import { idText } from './similarity/ids/id-list.js';
 import type { RowBlock, SetTable } from './similarity/sets/columns.js';
 import { graphBatch } from './stages/flows.js';
-import type { IngestTask } from './stages/ingest.js';
-import type { JoinTask } from './stages/join.js';
+import { IngestTask } from './stages/ingest.js';
+import { JoinTask } from './stages/join.js';
 import { Totals } from './stats.js';
 import { topology } from './topology.js';
 
@@ -28,8 +28,8 @@ export class UnboundedJoin {
 
   constructor(readonly config: JoinConfig) {
     this.runner = new EmbeddedRunner(topology({ ...config, listsAsRows: true }), { counters: this.counters });
-    this.ingest = this.runner.tasksOf('ingest')[0] as IngestTask;
-    this.join = this.runner.tasksOf('join')[0] as JoinTask;
+    [this.ingest] = this.runner.tasksOf('ingest').filter((task) => task instanceof IngestTask);
+    [this.join] = this.runner.tasksOf('join').filter((task) => task instanceof JoinTask);
   }
 
   get timing(): Timing {

@@ -71,9 +71,10 @@ export function shuffle(sets: SetTable, plan: Plan, partitions: number): Partiti
         }
       }
     }
-    for (const { partition, records } of [...task.process([withWholeSets(block)])].flat()) {
+    for (const { partition, records } of [...task.process([filter ? withWholeSets(block) : block])].flat()) {
       for (const { count, entries } of records as EditBlock[]) {
         loads[partition].nodes += count;
+        if (!filter) loads[partition].survivors += count;
         loads[partition].bytes += entries.length;
       }
     }

@@ -2,7 +2,8 @@
 import { requestOf } from '../../api/join.js';
 import { readGraph } from '../../connectors/files/read-graph.js';
 import { describeReport } from '../../connectors/files/reading.js';
-import { withResultOutput, type ResultWriter } from '../../connectors/files/write-result.js';
+import type { ResultWriter } from '../../connectors/files/result-writer.js';
+import { withResultOutput } from '../../connectors/files/write-result.js';
 import { boundedJoin, type JoinRequest } from '../../pipeline/bounded-join.js';
 import type { RowBlock } from '../../pipeline/similarity/sets/columns.js';
 import type { JoinStats } from '../../pipeline/stats.js';

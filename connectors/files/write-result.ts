@@ -1,18 +1,9 @@
 /** Writes a result's rows, in any of the output formats. */
-import type { RowBlock } from '../../pipeline/similarity/sets/columns.js';
 import { OptionError } from '../../schemas/errors.js';
 import type { OutputOptions } from '../../schemas/options/files.js';
-import type { Pair } from '../../schemas/records.js';
-import { type Sink, withOutput } from './output.js';
+import { withOutput, type Sink } from './output.js';
+import type { ResultWriter } from './result-writer.js';
 import { RowEncoder } from './row-encoder.js';
-
-/** It writes nothing before its first call, so that bad input leaves standard output empty. */
-export interface ResultWriter {
-  writeBlock(block: RowBlock): Promise<void>;
-  writePairs(pairs: readonly Pair[]): Promise<void>;
-  /** `rows` is how many the result has, and all that is written under `count`. */
-  end(rows: number): Promise<void>;
-}
 
 export interface ResultOptions extends OutputOptions {
   readonly count?: boolean;

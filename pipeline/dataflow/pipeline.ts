@@ -65,6 +65,7 @@ export class Stream<F extends Flow> {
   /** Adds a stage, or a composite: a function that adds several. */
   apply<Out extends Flow>(composite: (stream: this) => Stream<Out>): Stream<Out>;
   /** @internal */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- apart, so that the published types leave it out
   apply<Out extends Flow>(stage: ColumnarStage<F, Out>): Stream<Out>;
   apply<Out extends Flow, State>(stage: UserStage<F, Out, State>): Stream<Out>;
   apply(

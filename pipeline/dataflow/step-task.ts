@@ -57,9 +57,9 @@ export class StepTask {
 
   /** Yields once for each slice of work, also when that slice has no output. */
   *process(batch: Batch, from = 0): Iterable<OutputBatch<Batch>[]> {
-    if (from === this.tasks.length || batch.length === 0) return yield this.address(batch);
-    for (const slice of this.tasks[from].process(batch)) {
-      if (from + 1 === this.tasks.length) yield this.address(slice);
+    const isDone = from === this.tasks.length || batch.length === 0;
+    for (const slice of isDone ? [batch] : this.tasks[from].process(batch)) {
+      if (isDone || from + 1 === this.tasks.length) yield this.address(slice);
       else yield* this.process(slice, from + 1);
     }
   }

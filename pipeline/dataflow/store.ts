@@ -45,7 +45,10 @@ export class MapStore<Value> implements Store<Value>, Restorable<Value> {
   }
 
   set(key: string, value: Value): void {
-    if (value === undefined) return this.delete(key);
+    if (value === undefined) {
+      this.delete(key);
+      return;
+    }
     // A log holds UTF-8, in which such a key would turn into another.
     if (!key.isWellFormed()) throw new Error(`the key ${JSON.stringify(key)} has a lone surrogate`);
     this.values.set(key, value);

@@ -19,7 +19,15 @@ export function filter({ plan }: JoinConfig): ColumnarStage<Edits, Survivors> {
     columnar: true,
     name: 'filter',
     open(context) {
-      if (plan.filter === undefined || context.partitions === 1) return { process: (blocks) => [blocks] };
+      if (context.partitions === 1) return { process: (blocks) => [blocks] };
+      if (plan.filter === undefined) {
+        return {
+          process(blocks) {
+            for (const { count } of blocks) context.count('survivors', count);
+            return [blocks];
+          },
+        };
+      }
       const lsf = new Filter(plan.filter, plan.seed);
       const sliceLength = BUCKETS_IN_SLICE / (plan.filter.iterations * expectedBuckets(plan.filter, 1));
       const survivorOf = ({ node, added, removed, kept }: SetChange, round: number): Survivor => {

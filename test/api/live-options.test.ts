@@ -1,8 +1,8 @@
+import { run } from '../support/command.js';
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { join, watch } from '../../index.js';
-import { run } from '../faults/processes.js';
 import { bruteForce, canonical, edgesOf } from '../support/brute-force.js';
 import { randomGraph, randomQuery } from '../support/graphs.js';
 import { seeded } from '../support/random.js';

@@ -65,9 +65,9 @@ describeOnKafka('every kafka command', () => {
     const job = commandJob();
     const connection = connect();
     await createTopics(connection, [{ topic: job.names.definition, partitions: 1, config: {} }]);
-    await writeDefinition(connection, job.names, { format: 2 });
+    await writeDefinition(connection, job.names, { format: 3 });
     for (const name of ['run', 'init'])
-      expectRefusal(await job.attempt([name]), 2, /has format 2.*use a newer lsf-join/);
+      expectRefusal(await job.attempt([name]), 2, /has format 3.*use a newer lsf-join/);
   });
 });
 

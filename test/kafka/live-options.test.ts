@@ -1,7 +1,7 @@
 /** A window, a score tolerance and delete-dimension on a real broker, each across a kill. */
+import { edgesOf } from '../support/brute-force.js';
 import kafkajs from 'kafkajs';
 import { expect, it } from 'vitest';
-import { edgesOf } from '../connectors/files/support.js';
 import { bruteForce, canonical, TimedGraph } from '../support/brute-force.js';
 import { seeded } from '../support/random.js';
 import { named, randomChanges, setChanges } from '../support/streams.js';

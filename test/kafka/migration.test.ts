@@ -87,7 +87,7 @@ describeOnKafka('on Kafka', () => {
       let [attempts, writes] = [0, 0];
       // Each attempt gets one write further than the last, and then all its connections are lost.
       interceptRequests(async (request, send) => {
-        if (!/Txn|Produce/.test(request.apiName) || writes++ < attempts) return send();
+        if (!/Txn|^Produce$/.test(request.apiName) || writes++ < attempts) return send();
         [attempts, writes] = [attempts + 1, 0];
         if (random.below(2) === 0) await send().catch(() => {});
         throw new kafkajs.KafkaJSNonRetriableError('an injected failure');

@@ -5,6 +5,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { describeOnRelease, runOn, startOn, withBoth } from '../release/support/builds.js';
+import { statusFigures, statusText, withoutNewOps } from '../release/support/differences.js';
 import { EDGES, FILES, jsonLinesOf } from '../release/support/inputs.js';
 import { SCRIPTS } from '../release/support/kafka-runs.js';
 import { expectSame, figuresOf, folderWith, takeOutputs } from '../release/support/outcome.js';
@@ -90,16 +91,18 @@ async function play(build, script, files, shared) {
     const { code, stdout, stderr } = await runOn(build, args, { cwd, input: files[stdin] });
     const read = (text) => {
       if (args[1] === 'export') return sortedRows(text);
-      if (!args.includes('--json')) return text;
+      if (!args.includes('--json')) return args[1] === 'status' ? statusText(text) : text;
       // How many pairs an update looks at is the engine's business.
-      return text.split(/\n(?={)/).map((json) => figuresOf(json, ['comparisons']));
+      return text.split(/\n(?={)/).map((json) => statusFigures(figuresOf(json, ['comparisons'])));
     };
     const outputs = Object.entries(takeOutputs(cwd, files)).map(([file, text]) => [file, read(text)]);
     outcomes.push({
       code,
       stdout: read(anonymous(stdout)),
       // How far a command got before its timeout depends on the machine.
-      stderr: anonymous(stderr).replace(/(timed out after \S+ s):.*/, '$1'),
+      stderr: withoutNewOps(anonymous(stderr))
+        .replace(/(timed out after \S+ s):.*/, '$1')
+        .replaceAll(/^waiting for \w+: \d+%.*\n/gm, ''),
       files: Object.fromEntries(outputs),
     });
   }

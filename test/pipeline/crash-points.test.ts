@@ -1,9 +1,9 @@
+import { outputOf } from '../../pipeline/topology.js';
 import { expect, it } from 'vitest';
 import { changes } from '../../pipeline/channels.js';
 import { idText } from '../../pipeline/similarity/ids/id-list.js';
 import { MEASURE_NAMES } from '../../pipeline/similarity/query.js';
 import { topology } from '../../pipeline/topology.js';
-import { outputOf } from '../faults/processes.js';
 import { bruteForce, canonical, TimedGraph } from '../support/brute-force.js';
 import { seeded } from '../support/random.js';
 import { Simulation } from '../support/simulation.js';

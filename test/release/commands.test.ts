@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { describeOnRelease, runOn, withBoth } from './support/builds.js';
+import { planFigures, planText, reportText, withoutNewOps } from './support/differences.js';
 import { FILES } from './support/inputs.js';
 import {
   contentOfPage,
@@ -20,8 +21,9 @@ async function outcomeOf(build, { args, stdin }) {
   function read(name, text) {
     // How many pairs an update looks at is the engine's business.
     if (name === 'stats.json') return figuresOf(text, watches ? ['comparisons'] : []);
-    if (name === 'report.html') return contentOfPage(text);
-    if (args.includes('--json')) return figuresOf(text);
+    if (name === 'report.html') return reportText(contentOfPage(text));
+    if (args.includes('--json')) return planFigures(figuresOf(text));
+    if (args[0] === 'plan') return planText(text);
     if (args.includes('--version')) return text.replace(/^\d+\.\d+\.\d+\S*/, 'a version');
     return watches ? fold(text.split('\n').slice(0, -1)) : text;
   }
@@ -29,7 +31,7 @@ async function outcomeOf(build, { args, stdin }) {
   return {
     code,
     stdout: read('stdout', stdout),
-    stderr: withoutTimings(stderr),
+    stderr: withoutNewOps(withoutTimings(stderr)),
     files: Object.fromEntries(files),
   };
 }

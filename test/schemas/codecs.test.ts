@@ -10,7 +10,16 @@ import { decodeNeighbors, encodeList, encodeNeighbors } from '../../schemas/code
 import { AvroCodec } from '../../schemas/codecs/single-object.js';
 import { InputError } from '../../schemas/errors.js';
 
-const CODECS = { ...codecs, firstChange: AvroCodec.packaged('change.v1'), chunk: chunkCodec };
+const CODECS = {
+  ...codecs,
+  // Of format 1. Nothing writes them now, and the package still exports their schemas.
+  firstChange: AvroCodec.packaged('change.v1'),
+  adjacency: AvroCodec.packaged('adjacency.v1'),
+  buckets: AvroCodec.packaged('buckets.v1'),
+  firstMatches: AvroCodec.packaged('matches.v1'),
+  joinState: AvroCodec.packaged('join-state.v1'),
+  chunk: chunkCodec,
+};
 const scored = { neighbor: 'b', score: 0.5, overlap: 1 };
 const set = { dimensions: ['x', 'é'] };
 
@@ -60,6 +69,34 @@ const GOLDEN = [
   ['neighbors', { node: 'a', neighbors: [scored] }, 'c3012ecb2375fc9dfa7f0261020262000000000000e03f0200'],
   ['ingestState', { ...set, sentIn: 1, retiredIn: 2 }, 'c301f9cfd4926a6c677704027804c3a9000204'],
   ['roundState', { sentIn: 1, retiredIn: 2 }, 'c30123de2201d44ef0420204'],
+  [
+    'adjacency',
+    { entries: [{ node: 'a', ...set, previous: ['x'], round: 0 }] },
+    'c301552a1842e8965e9d02026104027804c3a900020278000000',
+  ],
+  [
+    'buckets',
+    { entries: [{ partition: 2, node: 'a', ...set, buckets: [2 ** 52 - 1], round: 1 }] },
+    'c301657f962337c7cc0a0204026104027804c3a90002feffffffffffff0f000200',
+  ],
+  [
+    'firstMatches',
+    {
+      entries: [
+        { 'lsfjoin.PairClaim': { partition: 1, node: 'a', ...scored, round: 0 } },
+        {
+          'lsfjoin.ListClaim': {
+            partition: 1,
+            node: 'a',
+            dropped: ['c'],
+            entered: [{ neighbor: 'b', overlap: 1, size: 2, neighborSize: 3 }],
+          },
+        },
+      ],
+    },
+    'c3017b631e3328a87bcb04000202610262000000000000e03f020002020261020263000202620204060000',
+  ],
+  ['joinState', { ...set, buckets: [7], round: 0 }, 'c301ad2b853de6d55ca304027804c3a900020e0000'],
   ['chunk', { payload: 'p', index: 1, count: 2, bytes: Buffer.of(9) }, 'c30121313126572901b8027002040209'],
 ];
 

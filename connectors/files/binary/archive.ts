@@ -3,13 +3,8 @@ import type { Entry, ZipFile } from 'yauzl';
 import { InputError } from '../../../schemas/errors.js';
 import { readWhole, type ByteSource } from '../byte-source.js';
 import type { GraphFile } from '../formats/context.js';
+import type { Archive } from './archive-entries.js';
 import { unreadable } from './columnar.js';
-
-export interface Archive {
-  /** By name, the size that each entry states. Reading fails at once if an entry has more. */
-  readonly sizes: ReadonlyMap<string, number>;
-  read(name: string): Promise<Buffer>;
-}
 
 export async function* readArchive(file: GraphFile, source: ByteSource): AsyncGenerator<number> {
   const { fromBufferPromise, openPromise } = (await import('yauzl')).default;

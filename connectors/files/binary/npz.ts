@@ -3,7 +3,7 @@ import { InputError } from '../../../schemas/errors.js';
 import { refuseOversize } from '../byte-source.js';
 import { rejectRow, type GraphFile } from '../formats/context.js';
 import { RowEdges, warnOfStoredZeros, wrongFormat } from '../formats/row-edges.js';
-import type { Archive } from './archive.js';
+import type { Archive } from './archive-entries.js';
 import { numbersIn, textIn, type Numbers } from './npy.js';
 
 /** The row and the column of each stored value. They are asked for in order. */

@@ -10,7 +10,7 @@ import { isInteger, SAMPLE_LINES, type SampleRow } from '../detect/sample.js';
 import type { GraphFile } from '../formats/context.js';
 import { wrongFormat } from '../formats/row-edges.js';
 import { Row, type Dialect } from '../text/row.js';
-import type { Archive } from './archive.js';
+import type { Archive } from './archive-entries.js';
 
 interface Sheet {
   readonly sheet: string;

@@ -1,7 +1,7 @@
 import { pairAt } from '../../../pipeline/similarity/sets/columns.js';
 import type { Pair } from '../../../schemas/records.js';
 import type { Sink } from '../output.js';
-import type { ResultWriter } from '../write-result.js';
+import type { ResultWriter } from '../result-writer.js';
 
 const GROUP_ROWS = 2 ** 17;
 

@@ -1,10 +1,11 @@
 import { InputError } from '../../../schemas/errors.js';
 import { counted, listed, quoted } from '../../wording.js';
+import type { Columns } from '../formats/context.js';
 import { refuseMatrix } from './matrix-cells.js';
 import { indexOfName, isRoleName } from './names.js';
 import { TELLING_ROWS, type Profile } from './profile.js';
 import { applyRule, fitColumns, type Candidates, type Choice, type Ends } from './rule.js';
-import { COLUMN_FLAGS, labelOf, type Columns, type NamedTable } from './table.js';
+import { COLUMN_FLAGS, labelOf, type NamedTable } from './table.js';
 
 /** Applies the rule to the columns that the options leave open, and turns its doubts into messages. */
 

@@ -3,7 +3,7 @@ import { VALUE_KINDS } from '../../../pipeline/similarity/sets/value-columns.js'
 import { InputError } from '../../../schemas/errors.js';
 import type { ReadOptions } from '../../../schemas/options/files.js';
 import { listed, quoted } from '../../wording.js';
-import type { GraphFile } from '../formats/context.js';
+import type { Columns, GraphFile } from '../formats/context.js';
 import { assume } from './assume.js';
 import { indexOfName, isAmountName, isTimeName } from './names.js';
 import type { Profile } from './profile.js';
@@ -14,7 +14,6 @@ import {
   locate,
   type ChosenColumns,
   type ColumnFacts,
-  type Columns,
   type NamedTable,
 } from './table.js';
 

@@ -1,17 +1,11 @@
 import { InputError } from '../../../schemas/errors.js';
 import { counted, listed, quoted } from '../../wording.js';
-import type { GraphFile } from '../formats/context.js';
+import type { Columns, GraphFile } from '../formats/context.js';
 import { indexOfName, isMeasureName, isRowLabelName } from './names.js';
 import { profileOf } from './profile.js';
 import type { Candidates } from './rule.js';
 
 /** A table as the choice of columns sees it, whatever its format. */
-
-/** Positions from 0. */
-export interface Columns {
-  readonly node: number;
-  readonly dimension: number;
-}
 
 export interface ChosenColumns extends Columns {
   /** One for each of the graph's value columns. */

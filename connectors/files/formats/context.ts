@@ -1,7 +1,6 @@
 import type { EdgeCollector } from '../../../pipeline/similarity/sets/edge-collector.js';
 import type { TextEdges } from '../../../pipeline/similarity/sets/text-edges.js';
 import type { ReadOptions } from '../../../schemas/options/files.js';
-import type { Columns } from '../columns/table.js';
 import type { Partition } from '../parts.js';
 import { faultAt, type ReadReport } from '../reading.js';
 
@@ -74,4 +73,19 @@ export function rejectItem({ graph, reading }: GraphFile, line: number, cause: s
 export function readBothDirections({ graph, reading }: GraphFile, undirected: boolean): void {
   reading.undirected = undirected;
   graph.edges.setUndirected(undirected);
+}
+
+/** Gives a row's field by its position. */
+export type Fields = (at: number) => unknown;
+
+export interface RecordReader {
+  /** The positions of the fields that it reads. */
+  readonly columns: readonly number[];
+  add(line: number, fields: Fields): void;
+}
+
+/** Positions from 0. */
+export interface Columns {
+  readonly node: number;
+  readonly dimension: number;
 }

@@ -9,8 +9,7 @@ import { labelOf, type ColumnFacts } from '../columns/table.js';
 import type { Table } from '../detect/dialect.js';
 import { isInteger, isQuantity, type SampleRow } from '../detect/sample.js';
 import type { Row } from '../text/row.js';
-import { rejectRow, type GraphFile } from './context.js';
-import type { Fields, RecordReader } from './records.js';
+import { rejectRow, type Fields, type GraphFile, type RecordReader } from './context.js';
 import { lineName, RowEdges } from './row-edges.js';
 import { TableReader } from './table-reader.js';
 

@@ -2,19 +2,10 @@
 import { idFault } from '../../../schemas/ids.js';
 import { chooseColumns } from '../columns/choose.js';
 import type { ChosenColumns, ColumnFacts } from '../columns/table.js';
-import { rejectItem, rejectRow, type GraphFile } from './context.js';
+import { rejectItem, rejectRow, type Fields, type GraphFile, type RecordReader } from './context.js';
 import { splitList } from './lists.js';
 import { MatrixRecords } from './matrix.js';
 import { wrongFormat } from './row-edges.js';
-
-/** Gives a row's field by its position. */
-export type Fields = (at: number) => unknown;
-
-export interface RecordReader {
-  /** The positions of the fields that it reads. */
-  readonly columns: readonly number[];
-  add(line: number, fields: Fields): void;
-}
 
 /** For JSON, Parquet and Arrow, whose fields have names. `form` names the format in messages. */
 export function openRecords(file: GraphFile, facts: ColumnFacts, form: string): RecordReader {

@@ -155,7 +155,8 @@ export class LiveJoin {
 
   private note(block: EditBlock): void {
     const { edits } = this;
-    for (edits.open(block); edits.next();)
+    edits.open(block);
+    while (edits.next())
       this.deltas.note(edits.node, edits.dimensions, edits.start, edits.end, edits.op === Op.add);
   }
 

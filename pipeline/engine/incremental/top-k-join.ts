@@ -72,7 +72,7 @@ export class TopKJoin implements ResultKeeper {
   }
 
   warm(): void {
-    void this.holders.byNode;
+    this.holders.byNode();
   }
 
   update(delta: Delta, way: Way | undefined): void {
@@ -94,8 +94,10 @@ export class TopKJoin implements ResultKeeper {
     };
     if (store.roles[node] & TARGET) this.reviseHolders(node, overlaps, overlapNow);
     if (!(store.roles[node] & QUERY)) return;
-    if (isProbed && (size === 0 || delta.added.length > 0 || !this.keepsRanking))
-      return this.rank(node, overlaps);
+    if (isProbed && (size === 0 || delta.added.length > 0 || !this.keepsRanking)) {
+      this.rank(node, overlaps);
+      return;
+    }
     this.reviseOwn(node, overlapNow);
     if (!isProbed) this.offerOthers(node, overlaps);
   }
@@ -166,7 +168,7 @@ export class TopKJoin implements ResultKeeper {
     overlapNow: (holder: number, before: number) => number,
   ): void {
     const { lists, holds, journal } = this;
-    const holders = this.holders.byNode;
+    const holders = this.holders.byNode();
     const { cells } = holders;
     const start = holders.starts[node];
     const end = start + holders.lengths[node];

@@ -1,7 +1,7 @@
 import { MAX_PARTITIONS } from '../../../schemas/limits.js';
 import { columnsOf } from '../../similarity/filters/grid.js';
+import type { FilterSetting } from '../../similarity/plan.js';
 import type { Query } from '../../similarity/query.js';
-import type { StrategyEstimate } from './estimate.js';
 
 /** What a Kafka job needs. The constants are fitted to `npm run bench -- kafka-loading`, which also checks them. */
 
@@ -41,7 +41,12 @@ export interface DeploymentEstimate {
   readonly loadCpuSeconds: number;
 }
 
-type Strategy = Pick<StrategyEstimate, 'filter' | 'survivors' | 'cpuSeconds'>;
+/** As it was estimated for the embedded join. */
+interface Strategy {
+  readonly filter?: FilterSetting;
+  readonly survivors: number;
+  readonly cpuSeconds: number;
+}
 
 export function deploymentOf(
   size: GraphSize,

@@ -25,7 +25,10 @@ class Spans implements IdSpans {
 
   internIn(table: IdTable, bytes: Buffer): void {
     const { spans, numbers, length } = this;
-    if (length <= IDS_AT_ONCE) return table.internAll(bytes, this, length);
+    if (length <= IDS_AT_ONCE) {
+      table.internAll(bytes, this, length);
+      return;
+    }
     for (let first = 0; first < length; first += IDS_AT_ONCE) {
       const some = { spans: spans.subarray(2 * first), numbers: numbers.subarray(first) };
       table.internAll(bytes, some, Math.min(IDS_AT_ONCE, length - first));

@@ -34,7 +34,8 @@ export class SetEditor {
   apply(block: EditBlock, deltas?: DeltaBatch, countsDimensions = true): number {
     const { edits } = this;
     let changes = 0;
-    for (edits.open(block); edits.next();) {
+    edits.open(block);
+    while (edits.next()) {
       const { op, node, start, end } = edits;
       if (op === Op.deleteDimension) {
         const [share, shares] = shareOfDeletion(edits.share) ?? [0, 1];

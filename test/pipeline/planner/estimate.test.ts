@@ -6,6 +6,7 @@ import { withIndexedGraph } from '../../../pipeline/engine/batch/indexed-graph.j
 import { estimate } from '../../../pipeline/planner/reports/estimate.js';
 import { imbalance } from '../../../pipeline/planner/reports/load.js';
 import { generateEdges } from '../../../pipeline/similarity/sets/generate.js';
+import { editsOfTable } from '../../../pipeline/similarity/sets/write-edits.js';
 import { bruteForce, setsOf } from '../../support/brute-force.js';
 import { topologyOf } from '../../support/streams.js';
 import { generatedTable, optionsOf, planOn, tableOf, unevenEdges } from './support.js';
@@ -128,12 +129,7 @@ describe('the skewed graph on 10 partitions', () => {
           count: (counter, amount) => (work[partition] += counter === 'comparisons' ? amount : 0),
         },
       );
-    const changes = [...setsOf(edges)].map(([node, set]) => ({
-      node,
-      dimensions: [...set],
-      previous: [],
-      round: 0,
-    }));
+    const changes = Array.from(editsOfTable(sets), ({ block }) => block);
     const joins = work.map((_, partition) => taskOf('join', partition));
     for (const { partition, records } of [...taskOf('filter', 0).process(changes)].flat()) {
       Array.from(joins[partition].process(records));

@@ -37,7 +37,7 @@ test.each([
 test('an empty graph stays empty, and one without times has no window', async () => {
   expect(withinWindow(await setsOf([]), 1).members).toHaveLength(0);
   const untimed = await setsOf([['a', 'x', 5]], { timeColumn: undefined });
-  expect(() => withinWindow(untimed, 1)).toThrow(/needs a graph with times/);
+  expect(() => withinWindow(untimed, 1)).toThrow(/timeColumn is needed for a window/);
 });
 
 test('the time of an edge in memory is found by its position', async () => {

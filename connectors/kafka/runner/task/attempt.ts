@@ -2,41 +2,25 @@
  * One attempt at a task, from its restore to the first failure. Each batch's outputs, changelog
  * records and input offsets go in one transaction. Memory runs ahead of that commit, so it never outlives a failure.
  */
-import type { Logger } from 'pino';
-import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
 import { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
 import type { Connection } from '../../client/connection.js';
 import { KafkaFailure } from '../../client/failure.js';
 import { deleteRecordsBelow, offsetAt } from '../../client/offsets.js';
 import type { Headers, TopicPartition } from '../../client/records.js';
 import type { Transactions } from '../../client/transactions.js';
-import type { Deployment } from '../deployment/deployment.js';
 import type { Inbox, Intake } from '../messages/inbox.js';
 import { Outbox } from '../messages/outbox.js';
-import type { BatchReport, Observer, TaskId } from '../observer.js';
+import type { BatchReport, TaskId } from '../observer.js';
 import { gatherBacklog, hasBacklog } from './backlog.js';
 import { BatchLimit } from './batch-limit.js';
 import { writeCheckpoint, type Position } from './checkpoint.js';
 import { inTurn } from './heavy-work.js';
+import type { TaskSetup } from './task-setup.js';
 import type { TaskState } from './task-state.js';
 import { untilAny } from './until-any.js';
 
 /** Kafka's default retention. Users may read or replay their own input for as long as on any other topic. */
 const INPUT_KEPT_MILLISECONDS = 7 * 24 * 3_600_000;
-
-export interface TaskSetup {
-  readonly job: Deployment;
-  readonly step: Step;
-  readonly partition: number;
-  readonly log: Logger;
-  readonly observer: Observer;
-  /** How often committed input is deleted. */
-  readonly trimSeconds: number;
-  /** How many attempts in a row have failed in their first batch. */
-  readonly failures: number;
-  /** Asks the task to stop. */
-  readonly signal: AbortSignal;
-}
 
 export class TaskAttempt {
   hasCommitted = false;

@@ -1,6 +1,6 @@
 import { drainStep } from '../deployment/drain.js';
 import type { Inbox } from '../messages/inbox.js';
-import type { TaskSetup } from './attempt.js';
+import type { TaskSetup } from './task-setup.js';
 
 /**
  * A task that is far behind does less work if it takes all that waits at once, and all that is on its way.

@@ -8,9 +8,10 @@ import type { TopicPartition } from '../../client/records.js';
 import { Transactions } from '../../client/transactions.js';
 import { readerOf } from '../messages/codecs.js';
 import { Inbox } from '../messages/inbox.js';
-import { TaskAttempt, type TaskSetup } from './attempt.js';
+import { TaskAttempt } from './attempt.js';
 import { readCheckpoint } from './checkpoint.js';
 import { inTurn } from './heavy-work.js';
+import type { TaskSetup } from './task-setup.js';
 import { TaskState } from './task-state.js';
 
 /** A task with no more keys than this does not wait for its turn to restore. */

@@ -110,7 +110,10 @@ export class TaskState {
   private *post(slices: Iterable<OutputBatch<Batch>[]>, outbox: Outbox): Iterable<void> {
     for (const outputs of slices) {
       yield;
-      for (const output of outputs) yield post(this.job, output, outbox);
+      for (const output of outputs) {
+        post(this.job, output, outbox);
+        yield;
+      }
     }
   }
 

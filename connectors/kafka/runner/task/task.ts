@@ -4,8 +4,9 @@ import type { Connection } from '../../client/connection.js';
 import { isFailure, isRecoverable, RECORDS_LOST } from '../../client/failure.js';
 import type { Membership } from '../../client/membership.js';
 import { checkJobStands } from '../deployment/definition-topic.js';
-import type { TaskAttempt, TaskSetup } from './attempt.js';
+import type { TaskAttempt } from './attempt.js';
 import { fenceAndRestore } from './fence-and-restore.js';
+import type { TaskSetup } from './task-setup.js';
 
 const RETRY_MILLISECONDS = { first: 50, longest: 5000 };
 /** How long a task that is told to stop may take to end its transaction. */

@@ -28,7 +28,7 @@ export class Holders {
   }
 
   /** By node. A caller that goes through a node's holders may shorten them to those that still hold it. */
-  get byNode(): ListPool {
+  byNode(): ListPool {
     const pool = (this.pool ??= this.build());
     pool.reserve(this.store.nodeIds.count);
     return pool;

@@ -93,7 +93,10 @@ export class TopKLists {
     const { entries } = this;
     const length = this.lengthOf(node);
     const rank = rankOf(entries, this.startOf(node), length, key, neighbor);
-    if (rank === this.capacity) return this.bind(node, key, neighbor);
+    if (rank === this.capacity) {
+      this.bind(node, key, neighbor);
+      return;
+    }
     const last = this.startOf(node) + length - 1;
     if (length < this.capacity) this.resize(node, length + 1);
     else this.bind(node, keyAt(entries, last), neighborAt(entries, last));

@@ -95,16 +95,17 @@ export class LiveIndex {
   }
 
   /** Stores the overlaps of the largest nodes now, and not at their first change. It yields after each. */
-  *warm(): Iterable<void> {
+  *warm(): Iterable<unknown> {
     if (this.filter !== undefined) return;
     yield* this.prepare();
-    yield void this.store.postings;
+    yield this.store.postings;
     const { lengths } = this.store.rows;
     const large: number[] = [];
     for (let node = 0; node < this.store.nodeIds.count; node++) if (this.cache.wants(node)) large.push(node);
     for (const node of large.sort((a, b) => lengths[b] - lengths[a])) {
       if (!this.cache.hasRoom) return;
-      yield this.consider(node);
+      this.consider(node);
+      yield;
     }
   }
 

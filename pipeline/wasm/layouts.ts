@@ -29,6 +29,11 @@ interface Query {
   readonly leastKey: number;
   /** 0 for all pairs. */
   readonly topK: i32;
+  /** The latest arguments of `overlapNeeded`, and its answer. No key is negative. */
+  lastKey: number;
+  lastSize: i32;
+  lastPartnerSize: i32;
+  lastNeeded: i32;
 }
 
 /** A routine stops once its slice of rows is full, and the host empties it. */

@@ -73,7 +73,7 @@ export class KernelGraph {
     const topK = Math.min(query.topK ?? 0, Math.max(this.nodeCount - 1, 1));
     const { measure, leastKey } = new Threshold(query);
     this.workspace.write('formula', measure);
-    this.workspace.write('query', { leastKey, topK });
+    this.workspace.write('query', { leastKey, topK, lastKey: -1 });
     return topK;
   }
 

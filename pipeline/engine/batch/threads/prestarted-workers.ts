@@ -30,9 +30,8 @@ export class PrestartedWorkers {
 
   /** Starts one more, unless `most` are waiting already. */
   grow(most: number): void {
-    if (this.idle.length >= most) return;
     optimizeKernelAhead();
-    this.idle.push(new WorkerThread());
+    if (this.idle.length < most) this.idle.push(new WorkerThread());
   }
 
   /** The caller stops those that it takes. The rest are not needed. */

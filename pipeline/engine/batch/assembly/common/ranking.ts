@@ -1,6 +1,6 @@
 // The measure's formula in whole numbers, and the order of a list.
 import { largestPartner, leastOverlap } from '../../../../similarity/formula';
-import { formula, graph } from '../../../../wasm/layouts';
+import { formula, graph, query } from '../../../../wasm/layouts';
 import { ENTRY_CELLS, ranksBefore } from '../../../top-k-list';
 
 /** The `Entries` of top-k-list.ts, as a bare address. */
@@ -23,8 +23,15 @@ export class List {
   }
 }
 
+/** The same is often asked several times in a row. */
 export function overlapNeeded(key: f64, size: i32, partnerSize: i32): i32 {
-  return <i32>leastOverlap(formula, key, size, partnerSize);
+  if (key !== query.lastKey || size !== query.lastSize || partnerSize !== query.lastPartnerSize) {
+    query.lastKey = key;
+    query.lastSize = size;
+    query.lastPartnerSize = partnerSize;
+    query.lastNeeded = <i32>leastOverlap(formula, key, size, partnerSize);
+  }
+  return query.lastNeeded;
 }
 
 /** The first position of a set too large to reach the key with this overlap. */

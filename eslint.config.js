@@ -37,6 +37,8 @@ export default defineConfig(
   },
   // AssemblyScript has real 64-bit literals.
   { files: [ASSEMBLY], rules: { 'no-loss-of-precision': 'off', 'prefer-const': 'off' } },
+  // The kernel needs a type parameter to pass these files its own types.
+  { files: ['pipeline/similarity/formula.ts', 'pipeline/engine/top-k-list.ts'], rules: { '@typescript-eslint/no-unnecessary-type-parameters': 'off' } },
 
   forbid('cli', [kafka]),
   forbid('connectors', [folders('cli')]),

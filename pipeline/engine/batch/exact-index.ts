@@ -101,14 +101,15 @@ export class ExactIndex {
       lists: workspace.ints(ENTRY_CELLS * limit * topK),
     }));
     const offerLimit = OFFERS_PER_PLACE * topK;
-    const room = offerLimit + SHORTLIST + topK;
+    // The offers and the list together hold no node twice.
+    const room = Math.min(offerLimit + topK, this.graph.nodeCount) + SHORTLIST;
     workspace.write('probe', { offerLimit }, () => ({
       offers: workspace.ints(ENTRY_CELLS * room),
       sorted: workspace.ints(ENTRY_CELLS * room),
     }));
     workspace.write('sorter', {}, () => ({
       bins: workspace.ints(2 ** 11 + 4),
-      crowded: workspace.ints(room),
+      crowded: workspace.ints(room >> 2),
     }));
   }
 

@@ -31,6 +31,8 @@ export function searchSubsets(
 ): SubsetChoice | undefined {
   const { graph } = search.indexed;
   const keyedEndOf = keyedEnds(graph);
+  // Where most sets have too many hot dimensions even for pairs of them, most of the sweep would remain.
+  if (limit < Infinity && keyedEndOf(2) < graph.nodeCount / 2) return undefined;
   const cheapest = () => {
     const hot = new HotSample(search.indexed, search.sample, search.query, search.options.seed);
     const room =

@@ -1,6 +1,6 @@
 // Fills the exact index. Each part of the positions has its own counts and cursors, so threads need no locks.
 // The engine swaps in optimised code only between calls, so each call takes a stretch of positions.
-import { graph, indexing, inverted } from '../../../../wasm/layouts';
+import { indexing, inverted } from '../../../../wasm/layouts';
 import { setAt, sizeAt } from '../common/graph';
 
 const STRETCH = 64;

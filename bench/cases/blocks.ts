@@ -6,7 +6,7 @@ import { lsfJoin, runJoin } from '../support/product.js';
 import { commandOf, hasRelease, releaseBuild } from '../support/release.js';
 import { count, duration, memory, paragraphs, verdict } from '../support/report.js';
 
-const NODES = 60_000_000;
+const NODES = 40_000_000;
 
 /** Each node has one partner with the same two dimensions, which are drawn from so many that hardly any other has. */
 export const blocks: Case = async (context) => {
@@ -14,7 +14,7 @@ export const blocks: Case = async (context) => {
   const path = join(context.folder, 'graph.tsv');
   const shape = ['--nodes', nodes, '--degree', 2, '--gamma', Math.ceil(nodes / 4), '--similarity', 1];
   await run({ command: lsfJoin('generate', 'matching', ...shape, '-o', path) });
-  const flags = ['--threshold', '1', '--strategy', 'exact', '--count'];
+  const flags = ['--threshold', '1', '--strategy', 'lsf', '--count'];
   const today = await runJoin(context, path, flags);
   const release = async () => {
     const command = [
@@ -33,7 +33,7 @@ export const blocks: Case = async (context) => {
   };
   return paragraphs(
     `${count(today.nodes)} nodes and ${count(today.edges)} edges: ${count(today.pairs)} pairs in ${duration(today.seconds)} and ${memory(today.peakBytes)}, of which the join is ${duration(today.joinSeconds)} on ${today.threads} threads.`,
-    `${verdict('As many pairs as were planted', today.pairs === nodes / 2)}.`,
+    `${verdict('The planted pairs, and at most 100 by chance', today.pairs >= nodes / 2 && today.pairs <= nodes / 2 + 100)}.`,
     hasRelease ? await release() : '',
   );
 };

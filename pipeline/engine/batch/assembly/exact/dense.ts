@@ -93,8 +93,9 @@ function scanAbove<Count>(guess: f64): bool {
     // Larger sets need no less, so a stretch may run on to the end of a block. Only after a tie may it not.
     let end = min(probe.stretchEnd, position + LONGEST_STRETCH);
     if (probe.kthNode === i32.MAX_VALUE) end = min((end + BLOCK - 1) & -BLOCK, graph.nodeCount);
+    probe.stretchEnd = end;
     if (needed <= probe.size) length = scanStretch<Count>(needed, position, end, length);
-    position = end;
+    position = probe.stretchEnd;
   }
   offerShortlist<Count>(length);
   const isComplete = guess <= query.leastKey || probe.offerCount >= query.topK || listIsFull();
@@ -103,7 +104,7 @@ function scanAbove<Count>(guess: f64): bool {
   return isComplete;
 }
 
-/** Adds the nodes with the overlap to a shortlist of this length, and returns its new length. */
+/** Adds the nodes with the overlap to a shortlist of this length, and returns its new length. A new k-th best ends the stretch. */
 function scanStretch<Count>(needed: i32, start: i32, end: i32, length: i32): i32 {
   const counts = changetype<Column<Count>>(probe.counts);
   const least = v128.splat<Count>(<Count>needed);
@@ -119,6 +120,7 @@ function scanStretch<Count>(needed: i32, start: i32, end: i32, length: i32): i32
     blockCount += (i8x16.bitmask(v128.ge<Count>(most, least)) + 0xffff) >> 16;
   }
   const shortlist = probe.candidates;
+  const kthNode = probe.kthNode;
   for (let index = 0; index < blockCount; index++) {
     const block = blocks[index];
     let hits = hitsOfSixteen<Count>(counts.addressOf(block), least);
@@ -131,6 +133,9 @@ function scanStretch<Count>(needed: i32, start: i32, end: i32, length: i32): i32
     if (length <= SHORTLIST - BLOCK) continue;
     offerShortlist<Count>(length);
     length = 0;
+    if (probe.kthNode === kthNode) continue;
+    probe.stretchEnd = min(block + BLOCK, end);
+    break;
   }
   return length;
 }

@@ -1,12 +1,13 @@
 /** The library. Whatever is exported here is supported in every later release. */
-export { join, type JoinRun } from './api/join.js';
+export { join, match, type JoinRun } from './api/join.js';
 export { watch, type Watcher } from './api/watch.js';
 export { InputError } from './schemas/errors.js';
 
 export type { FileReport, GraphSource } from './api/graph-source.js';
+export type { GroupMember } from './pipeline/similarity/groups.js';
 export type { JoinStats } from './pipeline/stats.js';
 export type { Edge } from './pipeline/similarity/sets/edge-batches.js';
-export type { JoinOptions, WatchOptions } from './api/options.js';
+export type { JoinOptions, MatchOptions, WatchOptions } from './api/options.js';
 export type { Change, DimensionDeletion, Neighbor, Pair, ResultChange } from './schemas/records.js';
 
 export { similarityJoin } from './api/similarity-join.js';

@@ -1,8 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import { readGraph } from '../connectors/files/read-graph.js';
 import { allWarnings, describeReport, type ReadReport } from '../connectors/files/reading.js';
+import type { Query } from '../pipeline/similarity/query.js';
 import type { EdgeColumns } from '../pipeline/similarity/sets/columns.js';
 import { edgeBatches, type Edge } from '../pipeline/similarity/sets/edge-batches.js';
+import { bothSides } from '../pipeline/similarity/sides.js';
 import { InputError, OptionError } from '../schemas/errors.js';
 import { givenInputOptions, type InputOptions } from '../schemas/options/files.js';
 
@@ -23,35 +25,81 @@ export interface FileReport {
 }
 
 export interface OpenGraph extends AsyncIterable<EdgeColumns> {
-  /** Empty until the edges have been read, and for edges in memory. */
+  /** Both are empty until the edges have been read, and for edges in memory. */
+  readings(): ReadReport[];
   files(): FileReport[];
 }
 
-/** The input options that mean something for edges in memory too. */
-const FOR_EDGES: readonly string[] = ['undirected', 'timeColumn', 'tokens'];
+export interface GraphOptions extends InputOptions, Pick<Query, 'weighted' | 'twoSided'> {
+  readonly against?: GraphSource;
+}
 
-export function openGraph(source: GraphSource, options: InputOptions): OpenGraph {
-  const { batches, readings } = open(source, options);
+/** The input options that mean something for edges in memory too. */
+const FOR_EDGES: readonly string[] = ['undirected', 'timeColumn', 'weightColumn', 'tokens'];
+
+export function openGraph(source: GraphSource, options: GraphOptions): OpenGraph {
+  return openSides(pathsOf(source) ?? edgesOf(source), options);
+}
+
+/** For a command, whose list of files may be empty. */
+export function openFiles(
+  paths: readonly string[],
+  options: GraphOptions,
+  onProgress?: (done: number) => void,
+): OpenGraph {
+  return openSides({ paths }, options, onProgress);
+}
+
+type Side = { readonly paths: readonly string[] } | { readonly edges: Iterable<Edge> | AsyncIterable<Edge> };
+
+function openSides(first: Side, options: GraphOptions, onProgress?: (done: number) => void): OpenGraph {
+  const { against, twoSided } = options;
+  const sides = against === undefined ? [first] : [first, pathsOf(against) ?? edgesOf(against)];
+  const files = sides.filter((side) => 'paths' in side);
+  const forFiles = givenInputOptions(options).find((option) => !FOR_EDGES.includes(option));
+  if (files.length === 0 && forFiles !== undefined)
+    throw new OptionError(forFiles, 'is for files, and does not apply to edges in memory');
+  if (files.filter(({ paths }) => paths.includes('-')).length > 1)
+    throw new InputError('stdin (-) can be read only once');
+  const opened = sides.map((side) =>
+    'paths' in side
+      ? readGraph(side.paths, options, onProgress)
+      : { batches: edgeBatches(side.edges, inMemory(options)), readings: [] },
+  );
+  const [{ batches }] = opened;
+  const edges =
+    twoSided === true || against !== undefined ? bothSides(batches, opened.at(1)?.batches ?? []) : batches;
+  const readings = () => opened.flatMap((side) => side.readings);
   return {
-    [Symbol.asyncIterator]: () => batches[Symbol.asyncIterator](),
-    files: () => readings.map(reportOf),
+    [Symbol.asyncIterator]: () => edges[Symbol.asyncIterator](),
+    readings,
+    files: () => readings().map(reportOf),
   };
 }
 
-function open(source: GraphSource, options: InputOptions): ReturnType<typeof readGraph> {
-  if (typeof source === 'string') return readGraph([source], options);
-  if (source instanceof URL && source.protocol === 'file:')
-    return readGraph([fileURLToPath(source)], options);
-  if (isPaths(source)) return readGraph(source, options);
-  if (!isIterable(source)) {
-    throw new InputError(
-      'the graph must be a path, a file URL, an array of paths, or an iterable of [node, dimension] edges',
-    );
-  }
-  const forFiles = givenInputOptions(options).find((option) => !FOR_EDGES.includes(option));
-  if (forFiles !== undefined)
-    throw new OptionError(forFiles, 'is for files, and does not apply to edges in memory');
-  return { batches: edgeBatches(source, options), readings: [] };
+function inMemory(options: GraphOptions): InputOptions {
+  if (options.weighted !== true || options.weightColumn !== undefined) return options;
+  if (options.timeColumn === 3)
+    throw new OptionError('weightColumn', "must be given, since an edge's third entry is its time");
+  return { ...options, weightColumn: 3 };
+}
+
+function pathsOf(source: GraphSource): Side | undefined {
+  if (typeof source === 'string') return { paths: [source] };
+  if (source instanceof URL && source.protocol === 'file:') return { paths: [fileURLToPath(source)] };
+  return isPaths(source) ? { paths: source } : undefined;
+}
+
+function edgesOf(source: GraphSource): Side {
+  if (isIterable(source)) return { edges: source };
+  throw new InputError(
+    'the graph must be a path, a file URL, an array of paths, or an iterable of [node, dimension] edges',
+  );
+}
+
+/** Whether any of the graph's edges come from a file. */
+export function hasFiles(source: GraphSource): boolean {
+  return pathsOf(source) !== undefined;
 }
 
 function reportOf(reading: ReadReport): FileReport {

@@ -1,6 +1,7 @@
 /** The join as a part of a pipeline of one's own. */
 import * as z from 'zod/mini';
 import { edits } from '../pipeline/channels.js';
+import { changeRulesOf } from '../pipeline/config.js';
 import type { Flow } from '../pipeline/dataflow/batch.js';
 import type { Stream } from '../pipeline/dataflow/pipeline.js';
 import type { StatefulStage } from '../pipeline/dataflow/user-stage.js';
@@ -9,10 +10,15 @@ import { planWithoutGraph } from '../pipeline/planner/planner.js';
 import { route } from '../pipeline/stages/route.js';
 import { fiveStages } from '../pipeline/topology.js';
 import { parseChange } from '../schemas/changes.js';
+import { inputOptions } from '../schemas/options/files.js';
 import { parseOptions } from '../schemas/options/validation.js';
 import type { Change, CheckedChange, DimensionDeletion, ResultChange } from '../schemas/records.js';
 
-const similarityOptions = z.strictObject({ ...searchOptions.shape, ...liveOptions });
+const similarityOptions = z.strictObject({
+  ...searchOptions.shape,
+  ...liveOptions,
+  tokens: inputOptions.tokens,
+});
 
 /**
  * Turns a stream of changes to a graph into changes to the result's rows. It takes the options of `watch` that say
@@ -20,11 +26,16 @@ const similarityOptions = z.strictObject({ ...searchOptions.shape, ...liveOption
  */
 export function similarityJoin(options: z.input<typeof similarityOptions> = {}) {
   const settings = parseOptions(similarityOptions, options);
-  const config = { ...liveConfigOf(settings), plan: planWithoutGraph(settings), listsAsRows: true };
-  const timing = config.window === undefined ? 'ignored' : 'required';
+  const config = {
+    ...liveConfigOf(settings),
+    tokens: settings.tokens,
+    plan: planWithoutGraph(settings),
+    listsAsRows: true,
+  };
+  const rules = changeRulesOf(config, 'required');
   const check: StatefulStage<unknown, CheckedChange> = {
     name: 'check',
-    open: () => ({ process: (changes) => [changes.map((change) => parseChange(change, timing))] }),
+    open: () => ({ process: (changes) => [changes.map((change) => parseChange(change, rules))] }),
   };
   return <F extends Flow<Change | DimensionDeletion>>(changes: Stream<F>): Stream<Flow<ResultChange>> =>
     (changes as Stream<Flow>)

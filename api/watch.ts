@@ -6,15 +6,17 @@ import { liveConfigOf, queryOptions } from '../pipeline/options.js';
 import { planAhead } from '../pipeline/planner/plan-ahead.js';
 import { planWithoutGraph, strategyOf } from '../pipeline/planner/planner.js';
 import { compareIds } from '../pipeline/similarity/ids/id-order.js';
+import { isDirected, queryOf } from '../pipeline/similarity/query.js';
 import type { EdgeColumns } from '../pipeline/similarity/sets/columns.js';
 import type { Id } from '../pipeline/similarity/sets/edge-batches.js';
 import { gatherSets } from '../pipeline/similarity/sets/set-table.js';
-import { checkTimeColumn, withinWindow } from '../pipeline/similarity/sets/window.js';
+import { withValues } from '../pipeline/similarity/sets/shape.js';
+import { checkTimeColumn } from '../pipeline/similarity/sets/window.js';
 import { UnboundedJoin, type ResultBatches } from '../pipeline/unbounded-join.js';
-import { parseChange, type Timing } from '../schemas/changes.js';
-import { InputError } from '../schemas/errors.js';
+import { weightOf } from '../schemas/change-fields.js';
+import { parseChange, type ChangeRules } from '../schemas/changes.js';
+import { InputError, OptionError } from '../schemas/errors.js';
 import { idFault } from '../schemas/ids.js';
-import { refuseTokens } from '../schemas/options/files.js';
 import { parseOptions } from '../schemas/options/validation.js';
 import type {
   Change,
@@ -39,8 +41,12 @@ export interface Watcher {
   /**
    * The nodes most like a set that is not in the graph, such as a visitor's basket, best first. They meet the
    * watcher's threshold, and `topK` is by default the watcher's too. It changes nothing.
+   * Under `weighted` an item may be `[dimension, weight]`, and under `tokens` it is a text.
    */
-  similarTo(dimensions: Iterable<Id>, options?: { readonly topK?: number }): Neighbor[];
+  similarTo(
+    dimensions: Iterable<Id | readonly [Id, number]>,
+    options?: { readonly topK?: number },
+  ): Neighbor[];
   /** The rows that `join` would give now. They are made as they are read, so apply nothing meanwhile. */
   pairs(): IterableIterator<Pair>;
   /** How each file of the starting graph was read. */
@@ -50,7 +56,6 @@ export interface Watcher {
 /** Joins a starting graph, which may be `[]`, and keeps the result current. Rejects bad input with an InputError. */
 export async function watch(source: GraphSource = [], options: WatchOptions = {}): Promise<Watcher> {
   const settings = parseOptions(watchOptions, options);
-  refuseTokens(settings);
   const graph = openGraph(source, settings);
   const { live, start } = await openWatch(graph, settings);
   await new TimeSlice().finish(start);
@@ -64,8 +69,11 @@ export async function openWatch(
 ): Promise<{ live: UnboundedJoin; start: ResultBatches }> {
   const filtered = strategyOf(settings) === 'lsf';
   checkTimeColumn(settings);
-  const config = liveConfigOf(settings);
-  const sets = withinWindow(await gatherSets(edges), config.window);
+  const { tokens, undirected } = settings;
+  const [config, query] = [{ ...liveConfigOf(settings), tokens, undirected }, queryOf(settings)];
+  if (undirected && query.twoSided)
+    throw new OptionError('undirected', 'cannot mirror the changes of two collections');
+  const sets = withValues(await gatherSets(edges), query, config);
   // A filter is sized for the graph as it is, and the graph may become anything. So `auto` stays exact.
   const plan = filtered ? planAhead(settings, sets) : planWithoutGraph(settings);
   const live = new UnboundedJoin({
@@ -82,19 +90,17 @@ function watcherOf(live: UnboundedJoin): Omit<Watcher, 'files'> {
   return {
     apply(changes) {
       const results: ResultChange[] = [];
-      for (const slice of live.apply(parseChanges(changes, live.timing)))
+      for (const slice of live.apply(parseChanges(changes, live.rules)))
         for (const result of slice) results.push(result);
       return results;
     },
     neighbors: (node: unknown) => live.queries.neighborsOf(idOf(node, 'the node')),
     similarTo(dimensions: unknown, options = {}) {
       const { topK = live.config.plan.query.topK } = parseOptions(lookupOptions, options);
-      if (!isIterable(dimensions)) throw new InputError('the dimensions must be a list of ids');
-      const ids = Array.from(dimensions, (id, index) => idOf(id, `the dimension at index ${index}`));
-      return live.queries.similarTo(new Set(ids), topK);
+      return live.queries.similarTo(outsiderOf(dimensions, live.rules), topK);
     },
     *pairs() {
-      const bothWays = live.config.plan.query.topK !== undefined;
+      const bothWays = isDirected(live.config.plan.query);
       for (const node of live.nodes()) {
         for (const entry of live.queries.neighborsOf(node)) {
           if (bothWays || compareIds(node, entry.neighbor) < 0) yield { node, ...entry };
@@ -102,6 +108,19 @@ function watcherOf(live: UnboundedJoin): Omit<Watcher, 'files'> {
       }
     },
   };
+}
+
+/** Each dimension with its weight. */
+function outsiderOf(items: unknown, { weighted, tokensOf }: ChangeRules): Map<string, number> {
+  if (!isIterable(items)) throw new InputError('the dimensions must be a list of ids');
+  const set = new Map<string, number>();
+  for (const [index, item] of [...items].entries()) {
+    const [id, given = 1]: unknown[] = weighted && Array.isArray(item) ? (item as unknown[]) : [item];
+    const text = tokensOf && typeof id === 'string' ? id : idOf(id, `the dimension at index ${index}`);
+    const weight = weightOf(given, `the weight at index ${index}`);
+    for (const dimension of tokensOf?.(text) ?? [text]) set.set(dimension, weight);
+  }
+  return new Map([...set].filter(([, weight]) => weight > 0));
 }
 
 function idOf(value: unknown, what: string): string {
@@ -114,11 +133,11 @@ function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof value === 'object' && value !== null && Symbol.iterator in value;
 }
 
-function parseChanges(changes: unknown, timing: Timing): CheckedChange[] {
-  if (!isIterable(changes)) return [parseChange(changes, timing)];
+function parseChanges(changes: unknown, rules: ChangeRules): CheckedChange[] {
+  if (!isIterable(changes)) return [parseChange(changes, rules)];
   return Array.from(changes, (change, index) => {
     try {
-      return parseChange(change, timing);
+      return parseChange(change, rules);
     } catch (error) {
       throw error instanceof InputError
         ? new InputError(`change at index ${index}: ${error.message}`)

@@ -12,15 +12,16 @@ import type { Plan } from './similarity/plan.js';
 import type { Query } from './similarity/query.js';
 import type { EdgeColumns, RowBlock } from './similarity/sets/columns.js';
 import { gatherSets } from './similarity/sets/set-table.js';
-import { withinWindow } from './similarity/sets/window.js';
+import { warnOfUnknown, withValues, type Shaping } from './similarity/sets/shape.js';
 import { graphBatch, type Result } from './stages/flows.js';
 import { Totals, type JoinStats } from './stats.js';
 import { topology } from './topology.js';
 
-export interface JoinRequest extends BatchOptions {
+export interface JoinRequest extends BatchOptions, Shaping {
   readonly query: Query;
-  /** In milliseconds. */
-  readonly window?: number;
+  /** The nodes that get their neighbours. */
+  readonly only?: () => Promise<ReadonlySet<string>>;
+  readonly warn?: (warning: string) => void;
   /** Asked once, when the graph is known. */
   plan(indexed: IndexedGraph): Plan;
 }
@@ -40,7 +41,9 @@ export async function* boundedJoin(
     }
   }
   try {
-    const sets = withinWindow(await gatherSets(startingThreads()), request.window);
+    const only = await request.only?.();
+    const sets = withValues(await gatherSets(startingThreads()), request.query, request);
+    if (only && request.warn) warnOfUnknown(only, sets, request.query, request.warn);
     const ingested = performance.now();
     const counters = new Totals();
     let [plan, threads, pairs]: [Plan, number, number] = [
@@ -52,7 +55,12 @@ export async function* boundedJoin(
       threads = indexed.graph.workspace.threads;
       return (plan = request.plan(indexed));
     };
-    const pipeline = topology({ plan, listsAsRows: true, batch: { ...request, prestarted, plan: planOnce } });
+    const pipeline = topology({
+      plan,
+      only,
+      listsAsRows: true,
+      batch: { ...request, prestarted, plan: planOnce },
+    });
     const timeSlice = new TimeSlice();
     for (const outputs of new EmbeddedRunner(pipeline, { counters, progress }).sendBatch(
       edits,

@@ -1,9 +1,10 @@
 /** What to find and how: the options that every command and library call shares. */
 import * as z from 'zod/mini';
 import { parseThreshold } from '../schemas/decimal.js';
-import { numberThat, oneOf, wholeNumber } from '../schemas/options/validation.js';
+import { flag, numberThat, oneOf, wholeNumber } from '../schemas/options/validation.js';
 import { parseDuration, windowOption } from '../schemas/times.js';
 import type { JoinConfig } from './config.js';
+import { SHRINK_DECIMALS } from './similarity/measure.js';
 import { ALL_FORMS, MAX_BITS, MAX_ITERATIONS, MAX_ROWS } from './similarity/plan.js';
 import { MEASURE_NAMES } from './similarity/query.js';
 
@@ -23,6 +24,25 @@ export const queryOptions = {
   /** Report each node's best k neighbours instead of all pairs. */
   topK: z.optional(wholeNumber(1, 2 ** 31 - 1)),
   measure: z._default(oneOf(MEASURE_NAMES), 'cosine'),
+  /** Is added to every score's denominator, so that pairs with little behind them rank lower. */
+  shrink: z.optional(
+    numberThat(
+      `a number from 0 to 1000000, with at most ${SHRINK_DECIMALS} decimals`,
+      (value) => value >= 0 && value <= 1e6 && Number(value.toFixed(SHRINK_DECIMALS)) === value,
+    ),
+  ),
+  /** Under cosine, the power of the node's own size. The neighbour's has the rest of 1. */
+  asymmetry: z.optional(numberThat('from 0 to 1', (value) => value >= 0 && value <= 1)),
+  /** A pair needs this many shared dimensions. */
+  minOverlap: z.optional(wholeNumber(1, 2 ** 31 - 1)),
+  /** Nodes with fewer dimensions take no part. */
+  minDegree: z.optional(wholeNumber(1, 2 ** 31 - 1)),
+  /** Nodes with more dimensions take no part. */
+  maxDegree: z.optional(wholeNumber(1, 2 ** 31 - 1)),
+  /** Changes carry weights, and an edge in memory is `[node, dimension, weight]`. `weightColumn` implies it. */
+  weighted: z.optional(flag()),
+  /** Changes may name a second collection, from which the neighbours come. `against` implies it. */
+  twoSided: z.optional(flag()),
 };
 
 export const strategyOptions = {

@@ -1,10 +1,11 @@
 /** A change to the graph as users send it: to `watch`, to the library and to a job's changes topic. */
 import * as z from 'zod/mini';
+import { withSide, withTokens, withWeights } from './change-fields.js';
 import { InputError, messageOf } from './errors.js';
 import { parseExactJson } from './exact-json.js';
 import { idFault } from './ids.js';
 import { MAX_SET_SIZE } from './limits.js';
-import type { CheckedChange } from './records.js';
+import type { CheckedChange, NodeChange } from './records.js';
 import { parseTime } from './times.js';
 
 const id = z.pipe(
@@ -44,24 +45,58 @@ const change = z.discriminatedUnion(
   { error: 'must be one of add, remove, set, delete, delete-dimension' },
 );
 
-/** Under a window a change's time is read. Where there is no other time to take, an edge must bring one. */
-export type Timing = 'ignored' | 'optional' | 'required';
+/** Which of a change's further fields are read. The others are ignored. */
+export interface ChangeRules {
+  /** Under a window a change's time is read. Where there is no other time to take, an edge must bring one. */
+  readonly time?: 'optional' | 'required';
+  readonly weighted?: boolean;
+  readonly twoSided?: boolean;
+  readonly undirected?: boolean;
+  /** Dimensions are text, and this gives a text's tokens. */
+  readonly tokensOf?: (text: string) => string[];
+}
+
+type Fields = Partial<Record<'op' | 'time' | 'side' | 'text' | 'dimensions' | 'weight' | 'weights', unknown>>;
 
 /** Checks a change, and turns numeric ids into text. The InputError names the field and the cause. */
-export function parseChange(value: unknown, timing: Timing = 'ignored'): CheckedChange {
-  const parsed = parseUntimed(value);
-  if (timing === 'ignored') return parsed;
-  const { time = null } = value as { time?: unknown };
-  if (time === null && timing === 'required' && (parsed.op === 'add' || parsed.op === 'set'))
+export function parseChange(value: unknown, rules: ChangeRules = {}): CheckedChange {
+  const fields = Object(value) as Fields;
+  const change = parseText(fields, rules) ?? parseIds(value);
+  if (change.op === 'delete-dimension') {
+    if (rules.twoSided && (fields.side ?? null) !== null)
+      throw new InputError('"side" does not belong in this change: "delete-dimension" is for both sides');
+    return timed(change, fields, rules);
+  }
+  if (change.op === 'set' && rules.undirected && rules.time)
+    throw new InputError('a "set" cannot be mirrored under a window: send "add" and "remove"');
+  const weighed = rules.weighted ? withWeights(change, fields) : change;
+  const tokenized = rules.tokensOf ? withTokens(weighed, rules.tokensOf) : weighed;
+  return timed(withSide(tokenized, fields.side, rules.twoSided), fields, rules);
+}
+
+/** A `set` with a text. That may be empty, or longer than an id. */
+function parseText(fields: Fields, { tokensOf }: ChangeRules): NodeChange | undefined {
+  const { op, text = null, dimensions = null } = fields;
+  if (text === null || (!tokensOf && (op !== 'set' || dimensions !== null))) return undefined;
+  if (!tokensOf) throw new InputError('"text" needs the option tokens, which says how to cut it');
+  if (op !== 'set' || dimensions !== null)
+    throw new InputError('"text" belongs in a "set", in place of "dimensions"');
+  if (typeof text !== 'string') throw new InputError('"text" must be text');
+  const { node } = parseIds({ ...fields, dimensions: [] }) as NodeChange;
+  return { op, node, dimensions: [text] };
+}
+
+function timed(change: CheckedChange, { time = null }: Fields, rules: ChangeRules): CheckedChange {
+  if (time === null && rules.time === 'required' && (change.op === 'add' || change.op === 'set'))
     throw new InputError('"time" is missing, and under a window an edge needs one');
   try {
-    return time === null ? parsed : { ...parsed, time: parseTime(time) };
+    return time === null || rules.time === undefined ? change : { ...change, time: parseTime(time) };
   } catch (error) {
     throw new InputError(`"time" ${messageOf(error)}`);
   }
 }
 
-function parseUntimed(value: unknown): CheckedChange {
+function parseIds(value: unknown): CheckedChange {
   const result = z.safeParse(change, value);
   if (!result.success) {
     const [{ path, message }] = result.error.issues;
@@ -77,6 +112,6 @@ function parseUntimed(value: unknown): CheckedChange {
 }
 
 /** A change from its JSON text. A numeric id keeps every digit. */
-export function parseChangeLine(text: string, timing?: Timing): CheckedChange {
-  return parseChange(parseExactJson(text), timing);
+export function parseChangeLine(text: string, rules?: ChangeRules): CheckedChange {
+  return parseChange(parseExactJson(text), rules);
 }

@@ -23,3 +23,10 @@ function kindOf(value: unknown): string {
   if (value instanceof Uint8Array) return 'bytes';
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
+
+/** With two collections, a node's id inside a job starts with the mark of its side. */
+export const SIDE_MARKS = { first: '\x01', against: '\x02' } as const;
+export type Side = keyof typeof SIDE_MARKS;
+
+export const isMarked = (node: string) =>
+  node.startsWith(SIDE_MARKS.first) || node.startsWith(SIDE_MARKS.against);

@@ -18,3 +18,6 @@ export const MAX_UNPACKED_BYTES = 2 ** 30;
 export const MAX_WORKBOOK_BYTES = 500 * 2 ** 20;
 
 export const MAX_PARTITIONS = 1024;
+
+/** Of a weight that is not 0. A cosine takes their fourth power, which must stay a number. */
+export const WEIGHT_LIMITS = { least: 1e-60, most: 1e60 };

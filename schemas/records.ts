@@ -1,4 +1,5 @@
 /** What flows between the stages of a running job, and what they keep. Plain data, so any runner can carry it. */
+import type { Side } from './ids.js';
 
 /** Under a window: ISO 8601, or Unix seconds or milliseconds. Without one it is ignored. */
 interface Timed<Time> {
@@ -6,11 +7,25 @@ interface Timed<Time> {
 }
 
 /** A change to the graph. Adding twice, or removing what is absent, does nothing. */
-export type Change<Time = unknown> = Timed<Time> &
-  (
-    | { readonly op: 'add'; readonly node: string; readonly dimension: string }
+export type Change = Timed<unknown> & {
+  /** With two collections: `against` for a node of the second. */
+  readonly side?: Side;
+} & (
+    | {
+        readonly op: 'add';
+        readonly node: string;
+        readonly dimension: string;
+        /** Under `weighted` it replaces the edge's weight. It is 1 by default, and 0 removes the edge. */
+        readonly weight?: number;
+      }
     | { readonly op: 'remove'; readonly node: string; readonly dimension: string }
-    | { readonly op: 'set'; readonly node: string; readonly dimensions: readonly string[] }
+    | {
+        readonly op: 'set';
+        readonly node: string;
+        readonly dimensions: readonly string[];
+        readonly weights?: readonly number[];
+      }
+    | { readonly op: 'set'; readonly node: string; readonly text: string }
     | { readonly op: 'delete'; readonly node: string }
   );
 
@@ -20,8 +35,23 @@ export interface DimensionDeletion<Time = unknown> extends Timed<Time> {
   readonly dimension: string;
 }
 
-/** Either, once it has been checked. Its time is in Unix milliseconds. */
-export type CheckedChange = Change<number> | DimensionDeletion<number>;
+/** A change that has been checked. Its time is in Unix milliseconds, and its node has the mark of its side, if any. */
+export type NodeChange = Timed<number> & {
+  readonly node: string;
+  /** One above 0 for each dimension that it brings. */
+  readonly weights?: readonly number[];
+} & (
+    | {
+        readonly op: 'add' | 'remove';
+        readonly dimension: string;
+        /** What the dimension stands for, where it is text. */
+        readonly tokens?: readonly string[];
+      }
+    | { readonly op: 'set'; readonly dimensions: readonly string[] }
+    | { readonly op: 'delete' }
+  );
+
+export type CheckedChange = NodeChange | DimensionDeletion<number>;
 
 /** Matching: the node was paired in this round, and sits out the later ones. */
 export interface Retirement {

@@ -1,4 +1,5 @@
 import { InputError } from './errors.js';
+import { WEIGHT_LIMITS } from './limits.js';
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** `4,5` has a decimal comma, but `1,234` may be a thousand and more. */
@@ -12,10 +13,14 @@ export function numberIn(value: unknown): number {
   return DECIMAL_COMMA.test(value) ? Number(value.replace(',', '.')) : NaN;
 }
 
-/** Finite and not negative. The message of its InputError follows the field's name in a sentence. */
+/** 0, or within the limits. The message of its InputError follows the field's name in a sentence. */
 export function parseWeight(value: unknown): number {
   const weight = numberIn(value);
-  if (weight >= 0 && weight < Infinity) return weight;
+  if (weight === 0 || (weight >= WEIGHT_LIMITS.least && weight <= WEIGHT_LIMITS.most)) return weight;
   const shown = typeof value === 'string' ? JSON.stringify(value.slice(0, 40)) : String(value);
+  if (weight > 0 && weight < Infinity)
+    throw new InputError(
+      `is outside the limits of ${WEIGHT_LIMITS.least} to ${WEIGHT_LIMITS.most}: ${shown}`,
+    );
   throw new InputError(`is ${weight < 0 ? 'negative' : 'not a finite number'}: ${shown}`);
 }

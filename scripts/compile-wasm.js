@@ -13,7 +13,7 @@ async function readSource(name, folder) {
   const text = await readFile(resolve(folder, name), 'utf8').catch(() => null);
   if (text === null) return null;
   let source = text
-    .replace(/^import type .*\/portable\.js';$/m, '')
+    .replace(/^import .*\/portable\.js';$/m, '')
     .replace(/^import type (.*)\.js';$/gm, "import $1';")
     .replace(/^\/\/ @inline$/gm, '@inline');
   if (INLINED.test(name)) source = source.replace(/^(export )?function/gm, '@inline $&');

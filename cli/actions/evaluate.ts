@@ -18,7 +18,7 @@ import { evaluateCommandOptions } from '../options/planner.js';
 import { flagOf } from '../output/failure.js';
 import { Messages } from '../output/messages.js';
 import { introduction } from './plan.js';
-import { readSets } from './read-sets.js';
+import { inputsOf, readJoinedSets } from './read-sets.js';
 
 export async function evaluateFiles(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(evaluateCommandOptions, flags);
@@ -37,19 +37,23 @@ export async function evaluateFiles(files: readonly string[], flags: unknown): P
 
   async function run() {
     const rows = result === undefined ? undefined : await readResult(result, messages);
-    return withIndexedGraph(await readSets(files, settings, messages), threads, (indexed) => {
+    return withIndexedGraph(await readJoinedSets(files, settings, messages), threads, (indexed) => {
       const evaluation = evaluate(settings, indexed, rows);
       return { evaluation, charts: report === undefined ? [] : chartsOf(evaluation, settings, indexed) };
     });
   }
   const runWithReport = () =>
-    withOutput({ output: report }, [...files, ...(result === undefined ? [] : [result])], async (sink) => {
-      const { evaluation, charts } = await run();
-      const { mostMissed } = evaluation;
-      const lines = [...introduction(evaluation), ...conclusion(evaluation)];
-      await sink.write(reportPage({ title: files.join(', '), lines, charts, mostMissed }));
-      return evaluation;
-    });
+    withOutput(
+      { output: report },
+      [...inputsOf(files, settings), ...(result === undefined ? [] : [result])],
+      async (sink) => {
+        const { evaluation, charts } = await run();
+        const { mostMissed } = evaluation;
+        const lines = [...introduction(evaluation), ...conclusion(evaluation)];
+        await sink.write(reportPage({ title: files.join(', '), lines, charts, mostMissed }));
+        return evaluation;
+      },
+    );
 
   const evaluation = report === undefined ? (await run()).evaluation : await runWithReport();
   if (evaluation.rows === 0 && evaluation.sampledNodes < evaluation.nodes)
@@ -64,7 +68,7 @@ async function readResult(path: string, messages: Messages): Promise<EdgeColumns
   const { batches, readings } = readGraph([path], {});
   const rows: EdgeColumns[] = [];
   for await (const batch of batches) rows.push(batch);
-  messages.report([{ ...readings[0], node: undefined, ignoredColumns: [] }]);
+  messages.report([{ ...readings[0], node: undefined, ignoredColumns: [], unusedWeight: undefined }]);
   return rows;
 }
 

@@ -1,51 +1,63 @@
 /** Runs a join from files to an output, with progress, figures and a summary. */
+import { openFiles } from '../../api/graph-source.js';
 import { requestOf } from '../../api/join.js';
-import { readGraph } from '../../connectors/files/read-graph.js';
-import { describeReport } from '../../connectors/files/reading.js';
+import { describeReport, weightNotes } from '../../connectors/files/reading.js';
 import type { ResultWriter } from '../../connectors/files/result-writer.js';
+import { withGroupsOutput } from '../../connectors/files/write-groups.js';
 import { withResultOutput } from '../../connectors/files/write-result.js';
-import { boundedJoin, type JoinRequest } from '../../pipeline/bounded-join.js';
+import { boundedJoin } from '../../pipeline/bounded-join.js';
 import type { RowBlock } from '../../pipeline/similarity/sets/columns.js';
 import type { JoinStats } from '../../pipeline/stats.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import { joinCommandOptions, type JoinCommandSettings } from '../options/join.js';
+import { matchCommandOptions } from '../options/planner.js';
 import { Messages } from '../output/messages.js';
 import { withStats } from '../output/stats-file.js';
 import { summaryOf } from '../output/summary.js';
+import { ThinEvidence } from '../output/thin-evidence.js';
+import { inputsOf } from './read-sets.js';
 
-export async function joinFiles(files: readonly string[], flags: unknown): Promise<void> {
-  const settings = parseOptions(joinCommandOptions, flags);
-  const messages = new Messages(settings);
-  const request = requestOf(settings, {
-    warn: (warning) => messages.warn(warning),
-    countOnly: settings.count,
-  });
-  await runJoin(request, files, settings, messages);
+export function joinFiles(files: readonly string[], flags: unknown): Promise<void> {
+  return runJoin(files, parseOptions(joinCommandOptions, flags));
 }
 
-export async function runJoin(
-  request: JoinRequest,
-  files: readonly string[],
-  settings: JoinCommandSettings,
-  messages: Messages,
-): Promise<void> {
-  const { batches, readings } = readGraph(files, settings, (done) => messages.progress('reading', done));
+export function matchFiles(files: readonly string[], flags: unknown): Promise<void> {
+  return runJoin(files, parseOptions(matchCommandOptions, flags));
+}
+
+async function runJoin(files: readonly string[], settings: JoinCommandSettings): Promise<void> {
+  const messages = new Messages(settings);
+  const onWarning = (warning: string) => messages.warn(warning);
+  const countOnly = settings.count && settings.groups !== true;
+  const request = requestOf(settings, true, {
+    warn: onWarning,
+    countOnly: settings.count || settings.groups,
+  });
+  const graph = openFiles(files, settings, (done) => messages.progress('reading', done));
   // A warning comes before the join, which may be long, and shows even if the reader of the rows leaves early.
   async function* reported() {
-    yield* batches;
-    messages.warnOfFiles(readings);
+    yield* graph;
+    messages.warnOfFiles(graph.readings());
   }
-  const blocks = boundedJoin({ ...request, countOnly: settings.count }, reported(), (phase, done) =>
+  const blocks = boundedJoin({ ...request, countOnly }, reported(), (phase, done) =>
     messages.progress(phase, done),
   );
-  const onWarning = (warning: string) => messages.warn(warning);
+  const evidence = new ThinEvidence(request.query);
+  const inputs = inputsOf(files, settings);
+  const withWriter = settings.groups ? withGroupsOutput : withResultOutput;
   try {
-    const stats = await withStats(settings, files, () =>
-      withResultOutput({ ...settings, onWarning }, files, (writer) =>
-        writeRows(blocks, writer, settings, messages),
+    const stats = await withStats(settings, inputs, () =>
+      withWriter({ ...settings, onWarning }, inputs, (writer) =>
+        writeRows(blocks, writer, evidence, messages),
       ),
     );
-    messages.note(...readings.map(describeReport), ...summaryOf(request.query, stats));
+    const readings = graph.readings();
+    messages.note(
+      ...readings.map(describeReport),
+      ...weightNotes(readings),
+      ...evidence.notes(),
+      ...summaryOf(request.query, stats),
+    );
   } finally {
     messages.endProgress();
   }
@@ -53,13 +65,14 @@ export async function runJoin(
 
 async function writeRows(
   blocks: AsyncGenerator<RowBlock, JoinStats>,
-  writer: ResultWriter,
-  { count }: JoinCommandSettings,
+  writer: Omit<ResultWriter, 'writePairs'>,
+  evidence: ThinEvidence,
   messages: Messages,
 ): Promise<JoinStats> {
   let step = await blocks.next();
   for (; step.done !== true; step = await blocks.next()) {
-    if (count) continue;
+    if (step.value.cells.length === 0) continue;
+    evidence.add(step.value);
     messages.beforeResults();
     try {
       await writer.writeBlock(step.value);

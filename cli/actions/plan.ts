@@ -4,7 +4,7 @@ import { withOutput } from '../../connectors/files/output.js';
 import { bytes, duration, filterFlags, roughly, share, textTable } from '../../connectors/report/format.js';
 import { counted, grouped } from '../../connectors/wording.js';
 import { withIndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
-import { strategyOf } from '../../pipeline/planner/planner.js';
+import { strategyOf, whyNotLsf } from '../../pipeline/planner/planner.js';
 import type { DeploymentEstimate } from '../../pipeline/planner/reports/deployment.js';
 import { estimate, type Estimates, type StrategyEstimate } from '../../pipeline/planner/reports/estimate.js';
 import { withQuestion } from '../../pipeline/similarity/query.js';
@@ -13,12 +13,12 @@ import { parseOptions } from '../../schemas/options/validation.js';
 import { planCommandOptions } from '../options/planner.js';
 import { Messages } from '../output/messages.js';
 import { describeQuery } from '../output/summary.js';
-import { readSets } from './read-sets.js';
+import { readJoinedSets } from './read-sets.js';
 
 export async function planFiles(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(planCommandOptions, flags);
   strategyOf(settings);
-  const sets = await readSets(files, settings, new Messages(settings));
+  const sets = await readJoinedSets(files, settings, new Messages(settings));
   const { count } = sets.nodeIds;
   if (settings.nodes !== undefined) {
     if (count === 0) throw new OptionError('nodes', 'needs a graph to project from, and this one is empty');
@@ -52,9 +52,12 @@ export function introduction({ nodes, edges, query, rows, sampledNodes }: Sample
 
 function describeEstimates(estimates: Estimates): string[] {
   const { exact, lsf, equationOne, partitions, kafka } = estimates;
+  const obstacle = whyNotLsf(estimates.query);
   const row = (label: string, cell: (costs: StrategyEstimate) => string | undefined) => [
     label,
-    ...[exact, lsf, equationOne].map((costs) => cell(costs) ?? '-'),
+    ...[exact, lsf, equationOne].map(
+      (costs) => (costs === exact || obstacle === undefined ? cell(costs) : undefined) ?? '-',
+    ),
   ];
   const power = (exponent: number) => (Math.abs(exponent) > 10 ? `2^${exponent}` : String(2 ** exponent));
   const table = textTable([
@@ -93,23 +96,19 @@ function describeEstimates(estimates: Estimates): string[] {
     '',
     ...table,
     '',
-    `Equation (1) gives α = ${equationOne.alpha.toPrecision(3)} on all rows, which its column imitates on fewer.`,
-    ...(lsf.filter ? [`This lsf filter on any runner: ${filterFlags(lsf.filter, estimates.seed)}`] : []),
-    ...(estimates.oneOff
-      ? [
-          `join would run this one, at a recall of ${share(estimates.oneOff.recall)}: ${filterFlags(estimates.oneOff.filter, estimates.seed)}`,
-        ]
-      : []),
-    ...[exact, lsf].flatMap(({ refusal }) => (refusal === undefined ? [] : [`Embedded, ${refusal}`])),
+    ...(obstacle === undefined ? filterNotes(estimates) : [`Only exact can serve: ${obstacle}`]),
+    ...(obstacle === undefined ? [exact, lsf] : [exact]).flatMap(({ refusal }) =>
+      refusal === undefined ? [] : [`Embedded, ${refusal}`],
+    ),
     `Choice: ${estimates.strategy}`,
   ];
 }
 
-function deploymentRows({ kafka }: Estimates, which: 'asked' | 'suggested'): string[][] {
+function deploymentRows({ kafka, query }: Estimates, which: 'asked' | 'suggested'): string[][] {
   const row = (label: string, cell: (needs: DeploymentEstimate) => string) => [
     `  ${label}`,
     cell(kafka.exact[which]),
-    cell(kafka.lsf[which]),
+    whyNotLsf(query) === undefined ? cell(kafka.lsf[which]) : '-',
     '-',
   ];
   return [
@@ -121,5 +120,17 @@ function deploymentRows({ kafka }: Estimates, which: 'asked' | 'suggested'): str
     row('a load takes, a worker each', ({ loadCpuSeconds, partitions }) =>
       duration(loadCpuSeconds / partitions),
     ),
+  ];
+}
+
+function filterNotes({ lsf, equationOne, ...estimates }: Estimates): string[] {
+  return [
+    `Equation (1) gives α = ${equationOne.alpha.toPrecision(3)} on all rows, which its column imitates on fewer.`,
+    ...(lsf.filter ? [`This lsf filter on any runner: ${filterFlags(lsf.filter, estimates.seed)}`] : []),
+    ...(estimates.oneOff
+      ? [
+          `join would run this one, at a recall of ${share(estimates.oneOff.recall)}: ${filterFlags(estimates.oneOff.filter, estimates.seed)}`,
+        ]
+      : []),
   ];
 }

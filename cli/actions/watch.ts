@@ -1,19 +1,19 @@
 /** Runs a watch from a starting graph and standard input to an output, with figures and a summary. */
+import { openFiles } from '../../api/graph-source.js';
 import { openWatch } from '../../api/watch.js';
 import { withOutput, type Sink } from '../../connectors/files/output.js';
 import { readChanges } from '../../connectors/files/read-changes.js';
-import { readGraph } from '../../connectors/files/read-graph.js';
 import { writeResultChanges } from '../../connectors/files/write-result-changes.js';
 import { counted } from '../../connectors/wording.js';
 import { queryOf } from '../../pipeline/similarity/query.js';
 import type { JoinStats } from '../../pipeline/stats.js';
 import { InputError } from '../../schemas/errors.js';
-import { refuseTokens } from '../../schemas/options/files.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import { watchCommandOptions, type WatchCommandSettings } from '../options/watch.js';
 import { Messages } from '../output/messages.js';
 import { withStats } from '../output/stats-file.js';
 import { summaryOf } from '../output/summary.js';
+import { inputsOf } from './read-sets.js';
 
 /** The graph and the result are counted as they end. `joinSeconds` leaves out the wait for input. */
 interface WatchStats extends Omit<JoinStats, 'totalSeconds'> {
@@ -24,11 +24,10 @@ interface WatchStats extends Omit<JoinStats, 'totalSeconds'> {
 
 export async function watchChanges(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(watchCommandOptions, flags);
-  refuseTokens(settings);
-  if (files.includes('-'))
+  if (inputsOf(files, settings).includes('-'))
     throw new InputError('the starting graph must be a file: stdin carries the changes');
   const messages = new Messages(settings);
-  const inputs = [...files, '-'];
+  const inputs = [...inputsOf(files, settings), '-'];
   try {
     const stats = await withStats(settings, inputs, () =>
       withOutput(settings, inputs, (sink) => follow(files, settings, sink, messages)),
@@ -49,10 +48,10 @@ async function follow(
   sink: Sink,
   messages: Messages,
 ): Promise<WatchStats> {
-  const { batches, readings } = readGraph(files, settings, (done) => messages.progress('reading', done));
-  const { live, start } = await openWatch(batches, settings);
+  const graph = openFiles(files, settings, (done) => messages.progress('reading', done));
+  const { live, start } = await openWatch(graph, settings);
   messages.endProgress();
-  messages.report(readings);
+  messages.report(graph.readings());
 
   const totals = { changes: 0, badLines: 0, resultChanges: 0, joinSeconds: 0 };
   async function write(slices: typeof start): Promise<void> {
@@ -66,7 +65,7 @@ async function follow(
   }
 
   await write(start);
-  for await (const changes of readChanges('-', skip, live.timing)) {
+  for await (const changes of readChanges('-', skip, live.rules)) {
     totals.changes += changes.length;
     await write(live.apply(changes));
   }

@@ -1,11 +1,13 @@
 import type { Command } from 'commander';
 import { addInputFlags, addOutputFlags } from '../flags/files.js';
 import {
+  addOneOffFlags,
   addQueryFlags,
   addReportingFlags,
   addStrategyFlags,
   addThreadsFlag,
   addWindowFlag,
+  GROUPS_FLAG,
 } from '../flags/search.js';
 
 export function addJoinCommand(program: Command): void {
@@ -19,10 +21,12 @@ export function addJoinCommand(program: Command): void {
       await joinFiles(files, flags);
     });
   addQueryFlags(command);
+  addOneOffFlags(command);
   addWindowFlag(command);
   addStrategyFlags(command);
   addThreadsFlag(command);
   addInputFlags(command);
   addOutputFlags(command);
+  command.option(...GROUPS_FLAG);
   addReportingFlags(command);
 }

@@ -2,7 +2,7 @@
 import { Command, type Option } from 'commander';
 import { addJobFlags, addRegistryFlags, addSourceFlags } from '../flags/connection.js';
 import { addInputFlags, addOutputFlags } from '../flags/files.js';
-import { addLiveFlags, addQueryFlags, addStrategyFlags } from '../flags/search.js';
+import { addChangingFlags, addLiveFlags, addQueryFlags, addStrategyFlags } from '../flags/search.js';
 import { SPLIT_FLAG } from './plan.js';
 
 const EXAMPLE = `
@@ -45,6 +45,7 @@ export function addKafkaCommands(program: Command): void {
     .option(...SPLIT_FLAG)
     .action(async (flags: unknown) => (await import('../actions/kafka/init.js')).init(flags));
   addQueryFlags(init);
+  addChangingFlags(init, { readsGraph: false });
   addLiveFlags(init);
   addStrategyFlags(init);
   addSourceFlags(init);
@@ -63,6 +64,7 @@ export function addKafkaCommands(program: Command): void {
   const load = command('load', 'Add the edges of a graph file, or send a file of changes.', 'follows.csv')
     .argument('<file...>', 'a graph, or with --changes JSON Lines; - is stdin')
     .option('--changes', 'the files hold changes, one JSON object a line')
+    .option('--side <name>', 'in a two-sided job: first or against (default: first)')
     .action(async (files: string[], flags: unknown) =>
       (await import('../actions/kafka/load.js')).load(files, flags),
     );

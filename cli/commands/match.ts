@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { addInputFlags, addOutputFlags } from '../flags/files.js';
 import {
+  addOneOffFlags,
   addQueryFlags,
   addReportingFlags,
   addStrategyFlags,
@@ -23,10 +24,11 @@ export function addMatchCommand(program: Command): void {
       '\nExample:\n  lsf-join match accounts.csv --threshold 0.5 --rounds 3 --recall 0.99',
     )
     .action(async (files: string[], flags: unknown) => {
-      const { matchFiles } = await import('../actions/match.js');
+      const { matchFiles } = await import('../actions/join.js');
       await matchFiles(files, flags);
     });
   addQueryFlags(command);
+  addOneOffFlags(command);
   addWindowFlag(command);
   addStrategyFlags(command);
   for (const option of command.options) {

@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
 import { addInputFlags } from '../flags/files.js';
-import { addQueryFlags, addStrategyFlags, addThreadsFlag, addWindowFlag } from '../flags/search.js';
+import {
+  addOneOffFlags,
+  addQueryFlags,
+  addStrategyFlags,
+  addThreadsFlag,
+  addWindowFlag,
+} from '../flags/search.js';
 
 export const SPLIT_FLAG = [
   '--split <groups>',
@@ -34,6 +40,7 @@ export function addStudyFlags(command: Command): void {
     .option('--json', 'print the figures as JSON')
     .option('--quiet', 'no progress bar and no note on how the files were read');
   addQueryFlags(command);
+  addOneOffFlags(command);
   addWindowFlag(command);
   addStrategyFlags(command);
   addThreadsFlag(command);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { addInputFlags } from '../flags/files.js';
-import { addLiveFlags, addQueryFlags, addStrategyFlags } from '../flags/search.js';
+import { addChangingFlags, addLiveFlags, addQueryFlags, addStrategyFlags } from '../flags/search.js';
 
 const EXAMPLE = `
 A change is one JSON object a line. A bad line is reported and skipped.
@@ -24,6 +24,7 @@ export function addWatchCommand(program: Command): void {
       await watchChanges(files, flags);
     });
   addQueryFlags(command);
+  addChangingFlags(command, { readsGraph: true });
   addLiveFlags(command);
   addStrategyFlags(command);
   command

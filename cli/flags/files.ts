@@ -8,7 +8,8 @@ export function addInputFlags(command: Command): void {
     .option('--node-column <column>', 'name, or number from 1 (default: by the names, else 1; 2 alone swaps)')
     .option('--dimension-column <column>', 'name, or number from 1 (default: by the names, else 2)')
     .option('--list-separator <text>', 'the dimension field holds several, with this between them')
-    .option('--tokens <kind:N>', 'join only: the dimension field is text, cut into char:N or word:N')
+    .option('--tokens <kind:N>', 'the dimension field is text, cut into char:N or word:N')
+    .option('--weight-column <column>', "each edge's weight: a number, where 0 is no edge")
     .option(
       '--time-column <column>',
       "each edge's time, for --window: ISO 8601, or Unix seconds or milliseconds",

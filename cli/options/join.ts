@@ -1,6 +1,6 @@
 /** The options of `join`. */
 import * as z from 'zod/mini';
-import { joinOptions } from '../../api/options.js';
+import { groupsOption, joinOptions } from '../../api/options.js';
 import { outputOptions } from '../../schemas/options/files.js';
 import { filePath, flag } from '../../schemas/options/validation.js';
 
@@ -12,6 +12,7 @@ export const reportingOptions = {
 
 export const joinCommandOptions = z.strictObject({
   ...joinOptions.shape,
+  ...groupsOption,
   ...outputOptions,
   ...reportingOptions,
 });

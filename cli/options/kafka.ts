@@ -1,5 +1,6 @@
 /** The options of the `kafka` commands. */
 import * as z from 'zod/mini';
+import { joinOnlyOptions, rounds } from '../../api/options.js';
 import { filterOptions, liveOptions, queryOptions, strategyOptions } from '../../pipeline/options.js';
 import { STAGE_NAMES } from '../../pipeline/stages/names.js';
 import { MAX_PARTITIONS } from '../../schemas/limits.js';
@@ -13,9 +14,10 @@ import {
   list,
   nonEmptyText,
   numberThat,
+  oneOf,
   wholeNumber,
 } from '../../schemas/options/validation.js';
-import { rounds, split } from './planner.js';
+import { split } from './planner.js';
 
 const quiet = z._default(flag(), false);
 const timeout = z.optional(
@@ -28,6 +30,10 @@ export const initOptions = z.strictObject({
   ...strategyOptions,
   ...filterOptions,
   ...liveOptions,
+  ...joinOnlyOptions,
+  against: z.optional(
+    z.undefined({ error: 'is for files: make the job with --two-sided, and load with --side against' }),
+  ),
   /** A graph like the job's, to plan from. The input options say how to read it. */
   sample: z.optional(filePath),
   ...inputOptions,
@@ -58,6 +64,8 @@ export const loadOptions = z.strictObject({
   ...jobOptions,
   ...inputOptions,
   changes: z._default(flag(), false),
+  /** In a two-sided job: the collection that the graph belongs to. */
+  side: z.optional(oneOf(['first', 'against'])),
   quiet,
 });
 export const waitOptions = z.strictObject({ ...jobOptions, timeout, quiet });

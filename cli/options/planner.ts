@@ -1,12 +1,10 @@
 /** The options of `plan`, `evaluate` and `match`, and those that only an LSF plan has. */
 import * as z from 'zod/mini';
-import { joinOptions } from '../../api/options.js';
+import { joinOptions, matchOptions } from '../../api/options.js';
 import { MAX_PARTITIONS } from '../../schemas/limits.js';
 import { filePath, flag, numberThat, wholeNumber } from '../../schemas/options/validation.js';
 import { joinCommandOptions } from './join.js';
 
-/** Each round removes the nodes that it has paired. */
-export const rounds = wholeNumber(1, 16);
 /** Each bucket is spread over a grid of this many groups. Two groups would share a single cell. */
 export const split = numberThat(
   'a whole number from 3 to 64',
@@ -35,5 +33,5 @@ export const evaluateCommandOptions = z.strictObject({
 
 export const matchCommandOptions = z.strictObject({
   ...joinCommandOptions.shape,
-  rounds: z._default(rounds, 3),
+  ...matchOptions.shape,
 });

@@ -1,9 +1,9 @@
 import { filterFlags } from '../../connectors/report/format.js';
 import type { Plan } from '../../pipeline/similarity/plan.js';
+import { describeBound } from './summary.js';
 
 export function describePlan({ query, seed, filter, rounds, expectedRecall }: Plan): string {
-  const { measure, threshold, topK } = query;
-  const bound = threshold === undefined ? measure : `${measure} ≥ ${threshold}`;
+  const [{ topK }, bound] = [query, describeBound(query)];
   const asked = topK === undefined ? bound : `top ${topK}, ${bound}`;
   if (filter === undefined) return `${asked}; exact`;
   const matching = rounds === undefined ? '' : ` in ${rounds.length} rounds`;

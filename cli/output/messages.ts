@@ -1,7 +1,7 @@
 /** What a command says on standard error while it works: progress, warnings and notes. */
 import { createRequire } from 'node:module';
 import type { SingleBar } from 'cli-progress';
-import { allWarnings, describeReport, type ReadReport } from '../../connectors/files/reading.js';
+import { allWarnings, describeReport, weightNotes, type ReadReport } from '../../connectors/files/reading.js';
 import { duration } from '../../connectors/report/format.js';
 import { TimeLeft } from '../../connectors/time-left.js';
 import { printable } from './failure.js';
@@ -67,7 +67,7 @@ export class Messages {
 
   /** Says how files were read. */
   report(readings: readonly ReadReport[]): void {
-    this.note(...readings.map(describeReport));
+    this.note(...readings.map(describeReport), ...weightNotes(readings));
     this.warnOfFiles(readings);
   }
 

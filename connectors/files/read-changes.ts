@@ -1,4 +1,4 @@
-import { parseChangeLine, type Timing } from '../../schemas/changes.js';
+import { parseChangeLine, type ChangeRules } from '../../schemas/changes.js';
 import { InputError } from '../../schemas/errors.js';
 import type { CheckedChange } from '../../schemas/records.js';
 import { openSource } from './byte-source.js';
@@ -12,7 +12,7 @@ import { linesOf } from './text/lines.js';
 export async function* readChanges(
   path: string,
   onBadLine: (error: InputError) => void,
-  timing?: Timing,
+  rules?: ChangeRules,
 ): AsyncGenerator<CheckedChange[]> {
   const source = await openSource(path);
   let line = 0;
@@ -28,7 +28,7 @@ export async function* readChanges(
       for (const text of linesOf(block).map((untrimmed) => untrimmed.trim())) {
         line++;
         try {
-          if (text !== '') changes.push(parseChangeLine(text, timing));
+          if (text !== '') changes.push(parseChangeLine(text, rules));
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
           report(error.message);

@@ -4,7 +4,7 @@ import { EdgeCollector } from '../../pipeline/similarity/sets/edge-collector.js'
 import { TextEdges } from '../../pipeline/similarity/sets/text-edges.js';
 import { RowValues } from '../../pipeline/similarity/sets/value-columns.js';
 import { InputError, OptionError } from '../../schemas/errors.js';
-import type { ReadOptions } from '../../schemas/options/files.js';
+import type { InputOptions } from '../../schemas/options/files.js';
 import { nameOf, sizeOfInput } from './byte-source.js';
 import { FORMAT_OPTIONS, type GraphBuilder, type TableParts } from './formats/context.js';
 import { idWarnings } from './id-warnings.js';
@@ -20,7 +20,7 @@ export { describeReport, type ReadReport } from './reading.js';
  */
 export function readGraph(
   names: readonly string[],
-  options: ReadOptions,
+  options: InputOptions,
   onProgress?: (done: number) => void,
 ): { batches: AsyncIterable<EdgeColumns>; readings: ReadReport[] } {
   const readings: ReadReport[] = [];
@@ -64,7 +64,7 @@ export function readGraph(
   return { batches: batches(), readings };
 }
 
-function newGraph(options: ReadOptions): GraphBuilder {
+function newGraph(options: InputOptions): GraphBuilder {
   const edges = new EdgeCollector(new RowValues(options));
   return {
     options,

@@ -129,3 +129,12 @@ export function allWarnings(reading: ReadReport): string[] {
     ...reading.warnings,
   ];
 }
+
+/** One note, if any file seems to have weights that were not asked for. */
+export function weightNotes(readings: readonly ReadReport[]): string[] {
+  const reading = readings.find(({ unusedWeight }) => unusedWeight !== undefined);
+  if (reading === undefined) return [];
+  return [
+    `note: every edge counts as 1; to weigh them by ${reading.unusedWeight} of ${reading.name}, give --weight-column`,
+  ];
+}

@@ -1,5 +1,5 @@
 /** Result rows as bytes. */
-import type { RowBlock } from '../../pipeline/similarity/sets/columns.js';
+import { pairAt, type RowBlock } from '../../pipeline/similarity/sets/columns.js';
 import type { Pair } from '../../schemas/records.js';
 import { RowPieces } from './row-pieces.js';
 import { rowSyntax, type RowOptions, type RowSyntax } from './row-syntax.js';
@@ -26,7 +26,10 @@ export class RowEncoder {
   }
 
   /** The block's rows, in chunks of bounded size. Each overwrites the one before. */
-  encodeBlock({ sets, measure, cells }: RowBlock): Iterable<Uint8Array> {
+  encodeBlock(block: RowBlock): Iterable<Uint8Array> {
+    const { sets, measure, cells, keys, count } = block;
+    // Weighted scores hardly repeat, so there is no piece to use again.
+    if (keys) return [this.encodePairs(Array.from({ length: count }, (_, row) => pairAt(block, row)))];
     if (this.pieces?.sets !== sets || this.pieces.measure !== measure) {
       this.pieces = new RowPieces(sets, measure, this.syntax);
     }

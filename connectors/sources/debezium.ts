@@ -1,7 +1,7 @@
 /** Debezium's change events. No row is remembered, so an edge can be withdrawn only if the event names it. */
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../schemas/errors.js';
-import type { Change } from '../../schemas/records.js';
+import type { NodeChange } from '../../schemas/records.js';
 import {
   attempt,
   deletionOf,
@@ -100,10 +100,10 @@ function hasNull(row: unknown, { nodeField, dimensionField }: Fields): boolean {
   return fieldOf(row, nodeField) === null || fieldOf(row, dimensionField) === null;
 }
 
-function inserted(row: unknown, fields: Fields): Change<number>[] {
+function inserted(row: unknown, fields: Fields): NodeChange[] {
   return hasNull(row, fields) ? [] : [insertionOf(row, fields)];
 }
 
-function deleted(row: unknown, fields: Fields): Change<number>[] {
+function deleted(row: unknown, fields: Fields): NodeChange[] {
   return hasNull(row, fields) ? [] : [deletionOf(row, fields)];
 }

@@ -2,7 +2,7 @@
 import { InputError } from '../../schemas/errors.js';
 import { idFault } from '../../schemas/ids.js';
 import { MAX_SET_SIZE } from '../../schemas/limits.js';
-import type { Change } from '../../schemas/records.js';
+import type { NodeChange } from '../../schemas/records.js';
 
 export interface Fields {
   readonly nodeField: string;
@@ -10,7 +10,7 @@ export interface Fields {
 }
 
 /** What a record does to the graph. With a `fault` it could do only a part, and is a dead letter as well. */
-export interface Effect<Kind = Change<number>> {
+export interface Effect<Kind = NodeChange> {
   readonly changes: readonly Kind[];
   readonly fault?: string;
 }
@@ -42,7 +42,7 @@ export function hasField(row: unknown, name: string): boolean {
 }
 
 /** A row is one edge, or its node's whole set if the dimension field holds a list. */
-export function insertionOf(row: unknown, { nodeField, dimensionField }: Fields): Change<number> {
+export function insertionOf(row: unknown, { nodeField, dimensionField }: Fields): NodeChange {
   const node = idOf(fieldOf(row, nodeField), nodeField);
   const value = fieldOf(row, dimensionField);
   if (!Array.isArray(value)) return { op: 'add', node, dimension: idOf(value, dimensionField) };
@@ -51,7 +51,7 @@ export function insertionOf(row: unknown, { nodeField, dimensionField }: Fields)
   return { op: 'set', node, dimensions: value.map((item, index) => idOf(item, dimensionField, index)) };
 }
 
-export function deletionOf(row: unknown, { nodeField, dimensionField }: Fields): Change<number> {
+export function deletionOf(row: unknown, { nodeField, dimensionField }: Fields): NodeChange {
   const node = idOf(fieldOf(row, nodeField), nodeField);
   const value = fieldOf(row, dimensionField);
   if (Array.isArray(value)) return { op: 'delete', node };

@@ -1,6 +1,6 @@
 /** A topic of plain rows. */
 import { InputError } from '../../schemas/errors.js';
-import type { Change } from '../../schemas/records.js';
+import type { NodeChange } from '../../schemas/records.js';
 import {
   deletionOf,
   fieldOf,
@@ -12,7 +12,7 @@ import {
   namesAnEdge,
 } from './row.js';
 
-export function changeOfRow(row: unknown, fields: Fields): Change<number> {
+export function changeOfRow(row: unknown, fields: Fields): NodeChange {
   if (!isObject(row)) throw new InputError('a row must be an object with named fields');
   // How Debezium marks a delete once its envelope has been flattened away.
   const deleted = row.__deleted === true || row.__deleted === 'true';
@@ -20,7 +20,7 @@ export function changeOfRow(row: unknown, fields: Fields): Change<number> {
 }
 
 /** A tombstone withdraws the rows that have its key, so the key must say what they were. */
-export function changeOfTombstone(key: unknown, fields: Fields): Change<number> {
+export function changeOfTombstone(key: unknown, fields: Fields): NodeChange {
   const { nodeField, dimensionField } = fields;
   if (namesAnEdge(key, fields)) return deletionOf(key, fields);
   if (isObject(key) && hasField(key, nodeField) && Object.keys(key).length === 1)

@@ -1,6 +1,8 @@
 import { withIndexedGraph } from '../engine/batch/indexed-graph.js';
 import type { Plan } from '../similarity/plan.js';
+import { queryOf } from '../similarity/query.js';
 import type { SetTable } from '../similarity/sets/columns.js';
+import { takingPart } from '../similarity/sets/shape.js';
 import { planFor, type PlanOptions } from './planner.js';
 
 /**
@@ -14,5 +16,7 @@ export function planAhead(options: PlanOptions, sets: SetTable, warn?: (warning:
     availableBytes: Infinity,
     countOnly: true,
   };
-  return withIndexedGraph(sets, 1, (indexed) => planFor(options, indexed, circumstances));
+  return withIndexedGraph(takingPart(sets, queryOf(options)), 1, (indexed) =>
+    planFor(options, indexed, circumstances),
+  );
 }

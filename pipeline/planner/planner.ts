@@ -4,7 +4,7 @@ import type { IndexedGraph } from '../engine/batch/indexed-graph.js';
 import type { SearchOptions } from '../options.js';
 import { hasSoleRepetition } from '../similarity/filters/filter.js';
 import type { FilterShape, Plan } from '../similarity/plan.js';
-import { queryOf } from '../similarity/query.js';
+import { isDirected, measureOf, queryOf, type Query, type QueryOptions } from '../similarity/query.js';
 import { exactSteps, secondsOf } from './model/costs.js';
 import { machineBytes, whyImpractical, whyTooLarge } from './model/memory.js';
 import { assumedProfile, meanSizeOf } from './model/profile.js';
@@ -16,7 +16,7 @@ import { FilterSearch, type RatedChoice } from './search/filter-search.js';
 import { needsMeanSize, optionByHand, shapesAllowed, subsetShapeByHand } from './search/shapes.js';
 import { searchSubsets, type SubsetChoice } from './search/subset-search.js';
 
-export interface PlanOptions extends SearchOptions {
+export interface PlanOptions extends SearchOptions, Omit<QueryOptions, keyof SearchOptions> {
   /** Multi-round matching. */
   readonly rounds?: number;
   readonly split?: number;
@@ -49,7 +49,12 @@ export function strategyOf(options: PlanOptions): SearchOptions['strategy'] {
   if (strategy === 'exact' && forcing !== undefined) {
     throw new OptionError(forcing, 'belongs to the lsf strategy, and cannot be used with exact');
   }
-  if (strategy !== 'lsf' && forcing === undefined) return recall === 1 ? 'exact' : strategy;
+  const obstacle = whyNotLsf(queryOf(options));
+  if (strategy !== 'lsf' && forcing === undefined)
+    return recall === 1 || obstacle !== undefined ? 'exact' : strategy;
+  if (obstacle !== undefined) throw new InputError(`${obstacle}: use the exact strategy`);
+  if (queryOf(options).twoSided && options.form === 'subsets')
+    throw new OptionError('form', 'must be another for two collections');
   if (recall === 1)
     throw new OptionError('recall', 'must be below 1 under lsf: only the exact strategy promises every pair');
   if (rounds !== undefined && options.topK !== undefined) {
@@ -61,6 +66,14 @@ export function strategyOf(options: PlanOptions): SearchOptions['strategy'] {
   if (options.form === 'subsets' && rounds === undefined) subsetShapeByHand(options);
   else if (!needsMeanSize(options)) shapesAllowed(options, 1);
   return 'lsf';
+}
+
+export function whyNotLsf(query: Query): string | undefined {
+  if (query.weighted) return 'lsf hashes plain sets, and cannot see weights';
+  if (query.chosen) return 'lsf filters all nodes, however few are asked about';
+  return measureOf(query).isSymmetric
+    ? undefined
+    : 'lsf finds pairs that are alike both ways, and this measure is directed';
 }
 
 /** Without a graph, `auto` is exact, and LSF is planned for the least similar pair that the threshold allows. */
@@ -158,7 +171,7 @@ function subsetsFor(
   availableBytes: number,
 ): SubsetChoice | undefined {
   const { indexed } = search;
-  if (options.rounds !== undefined) return undefined;
+  if (options.rounds !== undefined || search.query.twoSided) return undefined;
   if (options.form !== 'subsets') {
     if (indexed.isPart || optionByHand(options) !== undefined || exactIsCheap(options, indexed))
       return undefined;
@@ -213,9 +226,9 @@ function warnOfManyRows(options: PlanOptions, indexed: IndexedGraph, warn: (warn
     mostTies: 0,
   });
   const rows =
-    (degrees.reduce((sum, degree) => sum + degree) * nodeCount) /
-    degrees.length /
-    (topK === undefined ? 2 : 1);
+    (degrees.reduce((sum, degree) => sum + degree, 0) * indexed.graph.queryCount) /
+    Math.max(degrees.length, 1) /
+    (isDirected(query) ? 1 : 2);
   if (rows < MANY_ROWS) return;
   const advice =
     topK === undefined

@@ -1,24 +1,43 @@
 /**
- * The arithmetic of every measure. With overlap o and sizes a and b, pairs are ranked by the key
+ * The arithmetic of every measure. With overlap o, the node's size a and its partner's size b, pairs are ranked by
  *
- *     scale · o (or scale · o²)  /  (product · a · b  +  sum · (a + b)  −  shared · o)
+ *     scale · o (or scale · o²)  /  (the size term  −  shared · o  +  shrink)
  *
- * That is one division of whole numbers, and rounding is monotonic, so doubles order keys rightly.
- * This file is compiled twice, as TypeScript and into the kernel, where `Formula` is a struct.
+ * Without `mean` or weights that is one division of whole numbers, and rounding is monotonic, so doubles order keys
+ * rightly. This file is compiled twice, as TypeScript and into the kernel, where `Formula` is a struct.
  */
+import { raised, type Doubles } from '../wasm/portable.js';
 
-/** Whole numbers. Under `power` 2 the key is the square of the score, and only `product` may be set. */
+/** Under `power` 2 the key is the square of the score, and only `product` may be set. */
 export interface Formula {
   readonly scale: number;
   readonly power: number;
+  readonly shared: number;
+  readonly shrink: number;
+  /** The size term's shares of a · b, a + b, a, min(a, b) and a^asymmetry · b^(1 − asymmetry). */
   readonly product: number;
   readonly sum: number;
-  readonly shared: number;
+  readonly own: number;
+  readonly least: number;
+  readonly mean: number;
+  readonly asymmetry: number;
+  /** A pair with less has a negative key. */
+  readonly minOverlap: number;
+  /** For `raised`. */
+  readonly powers: Doubles;
 }
 
-/** All that a score depends on, beside the overlap. */
+/** All that a score depends on, beside the overlap. It never falls as a size grows. */
 export function sizeTerm<F extends Formula>(formula: F, size: number, partnerSize: number): number {
-  return formula.product * size * partnerSize + formula.sum * (size + partnerSize);
+  if (formula.product > 0) return formula.product * size * partnerSize;
+  if (formula.mean === 0)
+    return (
+      formula.sum * (size + partnerSize) +
+      formula.own * size +
+      formula.least * (size < partnerSize ? size : partnerSize)
+    );
+  if (formula.asymmetry === 0.5) return formula.mean * Math.sqrt(size * partnerSize);
+  return formula.mean * raised(formula.powers, size, 0) * raised(formula.powers, partnerSize, 1);
 }
 
 export function numerator<F extends Formula>(formula: F, overlap: number): number {
@@ -31,7 +50,7 @@ export function denominator<F extends Formula>(
   size: number,
   partnerSize: number,
 ): number {
-  return sizeTerm(formula, size, partnerSize) - formula.shared * overlap;
+  return sizeTerm(formula, size, partnerSize) - formula.shared * overlap + formula.shrink;
 }
 
 export function rankKey<F extends Formula>(
@@ -40,6 +59,7 @@ export function rankKey<F extends Formula>(
   size: number,
   partnerSize: number,
 ): number {
+  if (overlap < formula.minOverlap) return -1;
   return numerator(formula, overlap) / denominator(formula, overlap, size, partnerSize);
 }
 
@@ -51,7 +71,10 @@ export function mayReach<F extends Formula>(
   size: number,
   partnerSize: number,
 ): boolean {
-  return 1.000000001 * numerator(formula, overlap) > key * denominator(formula, overlap, size, partnerSize);
+  return (
+    overlap >= formula.minOverlap &&
+    1.000000001 * numerator(formula, overlap) > key * denominator(formula, overlap, size, partnerSize)
+  );
 }
 
 /** The overlap, not always whole, at which two sizes have this key. */
@@ -61,7 +84,7 @@ export function overlapFor<F extends Formula>(
   size: number,
   partnerSize: number,
 ): number {
-  const overlap = (key * sizeTerm(formula, size, partnerSize)) / (formula.scale + formula.shared * key);
+  const overlap = (key * denominator(formula, 0, size, partnerSize)) / (formula.scale + formula.shared * key);
   return formula.power === 2 ? Math.sqrt(overlap) : overlap;
 }
 
@@ -72,25 +95,44 @@ export function leastOverlap<F extends Formula>(
   size: number,
   partnerSize: number,
 ): number {
-  let overlap = Math.max(Math.floor(overlapFor(formula, key, size, partnerSize)), 1);
+  let overlap = Math.max(
+    Math.floor(overlapFor(formula, key, size, partnerSize)),
+    Math.max(formula.minOverlap, 1),
+  );
   while (rankKey(formula, overlap, size, partnerSize) < key) overlap++;
   return overlap;
 }
 
-/** A smaller partner falls short of the key even as a subset. Round it down. */
+/** A smaller partner falls short of the key even as a subset, and so does a smaller overlap. Round it down. */
 export function smallestPartner<F extends Formula>(formula: F, key: number, size: number): number {
-  if (formula.power === 2) return (key * formula.product * size) / formula.scale;
-  return (key * formula.sum * size) / (formula.scale + key * (formula.shared - formula.sum));
+  let smallest = overlapFor(formula, key, size, 1);
+  if (formula.power === 2) smallest = (key * formula.product * size) / formula.scale;
+  else if (formula.sum > 0)
+    smallest =
+      (key * (formula.sum * size + formula.shrink)) / (formula.scale + key * (formula.shared - formula.sum));
+  return Math.min(Math.max(smallest, formula.minOverlap), size);
 }
 
-/** A larger partner falls short of the key with this overlap. Infinite for the key 0. */
+/** A larger partner falls short of the key with this overlap. It may be infinite. */
 export function largestPartner<F extends Formula>(
   formula: F,
   key: number,
   overlap: number,
   size: number,
 ): number {
-  const room = numerator(formula, overlap) / key + formula.shared * overlap - formula.sum * size;
-  // A hair more, to allow for rounding.
-  return (1.000000001 * room) / (formula.product * size + formula.sum);
+  if (overlap < formula.minOverlap) return 0;
+  // The most that the size term may be, and a hair more to allow for rounding.
+  const room = (1.000000001 * numerator(formula, overlap)) / key + formula.shared * overlap - formula.shrink;
+  if (formula.product > 0) return room / (formula.product * size);
+  if (formula.sum > 0) return room / formula.sum - size;
+  if (room < sizeTerm(formula, size, 1)) return 0;
+  if (formula.mean === 0) return room < sizeTerm(formula, size, size) ? room / formula.least : Infinity;
+  const ratio = room / sizeTerm(formula, size, 1);
+  if (formula.asymmetry === 0.5) return ratio * ratio;
+  return formula.asymmetry === 1 ? Infinity : Math.pow(ratio, 1 / (1 - formula.asymmetry));
+}
+
+/** With weights, two keys could have one root. This makes them one, so that scores order rows just as keys do. */
+export function settledKey<F extends Formula>(formula: F, key: number): number {
+  return formula.power === 2 ? Math.sqrt(key) * Math.sqrt(key) : key;
 }

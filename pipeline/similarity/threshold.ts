@@ -1,36 +1,55 @@
 /** A query's threshold, compared exactly. Only a rank key that rounds to the threshold's own double needs a second look. */
 import { parseThreshold, type Fraction } from '../../schemas/decimal.js';
-import { denominator, numerator } from './formula.js';
+import { denominator, numerator, settledKey } from './formula.js';
 import type { Measure } from './measure.js';
 import { measureOf, type Query } from './query.js';
 
 export class Threshold {
   readonly measure: Measure;
-  /** The threshold's rank key as the nearest double; 0 without a threshold. */
+  /** The threshold's rank key as the nearest double, or under a root a hair less; 0 without a threshold. */
   readonly leastKey: number;
+  readonly minOverlap: number;
+  /** A key above this meets the threshold for sure. */
+  private readonly sureKey: number;
   private readonly least: Fraction;
   /** Below this, a key's denominator is too small for a different fraction to share the threshold's double. */
   private readonly safeDenominator: number;
 
   constructor(query: Query) {
-    this.measure = measureOf(query);
+    const measure = (this.measure = measureOf(query));
     const score = parseThreshold(query.threshold ?? '') ?? { numerator: 0n, denominator: 1n };
-    const power = BigInt(this.measure.power);
+    const power = BigInt(measure.power);
     this.least = { numerator: score.numerator ** power, denominator: score.denominator ** power };
     const decimals = this.least.denominator.toString().length - 1;
-    this.leastKey = Number(`${this.least.numerator.toString()}e-${decimals}`);
-    this.safeDenominator = 2 ** 52 / Number(this.least.numerator);
+    const nearest = Number(`${this.least.numerator.toString()}e-${decimals}`);
+    const key = measure.isWeighted ? settledKey(measure, nearest) : nearest;
+    const hasRoot = measure.mean > 0 && measure.isSymmetric && !measure.isWeighted;
+    [this.leastKey, this.sureKey] = hasRoot ? [key * (1 - ROUNDING), key * (1 + ROUNDING)] : [key, key];
+    const doublesDecide = key === 0 || measure.isWeighted || (measure.mean > 0 && !hasRoot);
+    this.safeDenominator = doublesDecide ? Infinity : hasRoot ? 0 : 2 ** 52 / Number(this.least.numerator);
+    this.minOverlap = query.minOverlap ?? 1;
   }
 
-  /** Whether the pair shares a dimension and meets the threshold. */
+  /** Whether a pair without weights shares enough dimensions and meets the threshold. */
   isMet(overlap: number, size: number, partnerSize: number): boolean {
-    if (overlap === 0 || this.leastKey === 0) return overlap > 0;
+    if (overlap < this.minOverlap || this.leastKey === 0) return overlap >= this.minOverlap;
     const { measure, least } = this;
     const key = measure.rankKey(overlap, size, partnerSize);
-    if (key !== this.leastKey) return key > this.leastKey;
+    if (key < this.leastKey || key > this.sureKey) return key > this.leastKey;
     const below = denominator(measure, overlap, size, partnerSize);
     if (below < this.safeDenominator) return true;
-    return BigInt(numerator(measure, overlap)) * least.denominator >= BigInt(below) * least.numerator;
+    const above = BigInt(numerator(measure, overlap)) * least.denominator;
+    if (measure.mean === 0) return above >= BigInt(below) * least.numerator;
+    const rest = above - BigInt(measure.shrink) * least.numerator;
+    return (
+      rest >= 0n &&
+      rest ** 2n >= (BigInt(measure.mean) * least.numerator) ** 2n * BigInt(size) * BigInt(partnerSize)
+    );
+  }
+
+  /** The same for a pair with weights. */
+  isMetByKey(key: number, overlap: number): boolean {
+    return key > 0 && key >= this.leastKey && overlap >= this.minOverlap;
   }
 
   /** Whether `rankKey >= leastKey` alone decides `isMet` for all sets up to this size. */
@@ -38,3 +57,6 @@ export class Threshold {
     return denominator(this.measure, 0, largestSize, largestSize) < this.safeDenominator;
   }
 }
+
+/** More than a root, a sum and a division can be off by. */
+const ROUNDING = 1e-14;

@@ -41,7 +41,7 @@ export function emit(config: JoinConfig): ColumnarStage<Matches, Results> {
       const isDue = rowTolerance(scoreTolerance, context);
       const rowsOf = (partials: readonly PartialResult[]) => {
         const pairs = partials as readonly PartialPair[];
-        return rowChanges(scoreTolerance > 0 ? pairs.filter(isDue) : pairs, context);
+        return rowChanges(scoreTolerance > 0 ? pairs.filter(isDue) : pairs, context, plan.query.twoSided);
       };
       const merged = (partials: readonly PartialResult[]) =>
         reports

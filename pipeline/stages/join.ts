@@ -8,6 +8,7 @@ import { LiveJoin } from '../engine/incremental/live-join.js';
 import { withQuestion } from '../similarity/query.js';
 import { pairAt, type RowBlock } from '../similarity/sets/columns.js';
 import type { SetStore } from '../similarity/sets/set-store.js';
+import { unmarkedIds } from '../similarity/sides.js';
 import type { Edits, Matches } from './flows.js';
 import { SetLog } from './set-log.js';
 
@@ -44,7 +45,10 @@ export class JoinTask implements ColumnarTask<Edits, Matches> {
       const blocks = batch.isLast
         ? batchJoin(batch.columns, { ...this.context, plan: () => plan, ...options })
         : this.live.start(batch.columns, options);
-      for (const block of blocks) yield block ? rowBatch(block) : [];
+      const sets = plan.query.twoSided
+        ? { ...batch.columns, nodeIds: unmarkedIds(batch.columns.nodeIds) }
+        : batch.columns;
+      for (const block of blocks) yield block ? rowBatch({ ...block, sets }) : [];
       return;
     }
     const { log } = this;

@@ -15,7 +15,9 @@ export function partition({ plan, tuning }: JoinConfig): ColumnarStage<Survivors
     name: 'partition',
     open({ partitions }) {
       if (partitions === 1) return { process: (blocks) => [blocks as Batch<Edits>] };
-      const send = plan.filter ? byBuckets(plan, partitions) : byGrid(new Grid(partitions, tuning?.columns));
+      const send = plan.filter
+        ? byBuckets(plan, partitions)
+        : byGrid(new Grid(partitions, tuning?.columns, plan.query.twoSided));
       return { process: (records) => [send(recordsOf(records) as never)] };
     },
   };
@@ -23,7 +25,7 @@ export function partition({ plan, tuning }: JoinConfig): ColumnarStage<Survivors
 
 function byGrid(grid: Grid): (blocks: readonly EditBlock[]) => EditBlock[] {
   const all = Array.from({ length: grid.partitions }, (_, partition) => partition);
-  if (grid.columns === 1)
+  if (grid.columns === 1 && !grid.twoSided)
     return (blocks) => blocks.flatMap((block) => all.map((partition) => ({ ...block, partition })));
   const writers = new BlockWriters(grid.partitions);
   return (blocks) => {

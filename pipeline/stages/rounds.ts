@@ -4,6 +4,7 @@ import type { TaskContext } from '../dataflow/stage.js';
 import type { Store } from '../dataflow/store.js';
 import { countInRound } from '../engine/counting.js';
 import { idText } from '../similarity/ids/id-list.js';
+import { takesPart, type Query } from '../similarity/query.js';
 import type { IntList } from '../similarity/sets/int-list.js';
 import type { SetStore } from '../similarity/sets/set-store.js';
 
@@ -15,6 +16,7 @@ export class Rounds {
 
   constructor(
     private readonly store: SetStore,
+    private readonly query: Query,
     private readonly context: TaskContext,
   ) {
     this.states = context.store({ name: 'rounds', codec: roundStateCodec });
@@ -36,7 +38,7 @@ export class Rounds {
     const { store, states } = this;
     const sent: number[] = [];
     for (let node = 0; node < store.nodeIds.count && sent.length < limit; node++) {
-      if (store.sizeOf(node) === 0) continue;
+      if (!takesPart(this.query, store.sizeOf(node))) continue;
       const id = idText(store.nodeIds, node);
       const { sentIn, retiredIn } = states.get(id) ?? UNSENT;
       if (sentIn >= round || (retiredIn > 0 && retiredIn < round)) continue;

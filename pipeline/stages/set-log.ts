@@ -118,12 +118,14 @@ export class SetLog implements Restorable<EditBlock> {
   }
 }
 
-function bytesOfBlock({ entries, times }: EditBlock): number {
-  return RECORD_BYTES + entries.length + 8 * times.length;
+function bytesOfBlock({ entries, times, weights }: EditBlock): number {
+  return RECORD_BYTES + entries.length + 8 * (times.length + weights.length);
 }
 
 /** Roughly, from the mean length of an id. */
 function bytesOfSets({ nodeIds, dimensionIds, nodeCount, edgeCount, rows }: SetStore): number {
   const meanOf = ({ offsets, count }: IdList) => offsets[count] / Math.max(count, 1);
-  return nodeCount * (4 + meanOf(nodeIds)) + edgeCount * (1 + meanOf(dimensionIds) + (rows.payloads ? 8 : 0));
+  return (
+    nodeCount * (4 + meanOf(nodeIds)) + edgeCount * (1 + meanOf(dimensionIds) + 8 * rows.payloads.length)
+  );
 }

@@ -21,6 +21,8 @@ interface Graph {
   readonly positionOf: Ints;
   /** Size → the first position with at least that size, up to `largestSize + 1`. */
   readonly firstOfSize: Ints;
+  /** If set: node → its bits from roles.ts. */
+  readonly roles: Bytes;
 }
 
 export declare const query: Query;
@@ -41,6 +43,8 @@ export declare const output: Output;
 interface Output {
   /** Has room for a slice and for all that one more probe can add. */
   readonly rows: Ints;
+  /** If set: each row's rank key. */
+  readonly keys: Doubles;
   readonly rowsInSlice: i32;
   rowCount: i32;
   comparisons: number;
@@ -150,6 +154,41 @@ interface Probe {
   /** What a neighbour has to beat: the k-th best of a full list, else the threshold. */
   kthKey: number;
   kthNode: i32;
+}
+
+/** The index of a join with weights. Its arrays go by node, and not by position. See similarity/weights.ts. */
+export declare const weighted: WeightedIndex;
+interface WeightedIndex {
+  readonly multiplies: boolean;
+  /** Whether a probe looks at all targets. Otherwise only at the nodes after it. */
+  readonly bothWays: boolean;
+  readonly isCapped: boolean;
+  readonly minOverlap: i32;
+  readonly chosen: Ints;
+  readonly offsets: Ints;
+  /** Parallel to the graph's members. If they multiply, each is in its set's unit. */
+  readonly weights: Doubles;
+  readonly units: Doubles;
+  /** What the formula takes as a node's size, and as a partner's. */
+  readonly ownSizes: Doubles;
+  readonly partnerSizes: Doubles;
+  /** The sum that a score needs grows in step with a partner's reach. If weights multiply, also with the node's own. */
+  readonly ownReaches: Doubles;
+  readonly reaches: Doubles;
+  readonly dimensionCount: i32;
+  readonly postingStarts: Ints;
+  readonly postings: Ints;
+  readonly postingWeights: Doubles;
+  /** The probe's own. `sums` is all zero between probes. */
+  readonly sums: Doubles;
+  readonly touched: Ints;
+  readonly list: Ints;
+  node: i32;
+  length: i32;
+  /** A partner's sum must be above `slope · min(reach, cap) + floor`. */
+  slope: number;
+  cap: number;
+  floor: number;
 }
 
 /** The buckets of the subsets form. */

@@ -16,6 +16,7 @@ export type RoutineName =
   | 'fillKeys'
   | 'probeAll'
   | 'probeChosen'
+  | 'probeWeighted'
   | 'hashMembers'
   | 'fillSegments'
   | 'groupSegments'
@@ -29,6 +30,7 @@ export interface Exports extends Record<RoutineName, Routine> {
   linkTwins(next: number, end: number, count: number, table: number, bits: number): number;
   findFirstWithHot(firsts: number, last: number): void;
   layOutKeys(): number;
+  invertWeighted(): void;
   startIteration(iteration: number): void;
   listRepetitions(hashes: number, size: number, out: number, room: number): number;
   toKeys(repetitions: number, count: number): void;

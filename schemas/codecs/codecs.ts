@@ -19,7 +19,10 @@ export type Branch = Readonly<Record<string, object>>;
 
 export const codecs = {
   change: AvroCodec.packaged<unknown>('change.v1', 'change.v2'),
-  edits: AvroCodec.packaged<Packed<StoredEdit> & { times: number[] }>('edits.v1', 'edits.v2'),
+  edits: AvroCodec.packaged<Packed<StoredEdit> & Record<'times' | 'weights', number[]>>(
+    'edits.v1',
+    'edits.v2',
+  ),
   firstEdits: AvroCodec.packaged<Packed<StoredEdit>>('edits.v1'),
   matches: AvroCodec.packaged<Packed<Branch>>('matches.v2'),
   removed: AvroCodec.packaged<Packed<Branch>>('removed.v1'),

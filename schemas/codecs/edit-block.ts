@@ -19,6 +19,8 @@ export interface EditBlock {
   readonly entries: Buffer;
   /** One for each dimension of each entry, -Infinity where it has none. Without a window, empty. */
   readonly times: readonly number[];
+  /** Likewise, or empty where all are 1. */
+  readonly weights: readonly number[];
   /** The highest time that its writer has seen, or -Infinity. */
   readonly clock: number;
   /** The round of matching, or 0. */
@@ -37,9 +39,16 @@ export class EditWriter {
   count = 0;
   readonly bytes = new ByteWriter();
   private times: number[] = [];
+  /** They reach as far as the last that is not 1. */
+  private weights: number[] = [];
+  /** Among the block's dimensions: the first of the open entry, and how many there are. */
+  private firstDimension = 0;
+  private dimensionCount = 0;
 
   get isFull(): boolean {
-    return this.bytes.length + 8 * this.times.length >= FULL_BYTES;
+    return (
+      this.bytes.length + 8 * (this.times.length + (this.weights.length && this.dimensionCount)) >= FULL_BYTES
+    );
   }
 
   /** Follow it with the node, `dimensions`, and `end`. */
@@ -50,6 +59,7 @@ export class EditWriter {
 
   /** Follow it with that many strings. */
   dimensions(length: number): void {
+    this.expect(length);
     if (length > 0) this.bytes.count(length);
   }
 
@@ -59,6 +69,13 @@ export class EditWriter {
 
   time(time: number): void {
     this.times.push(time);
+  }
+
+  /** Of the open entry's dimension at this index. Call it in their order. */
+  weight(index: number, weight: number): void {
+    if (weight === 1) return;
+    while (this.weights.length < this.firstDimension + index) this.weights.push(1);
+    this.weights.push(weight);
   }
 
   write(op: Op, node: string, dimensions: readonly string[], time?: number): void {
@@ -76,7 +93,8 @@ export class EditWriter {
     if (change.op === 'set') this.write(Op.set, change.node, change.dimensions, time);
     else if (change.op === 'delete') this.write(Op.delete, change.node, []);
     else if (change.op === 'delete-dimension') this.write(Op.deleteDimension, '', [change.dimension], time);
-    else this.write(Op[change.op], change.node, [change.dimension], time);
+    else this.write(Op[change.op], change.node, change.tokens ?? [change.dimension], time);
+    if ('weights' in change) change.weights?.forEach((weight, index) => this.weight(index, weight));
   }
 
   /** Takes the reader's entry as it is, but for its times. */
@@ -84,12 +102,17 @@ export class EditWriter {
     reader.skipDimensions();
     this.count++;
     this.bytes.raw(reader.bytes, reader.entryStart, reader.at);
+    this.expect(reader.length);
+    for (let index = 0; reader.hasWeights && index < reader.length; index++)
+      this.weight(index, reader.weightOf(index));
   }
 
   /** The writer starts afresh. */
   close(partition: number, round = 0, clock = -Infinity): EditBlock {
-    const { count, times } = this;
-    this.count = 0;
+    const { count, times, weights } = this;
+    while (weights.length > 0 && weights.length < this.dimensionCount) weights.push(1);
+    this.count = this.dimensionCount = 0;
+    if (weights.length > 0) this.weights = [];
     if (times.length > 0) this.times = [];
     const entries = this.bytes.take();
     return {
@@ -97,14 +120,20 @@ export class EditWriter {
       partition,
       count,
       entries,
-      times: times.length > 0 ? times : NO_TIMES,
+      times: times.length > 0 ? times : NO_VALUES,
+      weights: weights.length > 0 ? weights : NO_VALUES,
       clock,
       round,
     };
   }
+
+  private expect(dimensions: number): void {
+    this.firstDimension = this.dimensionCount;
+    this.dimensionCount += dimensions;
+  }
 }
 
-export const NO_TIMES: readonly number[] = [];
+export const NO_VALUES: readonly number[] = [];
 
 /** Stands on one entry at a time. Its dimensions are read with `span` or `text`, all of them or none. */
 export class EditReader extends ByteReader {
@@ -117,7 +146,7 @@ export class EditReader extends ByteReader {
   private dimensionsStart = 0;
   private isEnded = true;
   private left: number;
-  private firstTime = 0;
+  private firstValue = 0;
 
   constructor(private readonly block: EditBlock) {
     super(block.entries);
@@ -131,7 +160,7 @@ export class EditReader extends ByteReader {
   next(): boolean {
     this.skipDimensions();
     if (this.left-- <= 0) return false;
-    this.firstTime += this.length;
+    this.firstValue += this.length;
     this.entryStart = this.at;
     this.op = this.count() as Op;
     this.span();
@@ -144,7 +173,15 @@ export class EditReader extends ByteReader {
   }
 
   timeOf(index: number): number {
-    return this.block.times.at(this.firstTime + index) ?? -Infinity;
+    return this.block.times.at(this.firstValue + index) ?? -Infinity;
+  }
+
+  get hasWeights(): boolean {
+    return this.block.weights.length > 0;
+  }
+
+  weightOf(index: number): number {
+    return this.block.weights[this.firstValue + index];
   }
 
   dimensions(): string[] {

@@ -1,6 +1,5 @@
 /** How graph files are read and results are written. Whatever is left out is detected. */
 import * as z from 'zod/mini';
-import { OptionError } from '../errors.js';
 import { filePath, flag, nonEmptyText, oneOf } from './validation.js';
 
 const COLUMN = { error: "must be a column's name, or its number from 1" };
@@ -56,6 +55,8 @@ export const inputOptions = {
   dimensionColumn: z.optional(column),
   /** The column with each edge's time. For edges in memory, a position in the edge, from 3. */
   timeColumn: z.optional(column),
+  /** The column with each edge's weight. For edges in memory, a position in the edge, from 3. */
+  weightColumn: z.optional(column),
   /** The dimension field holds several, with this between them. */
   listSeparator: z.optional(listSeparator),
   /** The dimension field is text, and its distinct N-grams are the dimensions: `char:3`, `word:2`. */
@@ -85,8 +86,6 @@ export const outputOptions = {
 };
 
 export type InputOptions = Partial<z.output<z.ZodMiniObject<typeof inputOptions>>>;
-/** What the readers take. Weights are not among the public options, since the join has no use for them. */
-export type ReadOptions = InputOptions & { readonly weightColumn?: string | number };
 export type OutputOptions = Partial<z.output<z.ZodMiniObject<typeof outputOptions>>>;
 export type OutputFormat = NonNullable<OutputOptions['outputFormat']>;
 
@@ -95,9 +94,4 @@ export function givenInputOptions(options: InputOptions): (keyof InputOptions)[]
   const defaults: InputOptions = z.parse(z.object(inputOptions), {});
   const names = Object.keys(inputOptions) as (keyof InputOptions)[];
   return names.filter((name) => options[name] !== undefined && options[name] !== defaults[name]);
-}
-
-/** For all but `join`: changes carry no text, so a graph of tokens could not be kept current. */
-export function refuseTokens({ tokens }: InputOptions): void {
-  if (tokens !== undefined) throw new OptionError('tokens', 'works only in join');
 }

@@ -54,7 +54,9 @@ export function parseOptions<Schema extends z.ZodMiniType>(
   const option = String(issue.path[0]);
   const given = (options as Record<string, unknown>)[option];
   const shown = typeof given === 'string' ? JSON.stringify(given) : String(given);
-  throw new OptionError(option, given === undefined ? issue.message : `${issue.message}, not ${shown}`);
+  // An option that takes no value at all is refused whatever came.
+  const isBare = given === undefined || (issue.code === 'invalid_type' && issue.expected === 'undefined');
+  throw new OptionError(option, isBare ? issue.message : `${issue.message}, not ${shown}`);
 }
 
 /** Several texts, as a list or with commas between. */

@@ -153,7 +153,13 @@ describe('the forms that are written by hand', () => {
       const writer = new EditWriter();
       for (const { op, node, dimensions } of entries) writer.write(Op[op], node, dimensions, time);
       const block = writer.close(0);
-      const value = codecs.edits.encode({ round: 0, clock: -Infinity, times: block.times, entries });
+      const value = codecs.edits.encode({
+        round: 0,
+        clock: -Infinity,
+        times: block.times,
+        weights: [],
+        entries,
+      });
       expect(encodeEdits(block).equals(value)).toBe(true);
       expect(encodeEdits(block, 1).equals(codecs.firstEdits.encode({ entries }))).toBe(true);
       expect([decodeEdits(value), decodeCheckedEdits(value)]).toEqual([block, block]);

@@ -13,7 +13,6 @@ import { queryOf } from '../../../pipeline/similarity/query.js';
 import { checkTimeColumn } from '../../../pipeline/similarity/sets/window.js';
 import { parseThreshold } from '../../../schemas/decimal.js';
 import { InputError, OptionError } from '../../../schemas/errors.js';
-import { refuseTokens } from '../../../schemas/options/files.js';
 import { sourceOptions, type Source } from '../../../schemas/options/source.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { initOptions, type InitOptions } from '../../options/kafka.js';
@@ -27,12 +26,20 @@ type Options = Definition['options'];
 /** The options that decide the result and the layout, and so cannot change once a job has state. */
 const FIXED = [
   ...Object.keys({ ...searchOptions.shape, ...liveOptions, ...sourceOptions }),
-  ...['rounds', 'split', 'partitions', 'inputPartitions', 'schemaRegistry', 'timeColumn'],
+  ...[
+    'rounds',
+    'split',
+    'partitions',
+    'inputPartitions',
+    'schemaRegistry',
+    'timeColumn',
+    'weightColumn',
+    'tokens',
+  ],
 ];
 
 export async function init(flags: unknown): Promise<void> {
   const settings = parseOptions(initOptions, flags);
-  refuseTokens(settings);
   const { partitions, inputPartitions, replicationFactor } = settings;
   checkTimeColumn(settings);
   if (settings.rounds !== undefined && (settings.window ?? settings.scoreTolerance) !== undefined)
@@ -41,6 +48,9 @@ export async function init(flags: unknown): Promise<void> {
       'is for a graph that stands still, and takes no window or score tolerance',
     );
   const [source, registry] = [sourceOf(settings), registryOf(settings)];
+  const unfit = (['tokens', 'weightColumn', 'twoSided'] as const).find((name) => settings[name]);
+  if (source && unfit)
+    throw new OptionError(unfit, 'does not go with a source topic, whose rows are plain edges');
   const asked = Object.entries({ ...settings, ...queryOf(settings), ...(source && resolved(source)) });
   const options = Object.fromEntries(asked.filter(([name]) => FIXED.includes(name))) as Options;
   const wanted = { partitions, inputPartitions, options, source, plan: await planOf(settings) };
@@ -72,6 +82,8 @@ async function planOf(settings: InitOptions): Promise<Plan> {
   if (settings.sample === undefined) return planWithoutGraph(settings);
   // Options that contradict each other are refused before the sample is read.
   strategyOf(settings);
+  if (settings.twoSided)
+    throw new OptionError('sample', 'is one graph, and cannot stand for two collections');
   const messages = new Messages(settings);
   return planAhead(
     settings,

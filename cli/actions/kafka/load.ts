@@ -3,22 +3,25 @@ import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
 import { Loader } from '../../../connectors/kafka/job/loader.js';
 import { counted } from '../../../connectors/wording.js';
 import type { LiveOptions } from '../../../pipeline/options.js';
+import { markedIds } from '../../../pipeline/similarity/sides.js';
 import { InputError, OptionError } from '../../../schemas/errors.js';
-import { givenInputOptions, refuseTokens, type InputOptions } from '../../../schemas/options/files.js';
+import { SIDE_MARKS, type Side } from '../../../schemas/ids.js';
+import { givenInputOptions, type InputOptions } from '../../../schemas/options/files.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { loadOptions } from '../../options/kafka.js';
 import { Messages } from '../../output/messages.js';
 import { readSets } from '../read-sets.js';
 
+type LoadOptions = InputOptions & LiveOptions & { readonly side?: Side };
+
 export async function load(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(loadOptions, flags);
   if (settings.changes) refuseGraphOptions(settings);
-  refuseTokens(settings);
   const messages = new Messages(settings);
   const send = settings.changes ? sendChanges : sendGraph;
   try {
     const sent = await withJob(settings, async (job) =>
-      send(await Loader.open(job), files, withTimes(settings, job), messages),
+      send(await Loader.open(job), files, asTheJobReads(withTimes(settings, job), job), messages),
     );
     messages.note(`Sent ${sent} to job "${settings.job}"`);
   } finally {
@@ -27,7 +30,7 @@ export async function load(files: readonly string[], flags: unknown): Promise<vo
 }
 
 /** Without a column of times, edges take the time at which they are sent. */
-function withTimes(options: InputOptions, { definition, names }: Job): InputOptions & LiveOptions {
+function withTimes(options: LoadOptions, { definition, names }: Job): LoadOptions {
   const stored = definition.options as Pick<InputOptions, 'timeColumn'> & LiveOptions;
   const timeColumn = options.timeColumn ?? stored.timeColumn;
   if (timeColumn === undefined) return options;
@@ -36,9 +39,28 @@ function withTimes(options: InputOptions, { definition, names }: Job): InputOpti
   return { ...options, timeColumn, window: stored.window };
 }
 
+/** The job's tokens and column of weights hold for every file, and a side needs two of them. */
+function asTheJobReads(options: LoadOptions, { definition, names }: Job): LoadOptions {
+  const stored = definition.options as Pick<InputOptions, 'tokens' | 'weightColumn'>;
+  const { weighted, twoSided } = definition.plan.query;
+  const { tokens = stored.tokens, weightColumn = stored.weightColumn, side } = options;
+  if (tokens !== stored.tokens)
+    throw new OptionError(
+      'tokens',
+      `is fixed by init, and job "${names.job}" has ${stored.tokens ?? 'none'}`,
+    );
+  if (weightColumn !== undefined && !weighted)
+    throw new OptionError('weightColumn', `needs a weighted job, and "${names.job}" is not`);
+  if (side !== undefined && !twoSided)
+    throw new OptionError('side', `needs a two-sided job, and "${names.job}" is not`);
+  return { ...options, tokens, weightColumn, side: twoSided ? (side ?? 'first') : undefined };
+}
+
 /** Ignoring one, such as --undirected, would load something else than was meant. */
-function refuseGraphOptions(settings: InputOptions): void {
-  const option = givenInputOptions(settings).find((given) => given !== 'skipBadRows');
+function refuseGraphOptions(settings: LoadOptions): void {
+  const option = settings.side
+    ? 'side'
+    : givenInputOptions(settings).find((given) => given !== 'skipBadRows');
   if (option !== undefined) throw new OptionError(option, 'is for a graph, and does not go with --changes');
 }
 
@@ -46,11 +68,12 @@ function refuseGraphOptions(settings: InputOptions): void {
 async function sendGraph(
   loader: Loader,
   files: readonly string[],
-  options: InputOptions,
+  options: LoadOptions,
   messages: Messages,
 ): Promise<string> {
   const sets = await readSets(files, options, messages);
-  await loader.addSets(sets, (done) => messages.longProgress('sending', done));
+  const nodeIds = options.side ? markedIds(sets.nodeIds, SIDE_MARKS[options.side]) : sets.nodeIds;
+  await loader.addSets({ ...sets, nodeIds }, (done) => messages.longProgress('sending', done));
   return `${counted(sets.members.length, 'edge')} of ${counted(sets.nodeIds.count, 'node')}`;
 }
 
@@ -68,7 +91,7 @@ async function sendChanges(
   };
   try {
     for (const file of files)
-      for await (const batch of readChanges(file, onBadLine, loader.timing)) {
+      for await (const batch of readChanges(file, onBadLine, loader.rules)) {
         changes += batch.length;
         await loader.send(batch);
       }

@@ -37,7 +37,7 @@ function readAhead(start: usize, end: usize): void {
   let read = 0;
   for (let cell = start; cell < end; cell += ROW) read ^= sizeOf(idAt(cell)) ^ sizeOf(idAt(cell + 4));
   for (let cell = start; cell < end; cell += ROW) {
-    const sizes = <i64>sizeTerm(formula, sizeOf(idAt(cell)), sizeOf(idAt(cell + 4)));
+    const sizes = sizesOf(sizeOf(idAt(cell)), sizeOf(idAt(cell + 4)));
     read ^= load<i32>(closingAt(load<i32>(cell, 8), sizes));
   }
   encoder.readAhead = read;
@@ -81,7 +81,7 @@ function closingAt(overlap: i32, sizes: i64): usize {
 }
 
 function copyClosing(overlap: i32, sizeA: i32, sizeB: i32, at: usize): usize {
-  const sizes = <i64>sizeTerm(formula, sizeA, sizeB);
+  const sizes = sizesOf(sizeA, sizeB);
   const entry = closingAt(overlap, sizes);
   if (load<i64>(entry, 0) !== sizes || load<i32>(entry, 8) !== overlap) {
     store<i64>(entry, sizes, 0);
@@ -92,4 +92,12 @@ function copyClosing(overlap: i32, sizeA: i32, sizeB: i32, at: usize): usize {
   v128.store(at, v128.load(entry, 32), 16);
   v128.store(at, v128.load(entry, 48), 32);
   return at + load<usize>(entry, 12);
+}
+
+/** Equal only for sizes that give an overlap the same score. */
+// @inline
+function sizesOf(sizeA: i32, sizeB: i32): i64 {
+  return formula.mean > 0
+    ? ((<i64>sizeA) << 32) + <i64>sizeA * 8191 + sizeB
+    : <i64>sizeTerm(formula, sizeA, sizeB);
 }

@@ -1,7 +1,7 @@
 /** Which columns hold the node, the dimension and the values: by the options, and for the rest by the rule. */
 import { VALUE_KINDS } from '../../../pipeline/similarity/sets/value-columns.js';
 import { InputError } from '../../../schemas/errors.js';
-import type { ReadOptions } from '../../../schemas/options/files.js';
+import type { InputOptions } from '../../../schemas/options/files.js';
 import { listed, quoted } from '../../wording.js';
 import type { Columns, GraphFile } from '../formats/context.js';
 import { assume } from './assume.js';
@@ -18,7 +18,7 @@ import {
 } from './table.js';
 
 export const FIRST_TWO: ChosenColumns = { node: 0, dimension: 1, values: [], partitions: new Map() };
-export function hasChosenColumns({ nodeColumn, dimensionColumn }: ReadOptions): boolean {
+export function hasChosenColumns({ nodeColumn, dimensionColumn }: InputOptions): boolean {
   return nodeColumn !== undefined || dimensionColumn !== undefined;
 }
 

@@ -1,6 +1,6 @@
 import type { EdgeCollector } from '../../../pipeline/similarity/sets/edge-collector.js';
 import type { TextEdges } from '../../../pipeline/similarity/sets/text-edges.js';
-import type { ReadOptions } from '../../../schemas/options/files.js';
+import type { InputOptions } from '../../../schemas/options/files.js';
 import type { Partition } from '../parts.js';
 import { faultAt, type ReadReport } from '../reading.js';
 
@@ -9,7 +9,7 @@ export const FORMAT_OPTIONS = ['separator', 'quotes', 'comments', 'header', 'enc
 
 /** What the files of one graph share. */
 export interface GraphBuilder {
-  readonly options: ReadOptions;
+  readonly options: InputOptions;
   readonly edges: EdgeCollector;
   /** Under `tokens`. */
   readonly texts?: TextEdges;

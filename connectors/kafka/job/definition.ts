@@ -5,6 +5,7 @@ import { liveConfigOf, liveOptions, queryOptions } from '../../../pipeline/optio
 import { FORMS, type Plan } from '../../../pipeline/similarity/plan.js';
 import { withQuestion } from '../../../pipeline/similarity/query.js';
 import { InputError } from '../../../schemas/errors.js';
+import { inputOptions } from '../../../schemas/options/files.js';
 import { storedSource } from '../../../schemas/options/source.js';
 import { FORMAT, parseDefinition, type StoredDefinition } from '../runner/deployment/definition-topic.js';
 import type { JobNames } from '../runner/deployment/names.js';
@@ -64,6 +65,9 @@ export function storedFormOf(definition: Definition): StoredDefinition {
   return { ...definition, plan: withQuestion(definition.plan) };
 }
 
-export function configOf({ plan, options: { window, scoreTolerance } }: Definition): JoinConfig {
-  return { plan, ...liveConfigOf(z.parse(z.object(liveOptions), { window, scoreTolerance })) };
+const storedOptions = z.object({ ...liveOptions, tokens: inputOptions.tokens });
+
+export function configOf({ plan, options }: Definition): JoinConfig {
+  const { tokens, ...live } = z.parse(storedOptions, options);
+  return { plan, tokens, ...liveConfigOf(live) };
 }

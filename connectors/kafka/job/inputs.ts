@@ -1,5 +1,5 @@
 /** The topics that clients write to. A record there may be anything, so what cannot be read is a dead letter. */
-import type { JoinConfig } from '../../../pipeline/config.js';
+import { changeRulesOf, type JoinConfig } from '../../../pipeline/config.js';
 import { Unreadable, type MessageCodec, type StoredMessage } from '../../../pipeline/dataflow/codec.js';
 import type { Changes } from '../../../pipeline/stages/flows.js';
 import { InputError, messageOf } from '../../../schemas/errors.js';
@@ -18,10 +18,10 @@ type Read = (record: StoredMessage) => Effect<Routable>;
 
 export function changesCodec(config: JoinConfig, registry?: SchemaRegistry): MessageCodec<Routable> {
   const decoder = new Decoder(registry);
-  const timing = config.window === undefined ? 'ignored' : 'optional';
+  const rules = changeRulesOf(config, 'optional');
   return withDeadLetters(config, async (records) => {
     const decodeFramed = await decoder.prepare(records.flatMap(({ value }) => value ?? []));
-    return ({ value }) => ({ changes: [decodeChanges(value, decodeFramed, timing)] });
+    return ({ value }) => ({ changes: [decodeChanges(value, decodeFramed, rules)] });
   });
 }
 

@@ -1,14 +1,15 @@
 /** Writes to a job's changes topic, as any client could. One node's changes stay in order. */
 import { partitionOfNode } from '../../../pipeline/channels.js';
+import { changeRulesOf } from '../../../pipeline/config.js';
 import { hashBytes } from '../../../pipeline/similarity/ids/hash.js';
 import type { SetTable } from '../../../pipeline/similarity/sets/columns.js';
 import { editsOfTable } from '../../../pipeline/similarity/sets/write-edits.js';
 import { BlockWriters } from '../../../pipeline/stages/block-writers.js';
-import type { Timing } from '../../../schemas/changes.js';
+import type { ChangeRules } from '../../../schemas/changes.js';
 import { Op, type EditBlock } from '../../../schemas/codecs/edit-block.js';
 import { encodeEdits } from '../../../schemas/codecs/edit-codec.js';
 import { InputError } from '../../../schemas/errors.js';
-import type { Change, CheckedChange } from '../../../schemas/records.js';
+import type { CheckedChange, NodeChange } from '../../../schemas/records.js';
 import { Producer } from '../client/producer.js';
 import { Outbox } from '../runner/messages/outbox.js';
 import { configOf } from './definition.js';
@@ -16,8 +17,8 @@ import { CHANGES, type Job } from './job.js';
 
 /** With up to three bytes to each, an edit fits a record beside the edits before it. */
 const EDIT_CHARACTERS = 128 * 1024;
-/** What a dimension's length and time take, in the same unit. */
-const DIMENSION_CHARACTERS = 4;
+/** What a dimension's length, time and weight take, in the same unit. */
+const DIMENSION_CHARACTERS = 7;
 
 export class Loader {
   private readonly outbox = new Outbox();
@@ -25,14 +26,14 @@ export class Loader {
   private queued = false;
   private readonly writers: BlockWriters;
   /** A time that is left out is the record's. */
-  readonly timing: Timing;
+  readonly rules: ChangeRules;
 
   private constructor(
     private readonly job: Job,
     private readonly producer: Producer,
   ) {
     this.writers = new BlockWriters(job.definition.inputPartitions);
-    this.timing = configOf(job.definition).window === undefined ? 'ignored' : 'optional';
+    this.rules = changeRulesOf(configOf(job.definition), 'optional');
   }
 
   static async open(job: Job): Promise<Loader> {
@@ -80,7 +81,7 @@ export class Loader {
   private write(change: CheckedChange): void {
     const { definition, names } = this.job;
     const count = definition.inputPartitions;
-    const time = this.timing === 'ignored' ? undefined : (change.time ?? -Infinity);
+    const time = this.rules.time === undefined ? undefined : (change.time ?? -Infinity);
     if (change.op !== 'delete-dimension') {
       for (const part of smallChanges(change))
         this.writers.to(partitionOfNode(change, count)).change(part, time);
@@ -105,14 +106,21 @@ export class Loader {
 }
 
 /** A large `set` becomes a `set` of its first dimensions, and `add`s of the rest. */
-function smallChanges(change: Change<number>): Change<number>[] {
+function smallChanges(change: NodeChange): NodeChange[] {
   if (change.op !== 'set') return [change];
-  const { node, dimensions } = change;
+  const { node, dimensions, weights } = change;
   let characters = 0;
   const end = dimensions.findIndex(
     ({ length }) => (characters += length + DIMENSION_CHARACTERS) > EDIT_CHARACTERS,
   );
   if (end < 0) return [change];
-  const rest = dimensions.slice(end).map((dimension) => ({ op: 'add', node, dimension }) as const);
-  return [{ op: 'set', node, dimensions: dimensions.slice(0, end) }, ...rest];
+  const rest = dimensions
+    .slice(end)
+    .map(
+      (dimension, at) => ({ op: 'add', node, dimension, weights: weights && [weights[end + at]] }) as const,
+    );
+  return [
+    { op: 'set', node, dimensions: dimensions.slice(0, end), weights: weights?.slice(0, end) },
+    ...rest,
+  ];
 }

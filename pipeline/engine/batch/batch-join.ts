@@ -7,7 +7,6 @@ import { Threshold } from '../../similarity/threshold.js';
 import { countInRound } from '../counting.js';
 import { Blocks } from './blocks.js';
 import { BucketJoin } from './bucket-join.js';
-import { ExactIndex } from './exact-index.js';
 import { IndexedGraph } from './indexed-graph.js';
 import { countPairs, joinInParts } from './join-in-parts.js';
 import { startThreads, type KernelGraph } from './kernel-graph.js';
@@ -19,13 +18,14 @@ import type { Slice } from './threads/work-queue.js';
 
 export type { BatchOptions, BatchRequest } from './request.js';
 
-type Rows = Pick<Slice, 'count' | 'comparisons'> & { readonly cells: Int32Array };
+type Rows = Pick<Slice, 'count' | 'comparisons' | 'keys'> & { readonly cells: Int32Array };
 
 /**
  * Yields each pair once, or each node's list, best first. A top-k list lies in one block, in one unbroken run.
  * Undefined is a pause. Its threads end when it does.
  */
-export function* batchJoin(sets: SetTable, request: BatchRequest): Iterable<RowBlock | undefined> {
+export function* batchJoin(given: SetTable, request: BatchRequest): Iterable<RowBlock | undefined> {
+  const sets = request.roles ? { ...given, roles: request.roles } : given;
   const pool = startThreads(sets, request.threads ?? 1, request.prestarted, request.kernelBytes);
   try {
     const blocks = new Blocks(sets, pool.workspace.threads, pool.workspace.freeBytes);
@@ -51,9 +51,9 @@ function joinGraph(indexed: IndexedGraph, plan: Plan, request: BatchRequest): It
   // The kernel compares doubles, which can let through a pair a hair under a threshold of many digits.
   const inDoubt = !threshold.doublesSuffice(largestSize);
   const countOnly = request.countOnly === true && !inDoubt;
-  const verified = ({ count, cells, comparisons }: Rows): RowBlock => {
+  const verified = ({ count, cells, keys, comparisons }: Rows): RowBlock => {
     request.count('comparisons', comparisons);
-    const block = { sets, measure: threshold.measure, count, cells };
+    const block = { sets, measure: threshold.measure, count, cells, keys };
     if (!inDoubt) return block;
     return keepRows(block, (node, neighbor, overlap) =>
       threshold.isMet(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
@@ -81,12 +81,10 @@ function* joinByProbes({
   request,
 }: Join): Iterable<RowBlock | undefined> {
   const { graph } = indexed;
-  const { roles } = request;
-  if (roles) indexed.releaseIndex();
-  const index = roles ? new ExactIndex(graph, roles) : indexed.index();
+  const index = indexed.indexFor(plan.query);
   request.count(
     'survivors',
-    plan.filter ? yield* fillSubsetTable(graph, index, plan.filter, plan.seed) : graph.nodeCount,
+    plan.filter ? yield* fillSubsetTable(graph, indexed.index(), plan.filter, plan.seed) : graph.nodeCount,
   );
   let probed = 0;
   for (const slice of index.join(plan.query, countOnly)) {
@@ -132,7 +130,7 @@ function* joinBuckets(
       request.progress(paired ? `round ${round}` : 'joining', done);
     }
   }
-  for (const cells of buckets.lists?.rows() ?? [])
+  for (const { cells } of buckets.lists?.rows() ?? [])
     yield verified({ count: cells.length / ROW_WIDTH, cells, comparisons: 0 });
 }
 

@@ -29,8 +29,11 @@ export class Blocks {
     freeBytes: number,
   ) {
     const fits = (nodes: number, edges: number) =>
-      kernelBytes({ nodes, edges, dimensions: Math.min(sets.dimensionIds.count, edges) }, threads) <=
-      freeBytes;
+      kernelBytes(
+        { nodes, edges, dimensions: Math.min(sets.dimensionIds.count, edges) },
+        threads,
+        sets.weights !== undefined,
+      ) <= freeBytes;
     let count = 2;
     for (let [nodes, edges] = [sets.nodeIds.count, sets.members.length]; !fits(nodes, edges);) {
       if (count >= Math.min(MOST_BLOCKS, sets.nodeIds.count)) break;
@@ -96,5 +99,16 @@ function tableOf(sets: SetTable, nodes: Int32Array): SetTable {
   }
   for (let at = 0; at < members.length; at++) members[at] = numbers[members[at]];
   const dimensionIds = pickIds(sets.dimensionIds, dimensions.subarray(0, count));
-  return { nodeIds: pickIds(sets.nodeIds, nodes), dimensionIds, offsets, members };
+  const { weights: all, roles } = sets;
+  const weights = all && new Float64Array(members.length);
+  for (let at = 0; all && at < nodes.length; at++)
+    weights?.set(all.subarray(sets.offsets[nodes[at]], sets.offsets[nodes[at] + 1]), offsets[at]);
+  return {
+    nodeIds: pickIds(sets.nodeIds, nodes),
+    dimensionIds,
+    offsets,
+    members,
+    weights,
+    roles: roles && new Uint8Array(nodes.length).map((_, at) => roles[nodes[at]]),
+  };
 }

@@ -1,8 +1,8 @@
 /** The index of the exact join: postings for the rare dimensions, bitmaps for the hot ones. */
-import type { Query } from '../../similarity/query.js';
+import { isDirected, type Query } from '../../similarity/query.js';
 import { QUERY, TARGET } from '../../similarity/roles.js';
 import { ENTRY_CELLS } from '../top-k-list.js';
-import { type KernelGraph, scratchBytes } from './kernel-graph.js';
+import { scratchBytes, type KernelGraph } from './kernel-graph.js';
 import { ROWS_IN_SLICE, type Slice } from './threads/work-queue.js';
 
 /** A bitmap costs the same however sparse it is. It beats postings once one node in this many has the dimension. */
@@ -33,12 +33,9 @@ export class ExactIndex {
   /** Frees the index, and whatever was allocated after it. */
   readonly release: () => void;
 
-  /** Without `roles`, by node, every node is a query and a target. */
-  constructor(
-    private readonly graph: KernelGraph,
-    private readonly roles?: Uint8Array,
-  ) {
+  constructor(private readonly graph: KernelGraph) {
     const { workspace, nodeCount, nodeAt, sets } = graph;
+    const { roles } = sets;
     this.release = workspace.checkpoint();
     const isTarget = workspace.bytes(nodeCount).fill(1);
     if (roles) nodeAt.forEach((node, position) => (isTarget[position] = roles[node] & TARGET));
@@ -58,14 +55,15 @@ export class ExactIndex {
 
   /** The whole result: each pair once, or each node's list, best first. With roles, each query's rows. */
   join(query: Query, countOnly = false): Iterable<Slice> {
-    const { roles, graph } = this;
+    const { graph } = this;
+    const { roles } = graph.sets;
     const { workspace, nodeAt, positionOf } = graph;
     this.setQuery(query);
     let items = graph.nodeCount;
-    if (roles) {
+    if (roles || (isDirected(query) && query.topK === undefined)) {
       // In order of position, so that a batch's probes have like sizes and sweep the same blocks.
       const chosen = workspace.share(
-        nodeAt.filter((node) => roles[node] & QUERY).map((node) => positionOf[node]),
+        nodeAt.filter((node) => (roles?.[node] ?? QUERY) & QUERY).map((node) => positionOf[node]),
       );
       workspace.write('batch', { chosen });
       items = chosen.length;
@@ -73,7 +71,7 @@ export class ExactIndex {
     // Top-k probes of one grain share a guess, so their grains must not depend on the threads.
     const grains = 16 * (query.topK === undefined ? workspace.threads : 8);
     const grain = Math.max(1, Math.min(BATCH, Math.floor(items / grains)));
-    const routine = roles || query.topK !== undefined ? 'probeChosen' : 'probeAll';
+    const routine = roles || isDirected(query) ? 'probeChosen' : 'probeAll';
     this.probeCount = items;
     return graph.pool.run({ routine, items, grain, countOnly });
   }
@@ -155,7 +153,7 @@ export class ExactIndex {
     });
     workspace.write('inverted', { postingStarts, hotStarts });
     // A dimension's only target can still share it with a query that is no target.
-    const postings = workspace.exports.layOutPostings(frequencies.byteOffset, this.roles ? 1 : 2);
+    const postings = workspace.exports.layOutPostings(frequencies.byteOffset, this.graph.sets.roles ? 1 : 2);
     // An odd number of cache lines, so that the bitmaps of one probe do not compete for the same cache sets.
     const bitmapBytes = 64 * (Math.ceil(nodeCount / 512) | 1);
     const maskWords = 2 * Math.ceil(hot.length / 128);

@@ -1,6 +1,6 @@
 /** Every node's top-k list, for a join that finds a node's neighbours bucket by bucket, or block by block. */
 import type { Measure } from '../../similarity/measure.js';
-import { ROW_WIDTH } from '../../similarity/sets/columns.js';
+import { ROW_WIDTH, type RowBlock } from '../../similarity/sets/columns.js';
 import { ListEntries } from '../list-entries.js';
 import { ENTRY_CELLS, keyAt, neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../top-k-list.js';
 import { ROWS_IN_SLICE } from './threads/work-queue.js';
@@ -33,31 +33,35 @@ export class GrowingLists {
   }
 
   /** Takes rows in any order, repeats included, that name nodes by the place of their summaries. */
-  offer(cells: Int32Array): void {
+  offer(cells: Int32Array, keys?: Float64Array): void {
     for (let start = 0; start < cells.length; start += ROW_WIDTH * ROWS_READ_AHEAD) {
       const end = Math.min(start + ROW_WIDTH * ROWS_READ_AHEAD, cells.length);
       this.readAhead(cells, start, end);
-      for (let at = start; at < end; at += ROW_WIDTH) this.insert(cells[at], cells[at + 1], cells[at + 2]);
+      for (let at = start; at < end; at += ROW_WIDTH)
+        this.insert(cells[at], cells[at + 1], cells[at + 2], keys?.[at / ROW_WIDTH]);
     }
   }
 
   /** The lists as rows, best first, in slices of whole lists. */
-  *rows(): Iterable<Int32Array> {
+  *rows(): Iterable<Pick<RowBlock, 'cells' | 'keys'>> {
     const { summaries, entries, words } = this;
     const cells = new Int32Array(ROW_WIDTH * (ROWS_IN_SLICE + this.topK));
+    const keys = this.measure.isWeighted ? new Float64Array(ROWS_IN_SLICE + this.topK) : undefined;
     let filled = 0;
+    const taken = () => ({ cells: cells.slice(0, filled), keys: keys?.slice(0, filled / ROW_WIDTH) });
     for (let summary = 0; summary < summaries.length; summary += words.width) {
       const start = summaries[summary + words.listStart];
       for (let at = start; at < start + summaries[summary + words.listLength]; at++) {
+        if (keys) keys[filled / ROW_WIDTH] = keyAt(entries, at);
         cells[filled++] = summaries[summary + words.node];
         cells[filled++] = neighborAt(entries, at);
         cells[filled++] = overlapAt(entries, at);
       }
       if (filled < ROW_WIDTH * ROWS_IN_SLICE) continue;
-      yield cells.slice(0, filled);
+      yield taken();
       filled = 0;
     }
-    yield cells.slice(0, filled);
+    yield taken();
   }
 
   /** Touches what the rows will need, so that the cache misses overlap. */
@@ -76,15 +80,17 @@ export class GrowingLists {
     this.lastRead = read;
   }
 
-  private insert(position: number, other: number, overlap: number): void {
+  private insert(position: number, other: number, overlap: number, given?: number): void {
     const { summaries, entries, words, topK } = this;
     const summary = words.width * position;
     const neighbor = summaries[words.width * other + words.node];
-    const key = this.measure.rankKey(
-      overlap,
-      summaries[summary + words.size],
-      summaries[words.width * other + words.size],
-    );
+    const key =
+      given ??
+      this.measure.rankKey(
+        overlap,
+        summaries[summary + words.size],
+        summaries[words.width * other + words.size],
+      );
     const length = summaries[summary + words.listLength];
     let start = summaries[summary + words.listStart];
     const rank = rankOf(entries, start, length, key, neighbor);

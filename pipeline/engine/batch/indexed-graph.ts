@@ -1,11 +1,14 @@
+import { measureOf, type Query } from '../../similarity/query.js';
 import type { SetTable } from '../../similarity/sets/columns.js';
 import { ExactIndex } from './exact-index.js';
 import { KernelGraph } from './kernel-graph.js';
 import type { ThreadPool } from './threads/thread-pool.js';
+import { WeightedIndex } from './weighted-index.js';
 
 /** A graph with its exact index, which is built on first use. The planner samples with it, and the exact join reuses it. */
 export class IndexedGraph {
   readonly graph: KernelGraph;
+  private weighted: WeightedIndex | undefined;
   private built: ExactIndex | undefined;
 
   /** `isPart` says that the sets are a uniform sample of a graph that is too large to be joined in one go. */
@@ -19,6 +22,13 @@ export class IndexedGraph {
 
   index(): ExactIndex {
     return (this.built ??= new ExactIndex(this.graph));
+  }
+
+  /** The index that answers a query. */
+  indexFor(query: Query): ExactIndex | WeightedIndex {
+    const { weights } = this.graph.sets;
+    if (!query.weighted || weights === undefined) return this.index();
+    return (this.weighted ??= new WeightedIndex(this.graph, measureOf(query), weights));
   }
 
   releaseIndex(): void {

@@ -20,7 +20,6 @@ export function* joinInParts(
   joinPart: JoinPart,
 ): Iterable<RowBlock | undefined> {
   const { sets } = blocks;
-  const { roles } = request;
   const measure = measureOf(plan.query);
   const blockOf = (cells: Int32Array) => ({ sets, measure, count: cells.length / ROW_WIDTH, cells });
   const lists = plan.query.topK === undefined ? undefined : listsOf(sets, measure, plan.query.topK);
@@ -43,7 +42,6 @@ export function* joinInParts(
         ...request,
         round,
         countOnly: false,
-        roles: roles && new Uint8Array(nodes.length).map((_, at) => roles[nodes[at]]),
         progress: (phase, done) => request.progress(phase, (partsDone + done) / blocks.partCount),
       });
       for (const block of rows) {
@@ -52,15 +50,15 @@ export function* joinInParts(
           cells[at] = nodes[cells[at]];
           cells[at + 1] = nodes[cells[at + 1]];
         }
-        lists?.offer(cells);
-        const owned = lists ? undefined : keepRows(blockOf(cells), part.owns);
+        lists?.offer(cells, block?.keys);
+        const owned = lists ? undefined : keepRows({ ...blockOf(cells), keys: block?.keys }, part.owns);
         if (rounds && owned) countPairs(request, round, paired, owned);
         yield owned;
       }
       partsDone++;
     }
   }
-  for (const cells of lists?.rows() ?? []) yield blockOf(cells);
+  for (const { cells, keys } of lists?.rows() ?? []) yield { ...blockOf(cells), keys };
 }
 
 /** In matching: notes who has a partner now. */

@@ -1,7 +1,9 @@
 /** The sets as the kernel wants them, in shared memory, with the threads that will work on them. */
 import type { Query } from '../../similarity/query.js';
+import { QUERY } from '../../similarity/roles.js';
 import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
 import { Threshold } from '../../similarity/threshold.js';
+import { raised } from '../../wasm/portable.js';
 import { Workspace } from '../../wasm/workspace.js';
 import { PrestartedWorkers } from './threads/prestarted-workers.js';
 import { ThreadPool } from './threads/thread-pool.js';
@@ -24,8 +26,10 @@ export function startThreads(
 export function kernelBytes(
   { nodes, edges, dimensions }: Record<'nodes' | 'edges' | 'dimensions', number>,
   threads: number,
+  isWeighted = false,
 ): number {
-  return 1.1 * (8 * edges + 12 * dimensions + 90 * nodes + threads * scratchBytes(nodes));
+  const weights = isWeighted ? 20 * edges + 48 * nodes : 0;
+  return 1.1 * (8 * edges + 12 * dimensions + 90 * nodes + weights + threads * scratchBytes(nodes));
 }
 
 export function scratchBytes(nodes: number): number {
@@ -73,8 +77,19 @@ export class KernelGraph {
     const topK = Math.min(query.topK ?? 0, Math.max(this.nodeCount - 1, 1));
     const { measure, leastKey } = new Threshold(query);
     this.workspace.write('formula', measure);
+    if (measure.asymmetry !== 0.5) {
+      const powers = this.workspace.allocate(Float64Array, 2 * this.largestSize + 4);
+      for (let at = 0; at < powers.length; at++)
+        powers[at] = raised(measure.powers, at >> 1, at % 2 === 0 ? 0 : 1);
+      this.workspace.write('formula', { powers });
+    }
     this.workspace.write('query', { leastKey, topK, lastKey: -1 });
     return topK;
+  }
+
+  /** How many nodes get their neighbours. */
+  get queryCount(): number {
+    return this.sets.roles?.filter((role) => role & QUERY).length ?? this.nodeCount;
   }
 
   close(): void {
@@ -108,6 +123,11 @@ export class KernelGraph {
       positionOf,
       firstOfSize,
     });
+    if (sets.roles) {
+      const roles = workspace.bytes(nodeCount);
+      roles.set(sets.roles);
+      workspace.write('graph', { roles });
+    }
     workspace.write('output', { rowsInSlice: ROWS_IN_SLICE }, () => ({
       rows: workspace.ints(ROW_WIDTH * (ROWS_IN_SLICE + Math.max(nodeCount, ROWS_IN_SLICE))),
     }));

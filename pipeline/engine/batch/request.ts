@@ -19,10 +19,7 @@ export interface BatchOptions {
 export interface BatchRequest extends BatchOptions, Monitor {
   /** Asked once, so that a plan can depend on the graph. */
   plan(indexed: IndexedGraph): Plan;
-  /**
-   * Exact only. Node → its bits from roles.ts. Rows are then directed: each query's top k, or all its partners,
-   * among the other nodes that are targets.
-   */
+  /** Exact only, in place of the table's own. Rows are then each query's top k, or all its partners, among the targets. */
   readonly roles?: Uint8Array;
   /** Runs only this round's iterations, on all the nodes, and retires none. Round 0 is every iteration. */
   readonly round?: number;

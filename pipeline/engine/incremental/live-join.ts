@@ -1,7 +1,10 @@
 import { Op, type EditBlock } from '../../../schemas/codecs/edit-block.js';
+import { SIDE_MARKS } from '../../../schemas/ids.js';
 import type { Neighbor } from '../../../schemas/records.js';
 import type { Monitor } from '../../dataflow/stage.js';
 import { Grid } from '../../similarity/filters/grid.js';
+import { takesPart } from '../../similarity/query.js';
+import { QUERY } from '../../similarity/roles.js';
 import type { RowBlock, SetTable } from '../../similarity/sets/columns.js';
 import { DeltaBatch } from '../../similarity/sets/delta-batch.js';
 import { IntList } from '../../similarity/sets/int-list.js';
@@ -9,6 +12,7 @@ import { NumberedEdits } from '../../similarity/sets/numbered-edits.js';
 import { SetEditor } from '../../similarity/sets/set-editor.js';
 import { SetStore } from '../../similarity/sets/set-store.js';
 import { Threshold } from '../../similarity/threshold.js';
+import { weightedSet } from '../../similarity/weights.js';
 import { batchJoin, type BatchOptions } from '../batch/batch-join.js';
 import { countInRound } from '../counting.js';
 import { Ranking } from './lists/ranking.js';
@@ -30,7 +34,7 @@ export class LiveJoin {
   private readonly reporter: Reporter;
   private readonly keeper: ResultKeeper;
   private readonly edits: NumberedEdits;
-  private readonly deltas = new DeltaBatch();
+  private readonly deltas: DeltaBatch;
   private readonly dimensions = new IntList();
 
   constructor(
@@ -39,11 +43,21 @@ export class LiveJoin {
     reporting: Reporting,
   ) {
     const { plan, partition, partitions, tuning } = scope;
-    const grid = plan.filter || partitions === 1 ? undefined : new Grid(partitions, tuning.columns);
+    const { weighted, twoSided } = plan.query;
+    // Under LSF a partition holds nodes by their buckets, and only their sides give them roles.
+    const grid =
+      plan.filter || partitions === 1
+        ? new Grid(1, 1, twoSided)
+        : new Grid(partitions, tuning.columns, twoSided);
     this.store = new SetStore({
+      weighted,
       spareIds: tuning.spareIds,
-      rolesOf: grid && ((bytes, start, end) => grid.rolesIn(partition, bytes, start, end)),
+      rolesOf:
+        grid.partitions > 1 || twoSided
+          ? (...id) => grid.rolesIn(partition % grid.partitions, ...id)
+          : undefined,
     });
+    this.deltas = new DeltaBatch(weighted);
     this.edits = new NumberedEdits(this.store);
     this.index = new LiveIndex(this.store, new Threshold(plan.query), scope);
     this.reporter = new Reporter(this.index, reporting);
@@ -110,7 +124,7 @@ export class LiveJoin {
       }
       if (done === 0 && !index.reserve()) yield* pauses(index.prepare(), []);
       const delta = deltas.deltaAt(done);
-      if (delta.length > 0) keeper.update(delta, way);
+      if (!delta.isEmpty) keeper.update(delta, way);
       if (reporter.isDue) yield* reporter.slices();
     }
     deltas.clear();
@@ -132,32 +146,44 @@ export class LiveJoin {
 
   /** Best first. Ask between batches. */
   neighborsOf(id: string): Neighbor[] {
-    const node = this.store.nodeIds.findText(id);
+    const node = this.store.nodeIds.findText(this.scope.plan.query.twoSided ? SIDE_MARKS.first + id : id);
     if (node < 0 || this.store.sizeOf(node) === 0) return [];
     if (this.keeper.listLength === undefined) Array.from(this.index.prepare());
     return this.keeper.neighborsOf(node);
   }
 
-  /** The nodes most like a set that is not in the graph, best first. It is exact under any strategy. */
-  similarTo(set: ReadonlySet<string>, topK?: number): Neighbor[] {
+  /** The nodes most like a set that is not in the graph, given with its weights, best first. It is exact under any strategy. */
+  similarTo(set: ReadonlyMap<string, number>, topK?: number): Neighbor[] {
     const { store, index, dimensions } = this;
+    if (!takesPart(this.scope.plan.query, set.size)) return [];
+    const numbered = Array.from(set, ([id, weight]) => ({
+      dimension: store.dimensionIds.findText(id),
+      weight,
+    }));
+    // Dimensions that no node has come last. They count only in the set's size.
+    numbered.sort((a, b) => b.dimension - a.dimension);
     dimensions.length = 0;
-    for (const id of set) {
-      const dimension = store.dimensionIds.findText(id);
-      if (dimension >= 0) dimensions.push(dimension);
-    }
-    return new Ranking(store, index.threshold).neighbors(
-      index.probeOutsider(dimensions, set.size),
-      set.size,
-      topK,
-    );
+    for (const { dimension } of numbered) if (dimension >= 0) dimensions.push(dimension);
+    const weights = Float64Array.from(numbered, ({ weight }) => weight);
+    const whole = () => weightedSet(index.threshold.measure, dimensions.values, weights, 0, set.size);
+    const overlaps = index.weighted
+      ? index.probeWeighted(index.weighted, { ...whole(), end: dimensions.length }, -1, QUERY)
+      : index.probeOutsider(dimensions, set.size);
+    return new Ranking(index).neighbors(overlaps, set.size, topK);
   }
 
   private note(block: EditBlock): void {
     const { edits } = this;
     edits.open(block);
     while (edits.next())
-      this.deltas.note(edits.node, edits.dimensions, edits.start, edits.end, edits.op === Op.add);
+      this.deltas.note(
+        edits.node,
+        edits.dimensions,
+        edits.start,
+        edits.end,
+        edits.op === Op.add,
+        block.weights,
+      );
   }
 
   private *applyAll(first: number): Slices {
@@ -165,9 +191,10 @@ export class LiveJoin {
     index.forget();
     store.rows.expect(deltas.edgeCount);
     for (let at = first; at < deltas.nodes.length; at++) {
-      const { node, added, removed } = deltas.deltaAt(at);
+      const { node, added, removed, weights } = deltas.deltaAt(at);
       store.remove(node, removed.values, removed.length);
       store.add(node, added.values, added.length);
+      if (weights.size > 0) for (const [dimension, weight] of weights) store.weigh(node, dimension, weight);
       if (this.scope.plan.filter === undefined && store.sizeOf(node) > 0) index.survivors++;
       if (at % SLICE_ROWS === 0) yield [];
     }

@@ -1,46 +1,44 @@
 import type { Monitor } from '../../dataflow/stage.js';
 import { expectedBuckets } from '../../similarity/filters/filter.js';
-import { ROW_WIDTH } from '../../similarity/sets/columns.js';
+import { isDirected } from '../../similarity/query.js';
+import { keepRows, ROW_WIDTH, type RowBlock } from '../../similarity/sets/columns.js';
 import { batchJoin, type BatchRequest } from '../batch/batch-join.js';
 import type { LiveIndex } from './overlaps/live-index.js';
 
 /** The batch algorithm on a join task's store: for a start, a restore, and any batch that it is cheaper for. */
 
+const NO_CELLS = new Int32Array(0);
+
+export type Rows = Pick<RowBlock, 'cells' | 'keys'>;
+
 /** Its rows, with the store's numbers in their cells, and empty blocks as pauses. A top-k list has up to `topK`. */
-export function* rejoin(
-  index: LiveIndex,
-  monitor: Pick<Monitor, 'progress'>,
-  topK?: number,
-): Iterable<Int32Array> {
+export function* rejoin(index: LiveIndex, monitor: Pick<Monitor, 'progress'>, topK?: number): Iterable<Rows> {
   const { store, scope } = index;
   if (store.nodeCount < 2) return;
   const { plan, round, partition, partitions } = scope;
   const { sets, nodes } = store.toTable();
   const isShare = partitions > 1;
+  const hasRoles = plan.query.twoSided === true || (isShare && !plan.filter);
+  const roles = hasRoles ? new Uint8Array(nodes.length).map((_, at) => store.roles[nodes[at]]) : undefined;
+  const isOnce = !isDirected(plan.query);
   const request: BatchRequest = {
     plan: () => ({ ...plan, query: { ...plan.query, topK } }),
     round,
-    roles:
-      isShare && !plan.filter
-        ? new Uint8Array(nodes.length).map((_, at) => store.roles[nodes[at]])
-        : undefined,
     share: isShare && plan.filter ? { partition, partitions } : undefined,
     progress: monitor.progress,
     count(name, amount) {
       if (name === 'comparisons') index.comparisons += amount;
     },
   };
-  for (const block of batchJoin(sets, request)) {
-    const cells = block?.cells ?? new Int32Array(0);
-    let kept = 0;
+  for (const block of batchJoin({ ...sets, roles }, request)) {
+    // A pair belongs to the partition in which its first node is a query.
+    const { cells = NO_CELLS, keys } =
+      (block && isOnce ? keepRows(block, (node, neighbor) => node < neighbor) : block) ?? {};
     for (let at = 0; at < cells.length; at += ROW_WIDTH) {
-      // A pair belongs to the partition in which its first node is a query.
-      if (topK === undefined && cells[at] > cells[at + 1]) continue;
-      cells[kept++] = nodes[cells[at]];
-      cells[kept++] = nodes[cells[at + 1]];
-      cells[kept++] = cells[at + 2];
+      cells[at] = nodes[cells[at]];
+      cells[at + 1] = nodes[cells[at + 1]];
     }
-    yield cells.subarray(0, kept);
+    yield { cells, keys };
   }
 }
 

@@ -1,10 +1,10 @@
 import { ByteWriter } from '../../../schemas/codecs/avro-bytes.js';
 import type { PartialResult } from '../../../schemas/records.js';
 import { slicesOf, type Flow } from '../../dataflow/batch.js';
-import { idText } from '../../similarity/ids/id-list.js';
 import { grown } from '../../similarity/sets/grow.js';
+import { shownId } from '../../similarity/sides.js';
 import type { ListEntries } from '../list-entries.js';
-import { neighborAt, overlapAt } from '../top-k-list.js';
+import { keyAt, neighborAt, overlapAt } from '../top-k-list.js';
 import type { LiveIndex } from './overlaps/live-index.js';
 
 /** A slice of output has at most this many records, and ends after this much of the index's work: some milliseconds. */
@@ -46,14 +46,14 @@ export class Reporter implements Reporting {
   }
 
   /** An overlap of 0 withdraws the row. `previous` is its last score, if nothing else has changed. */
-  row(node: number, neighbor: number, overlap: number, previous: number): void {
-    const { store, threshold, scope } = this.index;
+  row(node: number, neighbor: number, overlap: number, score: number, previous: number): void {
+    const { scope } = this.index;
     this.records.push({
       kind: 'pair',
       partition: scope.partition,
       node: this.textOf(node),
       neighbor: this.textOf(neighbor),
-      score: overlap === 0 ? 0 : threshold.measure.score(overlap, store.sizeOf(node), store.sizeOf(neighbor)),
+      score,
       overlap,
       previous,
       round: scope.round,
@@ -65,21 +65,29 @@ export class Reporter implements Reporting {
     const { writer } = this;
     const { store, threshold, scope } = this.index;
     const { bytes, offsets } = store.nodeIds;
+    const markBytes = scope.plan.query.twoSided ? 1 : 0;
     for (let at = start; at < end; at++)
       this.prefetched ^= bytes[offsets[neighborAt(entries, at)]] ^ store.sizeOf(neighborAt(entries, at));
     if (end > start) writer.count(end - start);
     for (let at = start; at < end; at++) {
       const neighbor = neighborAt(entries, at);
       const overlap = overlapAt(entries, at);
-      writer.span(bytes, offsets[neighbor], offsets[neighbor + 1]);
-      writer.double(threshold.measure.score(overlap, store.sizeOf(node), store.sizeOf(neighbor)));
+      writer.span(bytes, offsets[neighbor] + markBytes, offsets[neighbor + 1]);
+      writer.double(
+        threshold.measure.scoreOfEntry(
+          keyAt(entries, at),
+          overlap,
+          store.sizeOf(node),
+          store.sizeOf(neighbor),
+        ),
+      );
       writer.count(overlap);
     }
     writer.count(0);
     this.records.push({
       kind: 'list',
       partition: scope.partition,
-      node: idText(store.nodeIds, node),
+      node: shownId(scope.plan.query, store.nodeIds, node),
       neighbors: writer.take(),
     });
   }
@@ -105,7 +113,7 @@ export class Reporter implements Reporting {
     }
     if (this.textNodes[place] !== node + 1) {
       this.textNodes[place] = node + 1;
-      this.texts[place] = idText(this.index.store.nodeIds, node);
+      this.texts[place] = shownId(this.index.scope.plan.query, this.index.store.nodeIds, node);
     }
     return this.texts[place];
   }

@@ -2,14 +2,16 @@ import type { Neighbor } from '../../../schemas/records.js';
 import type { Monitor } from '../../dataflow/stage.js';
 import { mayReach, smallestPartner } from '../../similarity/formula.js';
 import { idPrecedes } from '../../similarity/ids/id-order.js';
+import { isDirected } from '../../similarity/query.js';
 import { QUERY, TARGET } from '../../similarity/roles.js';
 import { ROW_WIDTH, type RowBlock } from '../../similarity/sets/columns.js';
 import type { Delta, DeltaBatch } from '../../similarity/sets/delta-batch.js';
 import { Ranking } from './lists/ranking.js';
 import { AFTER, BEFORE } from './overlaps/bucket-index.js';
 import type { LiveIndex } from './overlaps/live-index.js';
-import { PairOverlaps } from './pair-overlaps.js';
-import { rejoin } from './rejoin.js';
+import type { WeightedProbe } from './overlaps/weighted-probe.js';
+import { PairRows } from './pair-rows.js';
+import { rejoin, type Rows } from './rejoin.js';
 import type { Reporter } from './reporter.js';
 import type { ResultKeeper, Slices } from './result-keeper.js';
 
@@ -17,12 +19,15 @@ import type { ResultKeeper, Slices } from './result-keeper.js';
 export class ThresholdJoin implements ResultKeeper {
   readonly footprint = 0;
   readonly listLength = undefined;
+  private readonly isDirected: boolean;
 
   constructor(
     private readonly index: LiveIndex,
     private readonly reporter: Reporter,
     private readonly monitor: Monitor,
-  ) {}
+  ) {
+    this.isDirected = isDirected(index.scope.plan.query);
+  }
 
   reserve(): void {}
 
@@ -30,27 +35,30 @@ export class ThresholdJoin implements ResultKeeper {
 
   update(delta: Delta): void {
     const { index } = this;
+    if (index.weighted) return this.updateWeighted(delta, index.weighted);
     const { store, threshold } = index;
+    const { measure, leastKey } = threshold;
     const { node, added, removed } = delta;
     const sizeBefore = store.sizeOf(node);
     index.apply(delta);
     const size = store.sizeOf(node);
     const leastSize = delta.leastSize(size);
     const { nodes, counts, length } = index.probeApplied(node, delta);
-    const { rows, roles } = store;
-    const least = Math.max(Math.floor(smallestPartner(threshold.measure, threshold.leastKey, leastSize)), 1);
+    const { rows } = store;
+    const { isSymmetric } = measure;
+    const least = isSymmetric ? Math.max(Math.floor(smallestPartner(measure, leastKey, leastSize)), 1) : 1;
     for (let at = 0; at < length; at++) {
       const other = nodes[at];
       const either = counts[other];
       if (either < least) continue;
       const otherSize = rows.lengths[other];
       // Nearly all end here: neither set can have had a higher score than this.
-      if (!mayReach(threshold.measure, threshold.leastKey, either, Math.max(leastSize, either), otherSize))
+      const ownSize = Math.max(leastSize, either);
+      if (
+        !mayReach(measure, leastKey, either, ownSize, otherSize) &&
+        (isSymmetric || !mayReach(measure, leastKey, either, otherSize, ownSize))
+      )
         continue;
-      const isFirst = idPrecedes(store.nodeIds, node, other);
-      const first = isFirst ? node : other;
-      const second = isFirst ? other : node;
-      if (!(roles[first] & QUERY && roles[second] & TARGET)) continue;
       const before =
         sizeBefore > 0 && index.meets(other, BEFORE)
           ? either - rows.countShared(other, added.values, 0, added.length)
@@ -59,49 +67,60 @@ export class ThresholdJoin implements ResultKeeper {
         size > 0 && index.meets(other, AFTER)
           ? either - rows.countShared(other, removed.values, 0, removed.length)
           : 0;
-      this.revise(
-        first,
-        second,
-        threshold.isMet(before, sizeBefore, otherSize) ? before : 0,
-        threshold.isMet(after, size, otherSize) ? after : 0,
-        isFirst ? sizeBefore : otherSize,
-        isFirst ? otherSize : sizeBefore,
-      );
+      if (this.owns(node, other))
+        this.revise(
+          node,
+          other,
+          before,
+          this.scoreOf(before, sizeBefore, otherSize),
+          after,
+          this.scoreOf(after, size, otherSize),
+        );
+      if (this.owns(other, node))
+        this.revise(
+          other,
+          node,
+          before,
+          this.scoreOf(before, otherSize, sizeBefore),
+          after,
+          this.scoreOf(after, otherSize, size),
+        );
     }
   }
 
   *rejoin(deltas: DeltaBatch, first: number, applyAll: () => Slices): Slices {
     const { index, reporter, monitor } = this;
     const { store } = index;
-    const sizes = store.rows.lengths.slice();
     const isChanged = new Uint8Array(store.nodeIds.count);
     for (let at = first; at < deltas.nodes.length; at++) isChanged[deltas.nodes.values[at]] = 1;
-    const hadAny = isChanged.some((changed, node) => changed === 1 && sizes[node] > 0);
-    const old = new PairOverlaps();
-    for (const cells of hadAny ? rejoin(index, monitor) : []) {
+    const hadAny = isChanged.some((changed, node) => changed === 1 && store.sizeOf(node) > 0);
+    const old = new PairRows();
+    for (const rows of hadAny ? rejoin(index, monitor) : []) {
+      const { cells } = rows;
       for (let at = 0; at < cells.length; at += ROW_WIDTH)
-        if (isChanged[cells[at]] | isChanged[cells[at + 1]]) old.set(cells[at], cells[at + 1], cells[at + 2]);
+        if (isChanged[cells[at]] | isChanged[cells[at + 1]])
+          old.set(cells[at], cells[at + 1], cells[at + 2], this.scoreAt(rows, at));
       yield [];
     }
     yield* applyAll();
-    for (const cells of rejoin(index, monitor)) {
-      for (let at = 0; at < cells.length; at += ROW_WIDTH) {
+    for (const rows of rejoin(index, monitor)) {
+      for (let at = 0, { cells } = rows; at < cells.length; at += ROW_WIDTH) {
         const [node, neighbor] = [cells[at], cells[at + 1]];
         if ((isChanged[node] | isChanged[neighbor]) === 0) continue;
         this.revise(
           node,
           neighbor,
-          hadAny ? old.take(node, neighbor) : 0,
+          old.take(node, neighbor),
+          old.score,
           cells[at + 2],
-          sizes[node],
-          sizes[neighbor],
+          this.scoreAt(rows, at),
         );
         if (reporter.isDue) yield* reporter.slices();
       }
       yield [];
     }
     for (const [node, neighbor, overlap] of old) {
-      this.revise(node, neighbor, overlap, 0, 0, 0);
+      this.revise(node, neighbor, overlap, 1, 0, 0);
       if (reporter.isDue) yield* reporter.slices();
     }
   }
@@ -123,30 +142,78 @@ export class ThresholdJoin implements ResultKeeper {
   }
 
   neighborsOf(node: number): Neighbor[] {
-    const { store, threshold } = this.index;
-    return new Ranking(store, threshold).neighbors(this.index.probe(node), store.sizeOf(node));
+    return new Ranking(this.index).neighbors(this.index.probe(node), this.index.store.sizeOf(node));
   }
 
-  /** An overlap is 0 where the pair is not in the result. */
+  /** The sums before a change cannot be told from those after it, so each takes a probe. */
+  private updateWeighted(delta: Delta, probe: WeightedProbe): void {
+    const old = new PairRows();
+    this.eachRow(delta.node, probe, (...row) => old.set(...row));
+    this.index.apply(delta);
+    this.eachRow(delta.node, probe, (node, neighbor, overlap, score) =>
+      this.revise(node, neighbor, old.take(node, neighbor), old.score, overlap, score),
+    );
+    for (const [node, neighbor, overlap] of old) this.revise(node, neighbor, overlap, 1, 0, 0);
+  }
+
+  private eachRow(node: number, probe: WeightedProbe, visit: PairRows['set']): void {
+    const { store, threshold } = this.index;
+    if (store.sizeOf(node) === 0) return;
+    const { nodes, counts, length } = this.index.probe(node);
+    const offer = (first: number, second: number, overlap: number, key: number) => {
+      if (threshold.isMetByKey(key, overlap) && this.owns(first, second))
+        visit(first, second, overlap, threshold.measure.scoreOfKey(key));
+    };
+    for (let at = 0; at < length; at++) {
+      offer(node, nodes[at], counts[nodes[at]], probe.keyOf(nodes[at]));
+      offer(nodes[at], node, counts[nodes[at]], probe.keyIn(nodes[at]));
+    }
+  }
+
+  /** Whether the row is this partition's to report. */
+  private owns(node: number, neighbor: number): boolean {
+    const { roles, nodeIds } = this.index.store;
+    return (
+      (roles[node] & QUERY && roles[neighbor] & TARGET) !== 0 &&
+      (this.isDirected || idPrecedes(nodeIds, node, neighbor))
+    );
+  }
+
+  /** 0 for a pair that falls short. */
+  private scoreOf(overlap: number, size: number, neighborSize: number): number {
+    const { threshold } = this.index;
+    return threshold.isMet(overlap, size, neighborSize)
+      ? threshold.measure.score(overlap, size, neighborSize)
+      : 0;
+  }
+
+  private scoreAt({ cells, keys }: Rows, at: number): number {
+    const { store, threshold } = this.index;
+    return threshold.measure.scoreOfEntry(
+      keys?.[at / ROW_WIDTH] ?? 0,
+      cells[at + 2],
+      store.sizeOf(cells[at]),
+      store.sizeOf(cells[at + 1]),
+    );
+  }
+
+  /** A score is 0 where the pair is not in the result. */
   private revise(
     node: number,
     neighbor: number,
-    before: number,
-    after: number,
-    sizeBefore: number,
-    neighborSizeBefore: number,
+    overlapBefore: number,
+    scoreBefore: number,
+    overlap: number,
+    score: number,
   ): void {
-    const {
-      store,
-      threshold: { measure },
-    } = this.index;
-    let previous = 0;
-    if (before === after) {
-      if (after === 0) return;
-      previous = measure.score(before, sizeBefore, neighborSizeBefore);
-      if (previous === measure.score(after, store.sizeOf(node), store.sizeOf(neighbor))) return;
-    }
-    this.reporter.rowCount += Math.sign(after) - Math.sign(before);
-    this.reporter.row(node, neighbor, after, previous);
+    if (score === scoreBefore && (score === 0 || overlap === overlapBefore)) return;
+    this.reporter.rowCount += Math.sign(score) - Math.sign(scoreBefore);
+    this.reporter.row(
+      node,
+      neighbor,
+      score === 0 ? 0 : overlap,
+      score,
+      score > 0 && overlap === overlapBefore ? scoreBefore : 0,
+    );
   }
 }

@@ -14,7 +14,7 @@ import { TopKLists } from './lists/top-k-lists.js';
 import { AFTER } from './overlaps/bucket-index.js';
 import type { LiveIndex } from './overlaps/live-index.js';
 import { Tally, type Overlaps } from './overlaps/tally.js';
-import { Budget, rejoin } from './rejoin.js';
+import { Budget, rejoin, type Rows } from './rejoin.js';
 import type { Reporter } from './reporter.js';
 import type { ResultKeeper, Slices } from './result-keeper.js';
 import type { Way } from './tuning.js';
@@ -52,7 +52,7 @@ export class TopKJoin implements ResultKeeper {
     this.lists = new TopKLists(store, Math.min(topK + (scope.tuning.spares ?? 1 + (topK >> 2)), 2 ** 30));
     this.holders = new Holders(store, this.lists);
     this.journal = new ListJournal(store, this.lists, topK, threshold.measure);
-    this.ranking = new Ranking(store, threshold);
+    this.ranking = new Ranking(index);
     this.keepsRanking =
       this.ranking.ignoresOwnSize && threshold.leastKey === 0 && scope.plan.filter === undefined;
   }
@@ -83,6 +83,7 @@ export class TopKJoin implements ResultKeeper {
     index.apply(delta);
     const size = store.sizeOf(node);
     const isProbed =
+      index.weighted !== undefined ||
       size < sizeBefore ||
       sizeBefore === 0 ||
       (way === undefined ? index.prefersProbe(delta) : way === 'probes');
@@ -135,7 +136,7 @@ export class TopKJoin implements ResultKeeper {
 
   adopt(block: RowBlock): RowBlock {
     if (this.lists.size === 0) this.expectLists();
-    this.replaceLists(block.cells);
+    this.replaceLists(block);
     let [last, rank] = [-1, 0];
     return keepRows(block, (node) => {
       rank = node === last ? rank + 1 : 0;
@@ -235,13 +236,13 @@ export class TopKJoin implements ResultKeeper {
     lists.rewrite(node, sorted, length);
   }
 
-  /** The neighbour's key if it belongs in the node's list, and otherwise 0. */
+  /** The neighbour's key if it belongs in the node's list, and otherwise 0. With weights it must be the one last probed. */
   private keyFor(node: number, neighbor: number, overlap: number): number {
     if (overlap === 0) return 0;
     const sizes = this.store.rows.lengths;
-    const key = this.ranking.keyOf(overlap, sizes[node], sizes[neighbor]);
+    const key = this.index.weighted?.keyIn(node) ?? this.ranking.keyOf(overlap, sizes[node], sizes[neighbor]);
     return this.lists.admits(node, key, neighbor) &&
-      this.index.threshold.isMet(overlap, sizes[node], sizes[neighbor])
+      this.ranking.isMet(key, overlap, sizes[node], sizes[neighbor])
       ? key
       : 0;
   }
@@ -273,12 +274,13 @@ export class TopKJoin implements ResultKeeper {
     this.holders.forget();
     if (lists.size === 0) this.expectLists();
     const isRanked = new Uint8Array(store.nodeIds.count);
-    for (const cells of rejoin(this.index, monitor, this.listLength)) {
+    for (const rows of rejoin(this.index, monitor, this.listLength)) {
+      const { cells } = rows;
       for (let at = 0; at < cells.length; at += ROW_WIDTH) {
         if (isNews) journal.touch(cells[at]);
         isRanked[cells[at]] = 1;
       }
-      this.replaceLists(cells);
+      this.replaceLists(rows);
       yield [];
     }
     for (let node = 0; node < isRanked.length; node++) {
@@ -295,7 +297,7 @@ export class TopKJoin implements ResultKeeper {
   }
 
   /** From rows that hold whole lists, best first. */
-  private replaceLists(cells: Int32Array): void {
+  private replaceLists({ cells, keys }: Rows): void {
     const { ranking } = this;
     const sizes = this.store.rows.lengths;
     for (let at = 0; at < cells.length;) {
@@ -306,7 +308,7 @@ export class TopKJoin implements ResultKeeper {
         putEntry(
           ranking.entries,
           length++,
-          ranking.keyOf(cells[at + 2], sizes[node], sizes[cells[at + 1]]),
+          keys?.[at / ROW_WIDTH] ?? ranking.keyOf(cells[at + 2], sizes[node], sizes[cells[at + 1]]),
           cells[at + 1],
           cells[at + 2],
         );

@@ -1,6 +1,6 @@
 /** A graph and a query, reduced to the few numbers that recall and cost are estimated from. */
 import type { KernelGraph } from '../../engine/batch/kernel-graph.js';
-import { measureOf, type Query } from '../../similarity/query.js';
+import { isDirected, measureOf, type Query } from '../../similarity/query.js';
 import { sizeOf } from '../../similarity/sets/columns.js';
 import { measureRecall } from '../sampling/confidence.js';
 import type { Sample } from '../sampling/sample.js';
@@ -69,7 +69,7 @@ export function profileOf(
     meanSize,
     sizes,
     moments,
-    rows: (listed * nodeCount) / Math.max(sample.nodes.length, 1) / (query.topK === undefined ? 2 : 1),
+    rows: (listed * graph.queryCount) / Math.max(sample.nodes.length, 1) / (isDirected(query) ? 1 : 2),
     classes,
     meanOverlap: classes.reduce((sum, { share, overlap }) => sum + share * overlap, 0) || worst.overlap,
     meanPairSize: classes.reduce((sum, { share, smaller, larger }) => sum + share * (smaller + larger), 0),

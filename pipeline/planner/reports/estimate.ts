@@ -2,7 +2,7 @@
 import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
 import type { IdList } from '../../similarity/ids/id-list.js';
 import { MAX_ITERATIONS, type FilterSetting, type Plan } from '../../similarity/plan.js';
-import type { Query } from '../../similarity/query.js';
+import { isDirected, type Query } from '../../similarity/query.js';
 import { secondsOf } from '../model/costs.js';
 import { FilterModel } from '../model/filter-model.js';
 import {
@@ -21,6 +21,7 @@ import {
   planFor,
   shapesFor,
   strategyOf,
+  whyNotLsf,
   type PlanOptions,
 } from '../planner.js';
 import { jaccardMoments } from '../sampling/jaccard-moments.js';
@@ -34,6 +35,7 @@ import { imbalance, loadsOf, type Cluster, type PartitionLoad, type Placed } fro
 /** Only the exact strategy promises a recall of 1. Beside it, LSF is shown at this. */
 const NEAR_ONE = 0.999;
 const MOMENT_TRIES = 16;
+const WEIGHTED_POSTING_SECONDS = 1.2e-9;
 
 export interface EstimateOptions extends PlanOptions {
   readonly partitions: number;
@@ -123,7 +125,7 @@ export function estimate(given: EstimateOptions, indexed: IndexedGraph, earlier?
     const costs = lsfEstimate(shown, split);
     return {
       ...costs,
-      refusal: refusalOf(recounted),
+      refusal: whyNotLsf(query) ?? refusalOf(recounted),
       spread: whyImpractical({ ...rated, seconds: 0 }) ? undefined : spreadOf(costs.survivors, costs.filter),
     };
   };
@@ -231,14 +233,20 @@ function exactEstimate(
 ): StrategyEstimate {
   const { nodeCount } = indexed.graph;
   const squaredGrowth = (profile.nodes / Math.max(nodeCount, 1)) ** 2;
-  const perNode = sample.comparisons / Math.max(sample.nodes.length, 1) / (query.topK === undefined ? 2 : 1);
+  const perNode = sample.comparisons / Math.max(sample.nodes.length, 1) / (isDirected(query) ? 1 : 2);
+  const share = indexed.graph.queryCount / Math.max(nodeCount, 1);
+  // With weights there are no bitmaps, and every posting is added.
+  const searching = query.weighted
+    ? WEIGHTED_POSTING_SECONDS *
+      indexed.index().frequencies.reduce((sum, frequency) => sum + frequency ** 2, 0)
+    : secondsOf({ ...exactSteps, row: 0 });
   const memory = exactMemory(profile);
   return {
     recall: 1,
     survivors: profile.nodes,
-    comparisons: Math.round(perNode * nodeCount * squaredGrowth),
+    comparisons: Math.round(perNode * share * nodeCount * squaredGrowth),
     cpuSeconds:
-      squaredGrowth * secondsOf({ ...exactSteps, row: 0 }) +
+      squaredGrowth * share * searching +
       secondsOf({ row: profile.rows, edge: profile.nodes * profile.meanSize }),
     memoryBytes: Math.round(totalBytes(memory)),
     refusal: whyMachineTooSmall(memory),

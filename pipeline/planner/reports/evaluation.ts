@@ -2,12 +2,13 @@
 
 import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
 import { expectedSurvivors } from '../../engine/batch/survivor-buffer.js';
-import { idText } from '../../similarity/ids/id-list.js';
-import { type FilterSetting, MAX_ITERATIONS } from '../../similarity/plan.js';
-import { measureOf, type Query, queryOf } from '../../similarity/query.js';
-import { type EdgeColumns, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
+import { MAX_ITERATIONS, type FilterSetting } from '../../similarity/plan.js';
+import { isDirected, measureOf, queryOf, type Query } from '../../similarity/query.js';
+import { sizeOf, type EdgeColumns, type SetTable } from '../../similarity/sets/columns.js';
+import { shownId, unmarkedIds } from '../../similarity/sides.js';
+import { pairKey } from '../../similarity/weights.js';
 import { planFor, type PlanOptions } from '../planner.js';
-import { interval, type MeasuredRecall, measureRecall } from '../sampling/confidence.js';
+import { interval, measureRecall, type MeasuredRecall } from '../sampling/confidence.js';
 import { SampleRecall } from '../sampling/sample-recall.js';
 import { drawSample, type Sample } from '../sampling/sample.js';
 import { evaluateRows, type RowEvaluation } from './row-evaluation.js';
@@ -70,7 +71,7 @@ export function evaluate(
     mostTies: MOST_TIES,
   };
   const sample = drawSample(indexed, request);
-  const scale = nodeCount / Math.max(sample.nodes.length, 1) / (query.topK === undefined ? 2 : 1);
+  const scale = graph.queryCount / Math.max(sample.nodes.length, 1) / (isDirected(query) ? 1 : 2);
   const conclude = (evaluated: Sample, found: Int32Array) => ({
     query,
     seed,
@@ -82,7 +83,12 @@ export function evaluate(
     histogram: histogramOf(sets, query, sample).map((count) =>
       Math.round((count * scale) / sample.pairShare),
     ),
-    mostMissed: mostMissed(sets, evaluated, found),
+    mostMissed: mostMissed(
+      query,
+      query.twoSided ? { ...sets, nodeIds: unmarkedIds(sets.nodeIds) } : sets,
+      evaluated,
+      found,
+    ),
   });
 
   if (result !== undefined) {
@@ -120,10 +126,13 @@ function histogramOf(
   query: Query,
   { nodes, starts, neighbors, overlaps, wanted }: Sample,
 ): number[] {
+  const measure = measureOf(query);
   const counts = Array.from({ length: HISTOGRAM_BINS }, () => 0);
   for (const [place, node] of nodes.entries()) {
     for (let pair = starts[place]; pair < starts[place] + wanted[place]; pair++) {
-      const score = measureOf(query).score(overlaps[pair], sizeOf(sets, node), sizeOf(sets, neighbors[pair]));
+      const score = measure.isWeighted
+        ? measure.scoreOfKey(pairKey(measure, sets, node, neighbors[pair], overlaps[pair]))
+        : measure.score(overlaps[pair], sizeOf(sets, node), sizeOf(sets, neighbors[pair]));
       counts[Math.min(Math.floor(score * HISTOGRAM_BINS), HISTOGRAM_BINS - 1)]++;
     }
   }
@@ -131,6 +140,7 @@ function histogramOf(
 }
 
 function mostMissed(
+  query: Query,
   { nodeIds }: SetTable,
   { nodes, wanted }: Sample,
   found: Int32Array,
@@ -140,5 +150,9 @@ function mostMissed(
     .filter((place) => missed(place) > 0)
     .sort((a, b) => missed(b) - missed(a))
     .slice(0, WORST_NODES)
-    .map((place) => ({ node: idText(nodeIds, nodes[place]), wanted: wanted[place], found: found[place] }));
+    .map((place) => ({
+      node: shownId(query, nodeIds, nodes[place]),
+      wanted: wanted[place],
+      found: found[place],
+    }));
 }

@@ -1,10 +1,13 @@
 /** Scores result rows from any source against a sample's true neighbours. Only their ids are read. */
-import { type IdList, idText } from '../../similarity/ids/id-list.js';
+import { SIDE_MARKS } from '../../../schemas/ids.js';
+import { idText, type IdList } from '../../similarity/ids/id-list.js';
 import { IdTable } from '../../similarity/ids/id-table.js';
-import type { Query } from '../../similarity/query.js';
-import { type EdgeColumns, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
+import { isDirected, type Query } from '../../similarity/query.js';
+import { sizeOf, type EdgeColumns, type SetTable } from '../../similarity/sets/columns.js';
 import { PairSet } from '../../similarity/sets/pair-set.js';
+import { markedIds } from '../../similarity/sides.js';
 import { Threshold } from '../../similarity/threshold.js';
+import { pairKey } from '../../similarity/weights.js';
 import { overlapOf, type Sample } from '../sampling/sample.js';
 
 export interface RowEvaluation {
@@ -18,7 +21,7 @@ export interface RowEvaluation {
   readonly found: Int32Array;
 }
 
-/** A row is an edge from its node to its neighbour. Without top-k it counts in both directions. */
+/** A row is an edge from its node to its neighbour. Unless rows are directed, it counts both ways. */
 export function evaluateRows(
   sets: SetTable,
   query: Query,
@@ -31,6 +34,7 @@ export function evaluateRows(
   for (const [place, node] of nodes.entries()) places[node] = place;
   const counts = { rows: 0, unknownRows: 0, checked: 0, wrong: 0, found: new Int32Array(nodes.length) };
   const seen = new PairSet();
+  const isBothWays = !isDirected(query);
 
   function check(node: number, neighbor: number): void {
     const place = places[node];
@@ -42,7 +46,12 @@ export function evaluateRows(
 
   const last = result.at(-1);
   if (last === undefined) return counts;
-  const [nodeOf, neighborOf] = numberings(sets.nodeIds, [last.nodeIds, last.dimensionIds]);
+  const [nodeOf, neighborOf] = numberings(
+    sets.nodeIds,
+    query.twoSided
+      ? [markedIds(last.nodeIds, SIDE_MARKS.first), markedIds(last.dimensionIds, SIDE_MARKS.against)]
+      : [last.nodeIds, last.dimensionIds],
+  );
   for (const { nodes: firsts, dimensions: seconds } of result) {
     for (let row = 0; row < firsts.length; row++, counts.rows++) {
       const [node, neighbor] = [nodeOf[firsts[row]], neighborOf[seconds[row]]];
@@ -51,7 +60,7 @@ export function evaluateRows(
         continue;
       }
       check(node, neighbor);
-      if (query.topK === undefined) check(neighbor, node);
+      if (isBothWays) check(neighbor, node);
     }
   }
   return counts;
@@ -63,11 +72,14 @@ function hitTest(sets: SetTable, query: Query, { nodes, starts, neighbors, overl
   return (place: number, neighbor: number): boolean => {
     const [size, neighborSize] = [sizeOf(sets, nodes[place]), sizeOf(sets, neighbor)];
     const overlap = overlapOf(sets, nodes[place], neighbor);
-    if (!threshold.isMet(overlap, size, neighborSize)) return false;
-    if (query.topK === undefined) return true;
+    const keyOf = (other: number, shared: number) =>
+      pairKey(threshold.measure, sets, nodes[place], other, shared);
+    const isMet = query.weighted
+      ? threshold.isMetByKey(keyOf(neighbor, overlap), overlap)
+      : threshold.isMet(overlap, size, neighborSize);
+    if (!isMet || query.topK === undefined) return isMet;
     const last = starts[place] + wanted[place] - 1;
-    const kthKey = threshold.measure.rankKey(overlaps[last], size, sizeOf(sets, neighbors[last]));
-    return threshold.measure.rankKey(overlap, size, neighborSize) >= kthKey;
+    return keyOf(neighbor, overlap) >= keyOf(neighbors[last], overlaps[last]);
   };
 }
 
@@ -78,7 +90,8 @@ function numberings(nodeIds: IdList, lists: readonly IdList[]): Int32Array[] {
   return lists.map((ids) =>
     new Int32Array(ids.count).map((_, index) => {
       let node = table.internFrom(ids, index);
-      if (node >= nodeIds.count) node = table.internText(idText(ids, index).replace(/^'(?=\s*[=+\-@])/, ''));
+      if (node >= nodeIds.count)
+        node = table.internText(idText(ids, index).replace(/(?<=^\p{Cc}?)'(?=\s*[=+\-@])/u, ''));
       return node < nodeIds.count ? node : -1;
     }),
   );

@@ -3,8 +3,10 @@ import type { IndexedGraph } from '../../engine/batch/indexed-graph.js';
 import type { KernelGraph } from '../../engine/batch/kernel-graph.js';
 import { mix } from '../../similarity/ids/hash.js';
 import type { Query } from '../../similarity/query.js';
-import { ROW_WIDTH, type SetTable, sizeOf } from '../../similarity/sets/columns.js';
+import { QUERY } from '../../similarity/roles.js';
+import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
 import { Threshold } from '../../similarity/threshold.js';
+import { pairKey } from '../../similarity/weights.js';
 import { ThinnedRows } from './thinned-rows.js';
 
 /** Top-k samples shrink until their lists hold no more than this. */
@@ -43,7 +45,13 @@ export function drawSample(indexed: IndexedGraph, request: SampleRequest): Sampl
   const { query, seed, mostTies } = request;
   const { topK } = query;
   const listed = topK === undefined ? 1 : Math.min(topK + mostTies, graph.nodeCount);
-  const nodes = drawNodes(graph, Math.min(request.nodes, Math.max(MOST_LISTED / listed, LEAST_NODES)), seed);
+  const { roles } = graph.sets;
+  const nodeAt = roles ? graph.nodeAt.filter((node) => roles[node] & QUERY) : graph.nodeAt;
+  const nodes = drawNodes(
+    { nodeAt },
+    Math.min(request.nodes, Math.max(MOST_LISTED / listed, LEAST_NODES)),
+    seed,
+  );
   const places = new Int32Array(graph.nodeCount);
   for (let place = 0; place < nodes.length; place++) places[nodes[place]] = place;
 
@@ -51,7 +59,9 @@ export function drawSample(indexed: IndexedGraph, request: SampleRequest): Sampl
   const degrees = new Int32Array(nodes.length);
   const belongs = resultTest(graph.sets, query, nodes.length);
   let comparisons = 0;
-  for (const slice of indexed.index().probe(nodes, topK === undefined ? query : { ...query, topK: listed })) {
+  for (const slice of indexed
+    .indexFor(query)
+    .probe(nodes, topK === undefined ? query : { ...query, topK: listed })) {
     const { cells } = slice;
     comparisons += slice.comparisons;
     for (let at = 0; at < cells.length; at += ROW_WIDTH) {
@@ -68,14 +78,15 @@ export function drawSample(indexed: IndexedGraph, request: SampleRequest): Sampl
     nodes,
     wanted: degrees.map((_, place) => cut(lists.starts[place + 1] - lists.starts[place])),
     degrees: degrees.map(cut),
-    nodeShare: nodes.length === graph.nodeCount ? 1 : nodes.length / graph.nodeCount,
+    nodeShare: nodes.length === nodeAt.length ? 1 : nodes.length / nodeAt.length,
     pairShare: kept.share,
     comparisons,
   };
 }
 
 /** One node from each of `count` equal stretches of the order by size, so that every size has its share. */
-export function drawNodes({ nodeCount, nodeAt }: KernelGraph, count: number, seed: number): Int32Array {
+export function drawNodes({ nodeAt }: Pick<KernelGraph, 'nodeAt'>, count: number, seed: number): Int32Array {
+  const nodeCount = nodeAt.length;
   if (2 * count > nodeCount) return nodeAt.slice();
   const nodes = new Int32Array(count);
   const stretch = nodeCount / nodes.length;
@@ -97,9 +108,11 @@ function resultTest(sets: SetTable, query: Query, places: number) {
   return (place: number, rank: number, cells: Int32Array, at: number): boolean => {
     const size = sizeOf(sets, cells[at]);
     const neighborSize = sizeOf(sets, cells[at + 1]);
-    const key = threshold.measure.rankKey(cells[at + 2], size, neighborSize);
+    const key = pairKey(threshold.measure, sets, cells[at], cells[at + 1], cells[at + 2]);
     if (rank + 1 === topK) kthKeys[place] = key;
-    return key >= kthKeys[place] && threshold.isMet(cells[at + 2], size, neighborSize);
+    return (
+      key >= kthKeys[place] && (query.weighted === true || threshold.isMet(cells[at + 2], size, neighborSize))
+    );
   };
 }
 

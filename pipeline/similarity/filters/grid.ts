@@ -1,5 +1,6 @@
 import { hashBytes } from '../ids/hash.js';
 import { QUERY, TARGET } from '../roles.js';
+import { rolesOfSide } from '../sides.js';
 
 /**
  * The exact strategy, which is the paper's hash-join. Partitions stand in columns, and nodes hash into as many
@@ -19,6 +20,8 @@ export class Grid {
   constructor(
     readonly partitions: number,
     readonly columns = columnsOf(partitions),
+    /** A node then has only the role of its side. */
+    readonly twoSided = false,
   ) {}
 
   /** The partitions that hold the node with this id. */
@@ -30,7 +33,9 @@ export class Grid {
       if (column !== own) holders.push(column + columns * (hash % this.rowsIn(column)));
       else for (let partition = column; partition < partitions; partition += columns) holders.push(partition);
     }
-    return holders;
+    return this.twoSided
+      ? holders.filter((partition) => this.rolesIn(partition, id, start, end) !== 0)
+      : holders;
   }
 
   /** Those of the node with this id. A partition does not hold a node that has none. */
@@ -39,7 +44,8 @@ export class Grid {
     const column = partition % columns;
     const isQuery = hashBytes(id, start, end, 0) % this.rowsIn(column) === (partition - column) / columns;
     const isTarget = columns === 1 || hashBytes(id, start, end, COLUMN_SEED) % columns === column;
-    return (isQuery ? QUERY : 0) | (isTarget ? TARGET : 0);
+    const roles = (isQuery ? QUERY : 0) | (isTarget ? TARGET : 0);
+    return this.twoSided ? roles & rolesOfSide(id[start]) : roles;
   }
 
   private rowsIn(column: number): number {

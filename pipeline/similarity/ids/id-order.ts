@@ -66,3 +66,15 @@ export function idPrecedes({ bytes, offsets }: IdList, a: number, b: number, dep
   }
   return atB < offsets[b + 1];
 }
+
+/** An id's place in a list that is in order, or -1. */
+export function findSorted({ bytes, offsets, count }: IdList, id: string): number {
+  const wanted = Buffer.from(id);
+  for (let [low, high] = [0, count]; low < high;) {
+    const middle = (low + high) >>> 1;
+    const order = wanted.compare(bytes, offsets[middle], offsets[middle + 1]);
+    if (order === 0) return middle;
+    [low, high] = order < 0 ? [low, middle] : [middle + 1, high];
+  }
+  return -1;
+}

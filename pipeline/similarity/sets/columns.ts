@@ -29,6 +29,8 @@ export interface SetTable extends EdgeValues {
   readonly dimensionIds: IdList;
   readonly offsets: Int32Array;
   readonly members: Int32Array;
+  /** By node: its bits from roles.ts. By default it has both. With roles, an exact join's rows are directed. */
+  readonly roles?: Uint8Array;
 }
 
 export const ROW_WIDTH = 3;
@@ -40,6 +42,8 @@ export interface RowBlock {
   readonly count: number;
   /** Empty in a run that only counts. */
   readonly cells: Int32Array;
+  /** With weights: each row's rank key. */
+  readonly keys?: Float64Array;
 }
 
 export function sizeOf({ offsets }: SetTable, node: number): number {
@@ -51,23 +55,26 @@ export function keepRows(
   block: RowBlock,
   keeps: (node: number, neighbor: number, overlap: number) => boolean,
 ): RowBlock {
-  const { cells } = block;
+  const { cells, keys } = block;
   let kept = 0;
   for (let at = 0; at < cells.length; at += ROW_WIDTH) {
     if (!keeps(cells[at], cells[at + 1], cells[at + 2])) continue;
+    if (keys) keys[kept / ROW_WIDTH] = keys[at / ROW_WIDTH];
     for (let column = 0; column < ROW_WIDTH; column++) cells[kept++] = cells[at + column];
   }
   return { ...block, count: kept / ROW_WIDTH, cells: cells.subarray(0, kept) };
 }
 
-export function pairAt({ sets, measure, cells }: RowBlock, row: number): Pair {
+export function pairAt({ sets, measure, cells, keys }: RowBlock, row: number): Pair {
   const node = cells[ROW_WIDTH * row];
   const neighbor = cells[ROW_WIDTH * row + 1];
   const overlap = cells[ROW_WIDTH * row + 2];
   return {
     node: idText(sets.nodeIds, node),
     neighbor: idText(sets.nodeIds, neighbor),
-    score: measure.score(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
+    score: keys
+      ? measure.scoreOfKey(keys[row])
+      : measure.score(overlap, sizeOf(sets, node), sizeOf(sets, neighbor)),
     overlap,
   };
 }

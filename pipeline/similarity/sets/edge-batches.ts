@@ -1,6 +1,6 @@
 import { InputError, OptionError } from '../../../schemas/errors.js';
 import { idFault } from '../../../schemas/ids.js';
-import type { ReadOptions } from '../../../schemas/options/files.js';
+import type { InputOptions } from '../../../schemas/options/files.js';
 import type { EdgeColumns } from './columns.js';
 import { EdgeCollector } from './edge-collector.js';
 import { TextEdges } from './text-edges.js';
@@ -8,13 +8,13 @@ import { RowValues } from './value-columns.js';
 
 /** Text, or an integer that stands for its decimal text. */
 export type Id = string | number | bigint;
-/** Further entries are read only if an option gives their position, as `timeColumn: 3` does. */
+/** Further entries are read only if an option gives their position, as `timeColumn: 3` does. `weighted` reads the third. */
 export type Edge = readonly [node: Id, dimension: Id, ...values: (Id | Date)[]];
 
 /** The batches of a graph that a program hands over edge by edge. */
 export async function* edgeBatches(
   edges: Iterable<Edge> | AsyncIterable<Edge>,
-  options: ReadOptions = {},
+  options: InputOptions = {},
 ): AsyncGenerator<EdgeColumns> {
   const values = new RowValues(options);
   const places = values.columns.map(({ option, column }) => {

@@ -34,14 +34,15 @@ export class ExpiryQueue {
   }
 
   rebuild(): void {
-    const { starts, lengths, payloads } = this.store.rows;
+    const { starts, lengths } = this.store.rows;
+    const times = this.store.times as Float64Array;
     this.queue.clear();
     this.queue.shrink();
     [this.times, this.isQueued] = [new Float64Array(0), new Uint8Array(0)];
     for (let node = 0; node < this.store.nodeIds.count; node++) {
       let oldest = Infinity;
       for (let at = starts[node]; at < starts[node] + lengths[node]; at++)
-        oldest = Math.min(oldest, (payloads as Float64Array)[at]);
+        oldest = Math.min(oldest, times[at]);
       this.note(node, oldest);
     }
   }

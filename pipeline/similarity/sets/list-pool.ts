@@ -6,8 +6,8 @@ const MOST_CELLS = 2 ** 31 - 1;
 export interface PoolOptions {
   /** The cells of one item. Starts and lengths count items. */
   readonly width?: number;
-  /** Each item has a double beside it. */
-  readonly payloads?: boolean;
+  /** How many doubles each item has beside it. */
+  readonly payloads?: number;
   /** The room that a list gets beyond its length when all are laid out, as a share of that. */
   readonly slack?: number;
 }
@@ -19,7 +19,7 @@ export interface PoolOptions {
  */
 export class ListPool {
   cells = new Int32Array(0);
-  payloads: Float64Array | undefined;
+  payloads: Float64Array[];
   starts = new Int32Array(0);
   lengths = new Int32Array(0);
   /** The sum of the lengths. */
@@ -32,9 +32,9 @@ export class ListPool {
   private readonly width: number;
   private readonly slack: number;
 
-  constructor({ width = 1, payloads = false, slack = 1 / 8 }: PoolOptions = {}) {
+  constructor({ width = 1, payloads = 0, slack = 1 / 8 }: PoolOptions = {}) {
     [this.width, this.slack] = [width, slack];
-    if (payloads) this.payloads = new Float64Array(0);
+    this.payloads = Array.from({ length: payloads }, () => new Float64Array(0));
   }
 
   /** Makes the lists below `count` exist. New ones are empty. */
@@ -60,13 +60,13 @@ export class ListPool {
   }
 
   /** For an empty pool: copies lists that lie end to end. */
-  adopt(offsets: Int32Array, cells: Int32Array, payloads?: Float64Array): void {
+  adopt(offsets: Int32Array, cells: Int32Array, payloads: Float64Array[] = []): void {
     this.reserve(offsets.length - 1);
     for (let list = 0; list < offsets.length - 1; list++)
       this.lengths[list] = offsets[list + 1] - (this.starts[list] = offsets[list]);
     this.size = cells.length;
     this.cells = cells as Int32Array<ArrayBuffer>;
-    this.payloads &&= payloads ?? this.payloads;
+    this.payloads = payloads;
     this.pack(0);
   }
 
@@ -129,7 +129,7 @@ export class ListPool {
       Math.floor(MOST_CELLS / width),
     );
     const cells = new Int32Array(width * this.capacity);
-    const payloads = this.payloads && new Float64Array(this.capacity);
+    const payloads = this.payloads.map(() => new Float64Array(this.capacity));
     let end = 0;
     for (let list = 0; list < starts.length; list++) {
       if (copies) this.copy(list, cells, payloads, end);
@@ -139,13 +139,13 @@ export class ListPool {
     [this.cells, this.payloads, this.end] = [cells, payloads, end];
   }
 
-  private copy(list: number, cells: Int32Array, payloads: Float64Array | undefined, to: number): void {
+  private copy(list: number, cells: Int32Array, payloads: Float64Array[], to: number): void {
     const { width, cells: source } = this;
     const start = this.starts[list];
     const length = this.lengths[list];
     for (let at = 0, from = width * start, into = width * to; at < width * length; at++)
       cells[into + at] = source[from + at];
-    if (payloads && this.payloads)
-      for (let at = 0; at < length; at++) payloads[to + at] = this.payloads[start + at];
+    for (let column = 0; column < payloads.length; column++)
+      for (let at = 0; at < length; at++) payloads[column][to + at] = this.payloads[column][start + at];
   }
 }

@@ -3,7 +3,7 @@ import { lowerBound, SortedLists } from './sorted-lists.js';
 
 /**
  * For each dimension, the nodes that have it. A posting is a node under a tag for its roles, so that those which
- * are only targets come first, and those which are only queries last.
+ * are only targets come first, and those which are only queries last. Its payload is the edge's weight, if any.
  */
 
 export const NODE_BITS = 0x1fffffff;
@@ -15,8 +15,14 @@ const tagOf = (roles: number) => (roles === QUERY ? ONLY_QUERY : roles === TARGE
 export class Postings extends SortedLists {
   private readonly one = new Int32Array(1);
 
-  constructor(rows: SortedLists, roles: Uint8Array, nodeLimit: number, frequencies: Int32Array) {
-    super();
+  constructor(
+    rows: SortedLists,
+    roles: Uint8Array,
+    nodeLimit: number,
+    frequencies: Int32Array,
+    weights?: Float64Array,
+  ) {
+    super({ payloads: weights ? 1 : 0 });
     this.layOut(frequencies);
     const { cells } = this;
     const next = this.starts.slice();
@@ -24,6 +30,8 @@ export class Postings extends SortedLists {
       for (let node = 0, tag = tagOf(role); node < nodeLimit; node++) {
         if (roles[node] !== role) continue;
         const end = rows.starts[node] + rows.lengths[node];
+        for (let at = rows.starts[node]; weights && at < end; at++)
+          this.payloads[0][next[rows.cells[at]]] = weights[at];
         for (let at = rows.starts[node]; at < end; at++) cells[next[rows.cells[at]]++] = tag | node;
       }
     }
@@ -37,6 +45,10 @@ export class Postings extends SortedLists {
   unpost(dimension: number, node: number, roles: number): void {
     this.one[0] = tagOf(roles) | node;
     this.remove(dimension, this.one, 1);
+  }
+
+  weigh(dimension: number, node: number, roles: number, weight: number): void {
+    this.payloads[0][this.find(dimension, tagOf(roles) | node)] = weight;
   }
 
   /** Where in `cells` the nodes begin that a node of these roles can pair with. */

@@ -45,6 +45,7 @@ export class SetEditor {
         continue;
       }
       this.edit(op, node, deltas);
+      if (this.store.weights && op !== Op.remove) this.weigh(node, block.weights, deltas);
       if (this.expiry && op !== Op.remove) this.stamp(node, block.times, this.expiry);
       changes += op === Op.add || op === Op.remove ? end - start : 1;
     }
@@ -111,10 +112,20 @@ export class SetEditor {
     }
   }
 
+  /** An edge's weight is that of its last add. */
+  private weigh(node: number, given: readonly number[], deltas?: DeltaBatch): void {
+    const { dimensions, start, end } = this.edits;
+    for (let index = start; index < end; index++) {
+      if (!this.store.weigh(node, dimensions[index], given.at(index) ?? 1)) continue;
+      deltas?.note(node, dimensions, index, index + 1, false);
+      deltas?.note(node, dimensions, index, index + 1, true, given);
+    }
+  }
+
   /** An edge's time is the highest of its adds. */
   private stamp(node: number, given: readonly number[], expiry: ExpiryQueue): void {
     const { rows } = this.store;
-    const times = rows.payloads as Float64Array;
+    const times = this.store.times as Float64Array;
     for (let index = this.edits.start; index < this.edits.end; index++) {
       const at = rows.find(node, this.edits.dimensions[index]);
       times[at] = Math.max(times[at], given.at(index) ?? -Infinity);
@@ -127,7 +138,7 @@ export class SetEditor {
     const { rows } = this.store;
     const cutoff = this.clock - (this.window ?? 0);
     for (let node; expiry && (node = expiry.take(cutoff)) >= 0;) {
-      const times = rows.payloads as Float64Array;
+      const times = this.store.times as Float64Array;
       let oldest = Infinity;
       for (let at = rows.starts[node], end = at + rows.lengths[node]; at < end; at++) {
         if (times[at] <= cutoff) picked.push(rows.cells[at]);

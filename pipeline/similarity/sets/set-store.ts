@@ -13,8 +13,9 @@ import { SortedLists } from './sorted-lists.js';
  */
 
 export interface SetStoreOptions {
-  /** Each edge has a time, as its payload in `rows`. */
+  /** Each edge has a time, a weight or both. */
   readonly timed?: boolean;
+  readonly weighted?: boolean;
   /** From a node's id. By default every node is both a query and a target. */
   readonly rolesOf?: (bytes: Uint8Array, start: number, end: number) => number;
   /** Ids without an edge are left until they outnumber the others by this much. */
@@ -42,16 +43,31 @@ export class SetStore {
   private pinned = 0;
 
   constructor(private readonly options: SetStoreOptions = {}) {
-    this.rows = new SortedLists({ payloads: options.timed });
+    this.rows = new SortedLists({ payloads: Number(options.timed ?? 0) + Number(options.weighted ?? 0) });
   }
 
   get edgeCount(): number {
     return this.rows.size;
   }
 
+  /** Beside the cells of `rows`, until any set changes. */
+  get times(): Float64Array | undefined {
+    return this.options.timed ? this.rows.payloads[0] : undefined;
+  }
+
+  get weights(): Float64Array | undefined {
+    return this.options.weighted ? this.rows.payloads.at(-1) : undefined;
+  }
+
   /** Built on first use, and kept current from then on. */
   get postings(): Postings {
-    return (this.built ??= new Postings(this.rows, this.roles, this.nodeIds.count, this.frequencies));
+    return (this.built ??= new Postings(
+      this.rows,
+      this.roles,
+      this.nodeIds.count,
+      this.frequencies,
+      this.weights,
+    ));
   }
 
   get isWasteful(): boolean {
@@ -109,12 +125,28 @@ export class SetStore {
     }
   }
 
+  /** For an edge that it has. Returns whether that has changed its weight. */
+  weigh(node: number, dimension: number, weight: number): boolean {
+    const weights = this.weights as Float64Array;
+    const at = this.rows.find(node, dimension);
+    if (weights[at] === weight) return false;
+    weights[at] = weight;
+    this.built?.weigh(dimension, node, this.roles[node], weight);
+    return true;
+  }
+
   /** Fills an empty store. The table's numbers become its own. */
-  load({ nodeIds, dimensionIds, offsets, members, times }: SetTable): void {
+  load({ nodeIds, dimensionIds, offsets, members, times, weights }: SetTable): void {
     for (let node = 0; node < nodeIds.count; node++) this.nodeIds.internFrom(nodeIds, node);
     for (let id = 0; id < dimensionIds.count; id++) this.dimensionIds.internFrom(dimensionIds, id);
     this.reserve();
-    this.rows.adopt(offsets, members, times);
+    const { timed, weighted } = this.options;
+    const payloads = [...(timed ? [times] : []), ...(weighted ? [weights] : [])];
+    this.rows.adopt(
+      offsets,
+      members,
+      payloads.map((given) => given ?? new Float64Array(0)),
+    );
     this.nodeCount = nodeIds.count;
     for (let at = 0; at < members.length; at++)
       if (this.frequencies[members[at]]++ === 0) this.dimensionCount++;
@@ -126,13 +158,15 @@ export class SetStore {
     const nodes = nodesInIdOrder(this.nodeIds, lengths);
     const offsets = new Int32Array(nodes.length + 1);
     const members = new Int32Array(this.edgeCount);
+    const [own, weights] = [this.weights, this.weights && new Float64Array(this.edgeCount)];
     for (let index = 0, to = 0; index < nodes.length; index++) {
       const end = starts[nodes[index]] + lengths[nodes[index]];
+      if (own) weights?.set(own.subarray(starts[nodes[index]], end), to);
       for (let from = starts[nodes[index]]; from < end;) members[to++] = cells[from++];
       offsets[index + 1] = to;
     }
     const nodeIds = pickIds(this.nodeIds, nodes);
-    return { sets: { nodeIds, dimensionIds: this.dimensionIds, offsets, members }, nodes };
+    return { sets: { nodeIds, dimensionIds: this.dimensionIds, offsets, members, weights }, nodes };
   }
 
   /** Forgets the ids without an edge, but for the nodes that are marked. The order of numbers stays. Returns each node's new number, or -1. */

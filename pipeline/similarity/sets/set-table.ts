@@ -49,13 +49,13 @@ export function buildSetTable(batches: EdgeColumns[]): SetTable {
 }
 
 /** The table with some of its edges, by their place in `members`. Nodes that are left empty go; dimensions keep their numbers. */
-export function keepEdges(sets: SetTable, keeps: (edge: number) => boolean): SetTable {
+export function keepEdges(sets: SetTable, keeps: (edge: number, node: number) => boolean): SetTable {
   const edges = new Int32Array(sets.members.length);
   const nodes = new Int32Array(sets.nodeIds.count);
   const offsets = new Int32Array(nodes.length + 1);
   let [edgeCount, nodeCount] = [0, 0];
   for (let node = 0, edge = 0; node < nodes.length; node++) {
-    for (; edge < sets.offsets[node + 1]; edge++) if (keeps(edge)) edges[edgeCount++] = edge;
+    for (; edge < sets.offsets[node + 1]; edge++) if (keeps(edge, node)) edges[edgeCount++] = edge;
     if (edgeCount === offsets[nodeCount]) continue;
     nodes[nodeCount++] = node;
     offsets[nodeCount] = edgeCount;

@@ -61,7 +61,7 @@ export class SortedLists extends ListPool {
       if (at < end && cells[at] === value) throw new Error('an edge was added twice');
       this.shift(at, end, index + 1);
       cells[at + index] = value;
-      if (payloads) payloads[at + index] = -Infinity;
+      for (let column = 0; column < payloads.length; column++) payloads[column][at + index] = -Infinity;
       end = at;
     }
   }
@@ -80,8 +80,9 @@ export class SortedLists extends ListPool {
   }
 
   private shift(start: number, end: number, by: number): void {
-    const { cells } = this;
-    this.payloads?.copyWithin(start + by, start, end);
+    const { cells, payloads } = this;
+    for (let column = 0; column < payloads.length; column++)
+      payloads[column].copyWithin(start + by, start, end);
     if (end - start > SHORT) cells.copyWithin(start + by, start, end);
     else if (by > 0) for (let at = end - 1; at >= start; at--) cells[at + by] = cells[at];
     else for (let at = start; at < end; at++) cells[at + by] = cells[at];

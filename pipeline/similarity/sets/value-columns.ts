@@ -1,6 +1,6 @@
 /** The numbers that an edge may carry beside its ids, each read from a column that an option names. */
 import { InputError } from '../../../schemas/errors.js';
-import type { ReadOptions } from '../../../schemas/options/files.js';
+import type { InputOptions } from '../../../schemas/options/files.js';
 import { parseTime } from '../../../schemas/times.js';
 import { parseWeight } from '../../../schemas/weights.js';
 import type { EdgeValues } from './columns.js';
@@ -39,11 +39,7 @@ export const VALUE_KINDS: readonly ValueKind[] = [
     option: 'weightColumn',
     flag: '--weight-column',
     parser: () => parseWeight,
-    merge(one, other) {
-      if (one + other === Infinity)
-        throw new InputError("an edge's weights add up to more than a number holds");
-      return one + other;
-    },
+    merge: (one, other) => one + other,
     neutral: 0,
   },
 ];
@@ -62,7 +58,7 @@ export class RowValues {
   weightless = false;
   private readonly parsers: readonly ((value: unknown) => number)[];
 
-  constructor(options: ReadOptions = {}) {
+  constructor(options: InputOptions = {}) {
     this.columns = VALUE_KINDS.flatMap((kind) => {
       const column = options[kind.option];
       return column === undefined ? [] : [{ ...kind, column }];

@@ -1,6 +1,6 @@
 import { EditWriter, Op, type EditBlock } from '../../../schemas/codecs/edit-block.js';
 import type { IdList } from '../ids/id-list.js';
-import type { SetTable } from './columns.js';
+import type { EdgeValues, SetTable } from './columns.js';
 import type { SetStore } from './set-store.js';
 
 /** From numbered sets to edits. */
@@ -10,7 +10,9 @@ interface Ids {
   readonly dimensionIds: IdList;
 }
 
-/** One entry, for the dimensions `cells[start .. end)`. Their times, if any, lie beside them. */
+const NO_VALUES: EdgeValues = {};
+
+/** One entry, for the dimensions `cells[start .. end)`. Their values, if any, lie beside them. */
 export function writeEdit(
   writer: EditWriter,
   op: Op,
@@ -19,7 +21,7 @@ export function writeEdit(
   cells: Int32Array,
   start: number,
   end: number,
-  times?: Float64Array,
+  { times, weights }: EdgeValues = NO_VALUES,
 ): void {
   const { bytes, offsets } = dimensionIds;
   writer.begin(op);
@@ -28,14 +30,15 @@ export function writeEdit(
   for (let at = start; at < end; at++) {
     writer.bytes.span(bytes, offsets[cells[at]], offsets[cells[at] + 1]);
     if (times) writer.time(times[at]);
+    if (weights) writer.weight(at - start, weights[at]);
   }
   writer.end();
 }
 
 /** Adds a node's whole set. */
 export function writeSet(writer: EditWriter, store: SetStore, node: number): void {
-  const { cells, starts, lengths, payloads } = store.rows;
-  writeEdit(writer, Op.add, store, node, cells, starts[node], starts[node] + lengths[node], payloads);
+  const { cells, starts, lengths } = store.rows;
+  writeEdit(writer, Op.add, store, node, cells, starts[node], starts[node] + lengths[node], store);
 }
 
 /** A large set is cut into entries of about this many bytes, so that a block fits any broker's record. */
@@ -46,7 +49,7 @@ export function* editsOfTable(
   sets: SetTable,
   partitionOf: (node: number) => number = () => 0,
 ): Iterable<{ block: EditBlock; done: number }> {
-  const { offsets, members, times, nodeIds } = sets;
+  const { offsets, members, nodeIds } = sets;
   const idOffsets = sets.dimensionIds.offsets;
   const writers = new Map<number, EditWriter>();
   for (let node = 0; node < nodeIds.count; node++) {
@@ -55,8 +58,8 @@ export function* editsOfTable(
     if (writer === undefined) writers.set(partition, (writer = new EditWriter()));
     for (let start = offsets[node], end = start; start < offsets[node + 1]; start = end) {
       for (let bytes = 0; bytes < ENTRY_BYTES && end < offsets[node + 1]; end++)
-        bytes += 10 + idOffsets[members[end] + 1] - idOffsets[members[end]];
-      writeEdit(writer, Op.add, sets, node, members, start, end, times);
+        bytes += 18 + idOffsets[members[end] + 1] - idOffsets[members[end]];
+      writeEdit(writer, Op.add, sets, node, members, start, end, sets);
       if (writer.isFull) yield { block: writer.close(partition), done: node / nodeIds.count };
     }
   }

@@ -1,9 +1,14 @@
+import { SIDE_MARKS } from '../../../schemas/ids.js';
 import type { Neighbor, PartialPair } from '../../../schemas/records.js';
 import type { Counters } from '../../dataflow/stage.js';
 import type { Results } from '../flows.js';
 
 /** What settled pairs do to the result's rows. In matching they also retire their nodes. */
-export function rowChanges(pairs: readonly PartialPair[], counters: Counters): Results['record'][] {
+export function rowChanges(
+  pairs: readonly PartialPair[],
+  counters: Counters,
+  twoSided = false,
+): Results['record'][] {
   const changes: Results['record'][] = [];
   counters.count('pairs', pairs.length);
   for (const { node, neighbor, score, overlap, round } of pairs) {
@@ -12,7 +17,10 @@ export function rowChanges(pairs: readonly PartialPair[], counters: Counters): R
     );
     if (round === 0 || overlap === 0) continue;
     counters.count(`pairs.${round}`, 1);
-    changes.push({ op: 'retire', node, round }, { op: 'retire', node: neighbor, round });
+    for (const paired of twoSided
+      ? [SIDE_MARKS.first + node, SIDE_MARKS.against + neighbor]
+      : [node, neighbor])
+      changes.push({ op: 'retire', node: paired, round });
   }
   return changes;
 }

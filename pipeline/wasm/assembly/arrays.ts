@@ -40,3 +40,9 @@ export function lowerBound<T>(column: Column<T>, start: i32, end: i32, value: T)
   }
   return start + i32(column[start] < value);
 }
+
+/** See ../portable.ts. */
+// @inline
+export function raised(powers: Doubles, size: f64, which: i32): f64 {
+  return powers[2 * <i32>size + which];
+}

@@ -11,3 +11,4 @@ export { joinBuckets } from './lsf/buckets';
 export { groupSegments } from './lsf/grouping';
 export { raiseKthBest, writeSummaries } from './lsf/summaries';
 export { fillSegments, hashMembers } from './lsf/survivors';
+export { invertWeighted, probeWeighted } from './exact/weighted';

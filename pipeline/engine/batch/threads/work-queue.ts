@@ -22,6 +22,8 @@ export interface Slice {
   readonly comparisons: number;
   readonly count: number;
   readonly cells: Int32Array<ArrayBuffer>;
+  /** With weights. */
+  readonly keys?: Float64Array;
 }
 
 /** Takes grains from the shared `cursor` until none is left. */
@@ -33,6 +35,7 @@ export function* workOnQueue(
 ): Iterable<Slice> {
   const { buffer } = structs.memory;
   const [rows] = new Uint32Array(buffer, structs.addressOf('output', 'rows'), 1);
+  const [keysAt] = new Uint32Array(buffer, structs.addressOf('output', 'keys'), 1);
   const rowCount = new Int32Array(buffer, structs.addressOf('output', 'rowCount'), 1);
   const comparisons = new Float64Array(buffer, structs.addressOf('output', 'comparisons'), 1);
   let itemsDone = 0;
@@ -40,7 +43,9 @@ export function* workOnQueue(
 
   function report(): Slice {
     const cells = new Int32Array(buffer, rows, countOnly ? 0 : rowCount[0] * ROW_WIDTH).slice();
-    const slice = { itemsDone, comparisons: comparisons[0], count: rowCount[0], cells };
+    const keys =
+      keysAt === 0 ? undefined : new Float64Array(buffer, keysAt, cells.length / ROW_WIDTH).slice();
+    const slice = { itemsDone, comparisons: comparisons[0], count: rowCount[0], cells, keys };
     itemsDone = rowCount[0] = comparisons[0] = 0;
     lastReport = performance.now();
     return slice;

@@ -3,7 +3,7 @@ import type { Measure } from '../../../similarity/measure.js';
 import { grown } from '../../../similarity/sets/grow.js';
 import { IntList } from '../../../similarity/sets/int-list.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
-import { neighborAt, overlapAt } from '../../top-k-list.js';
+import { keyAt, neighborAt, overlapAt } from '../../top-k-list.js';
 import type { Reporter } from '../reporter.js';
 import type { TopKLists } from './top-k-lists.js';
 
@@ -20,6 +20,8 @@ export class ListJournal {
   private readonly records = new IntList();
   /** A neighbour and an overlap for each. */
   private readonly rows = new IntList();
+  /** With weights, each row's key too. */
+  private keys: number[] = [];
   private readonly resized = new IntList();
   /** By node: where its record ends, or 0. */
   private ends = new Int32Array(0);
@@ -27,6 +29,8 @@ export class ListJournal {
   private sizes = new Int32Array(0);
   /** By node: its overlap in the old list that is being compared. Otherwise 0. */
   private oldOverlaps = new Int32Array(0);
+  /** With weights: its key there. */
+  private oldKeys = new Float64Array(0);
 
   constructor(
     private readonly store: SetStore,
@@ -50,6 +54,7 @@ export class ListJournal {
     this.ends = grown(this.ends, count);
     this.sizes = grown(this.sizes, count);
     this.oldOverlaps = grown(this.oldOverlaps, count);
+    if (this.measure.isWeighted) this.oldKeys = grown(this.oldKeys, count);
   }
 
   /** Call it before the node's set changes, once a batch. */
@@ -71,6 +76,7 @@ export class ListJournal {
       const neighbor = neighborAt(lists.entries, at);
       rows.push(neighbor);
       rows.push(neighbor === rescored ? values[record + BEFORE] : overlapAt(lists.entries, at));
+      if (this.measure.isWeighted) this.keys.push(keyAt(lists.entries, at));
     }
     values[record + NEIGHBOR] = WHOLE;
     values[record + BEFORE] = first;
@@ -79,7 +85,7 @@ export class ListJournal {
 
   /** In place of `touch`, for a row that stays among the first k. */
   touchRow(node: number, neighbor: number, overlapBefore: number, overlap: number): void {
-    if (this.ends[node] === 0) this.open(node, neighbor, overlapBefore, overlap);
+    if (this.ends[node] === 0 && !this.measure.isWeighted) this.open(node, neighbor, overlapBefore, overlap);
     else this.touch(node);
   }
 
@@ -96,17 +102,29 @@ export class ListJournal {
     const end = start + Math.min(lists.lengthOf(node), this.topK);
     let isChanged = false;
     if (values[record + NEIGHBOR] !== WHOLE)
-      isChanged = this.reportRow(node, values[record + NEIGHBOR], first, last, reporter);
+      isChanged = this.reportRow(node, values[record + NEIGHBOR], first, last, 0, reporter);
     else {
       const rows = this.rows.values;
       reporter.rowCount += end - start - (last - first) / 2;
       for (let row = first; row < last; row += 2) oldOverlaps[rows[row]] = -rows[row + 1];
+      for (let row = first; this.measure.isWeighted && row < last; row += 2)
+        this.oldKeys[rows[row]] = this.keys[row / 2];
       for (let at = start; at < end; at++) oldOverlaps[neighborAt(entries, at)] *= -1;
       for (let row = first; row < last; row += 2)
-        if (oldOverlaps[rows[row]] < 0 && this.reportRow(node, rows[row], 1, 0, reporter)) isChanged = true;
+        if (oldOverlaps[rows[row]] < 0 && this.reportRow(node, rows[row], 1, 0, 0, reporter))
+          isChanged = true;
       for (let at = start; at < end; at++) {
         const neighbor = neighborAt(entries, at);
-        if (this.reportRow(node, neighbor, oldOverlaps[neighbor], overlapAt(entries, at), reporter))
+        if (
+          this.reportRow(
+            node,
+            neighbor,
+            oldOverlaps[neighbor],
+            overlapAt(entries, at),
+            keyAt(entries, at),
+            reporter,
+          )
+        )
           isChanged = true;
       }
       for (let row = first; row < last; row += 2) oldOverlaps[rows[row]] = 0;
@@ -119,6 +137,7 @@ export class ListJournal {
     for (let at = 0; at < this.resized.length; at++) this.sizes[this.resized.values[at]] = 0;
     this.records.clear();
     this.rows.clear();
+    if (this.keys.length > 0) this.keys = [];
     this.resized.clear();
   }
 
@@ -137,11 +156,15 @@ export class ListJournal {
     neighbor: number,
     overlapBefore: number,
     overlap: number,
+    key: number,
     reporter: Reporter,
   ): boolean {
     const { store, measure, sizes } = this;
     let previous = 0;
-    if (overlapBefore === overlap) {
+    if (overlapBefore === overlap && measure.isWeighted) {
+      if (this.oldKeys[neighbor] === key) return false;
+      previous = measure.scoreOfKey(this.oldKeys[neighbor]);
+    } else if (overlapBefore === overlap) {
       if ((sizes[node] | sizes[neighbor]) === 0) return false;
       const size = store.sizeOf(node);
       const neighborSize = store.sizeOf(neighbor);
@@ -151,7 +174,10 @@ export class ListJournal {
         return false;
       if (reporter.needsPrevious) previous = measure.score(overlap, sizeBefore, neighborSizeBefore);
     }
-    if (!reporter.takesLists) reporter.row(node, neighbor, overlap, previous);
+    if (reporter.takesLists) return true;
+    const score =
+      overlap === 0 ? 0 : measure.scoreOfEntry(key, overlap, store.sizeOf(node), store.sizeOf(neighbor));
+    reporter.row(node, neighbor, overlap, score, previous);
     return true;
   }
 }

@@ -1,12 +1,13 @@
 import type { Neighbor } from '../../../../schemas/records.js';
-import { idText } from '../../../similarity/ids/id-list.js';
 import { idPrecedes } from '../../../similarity/ids/id-order.js';
 import { TARGET } from '../../../similarity/roles.js';
 import { IntList } from '../../../similarity/sets/int-list.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
+import { shownId } from '../../../similarity/sides.js';
 import type { Threshold } from '../../../similarity/threshold.js';
 import { ListEntries } from '../../list-entries.js';
 import { beats, keyAt, neighborAt, overlapAt, pushHeap, replaceWorst, sortHeap } from '../../top-k-list.js';
+import type { LiveIndex } from '../overlaps/live-index.js';
 import type { Overlaps } from '../overlaps/tally.js';
 import { screenHolders, screenNeighbors } from './screen.js';
 
@@ -19,22 +20,33 @@ export class Ranking {
   /** How many passed the screen in the last `select`. Ties always do. */
   examined = 0;
   private readonly screened = new IntList();
+  private readonly store: SetStore;
+  private readonly threshold: Threshold;
 
-  constructor(
-    private readonly store: SetStore,
-    private readonly threshold: Threshold,
-  ) {
-    this.entries = new ListEntries((a, b) => idPrecedes(store.nodeIds, a, b));
-    this.ignoresOwnSize = threshold.measure.sum === 0 && threshold.measure.shared === 0;
+  constructor(private readonly index: LiveIndex) {
+    ({ store: this.store, threshold: this.threshold } = index);
+    this.entries = new ListEntries((a, b) => idPrecedes(this.store.nodeIds, a, b));
+    const { product, own, isWeighted } = this.threshold.measure;
+    this.ignoresOwnSize = product + own > 0 && !isWeighted;
   }
 
+  /** Without weights. */
   keyOf(overlap: number, size: number, neighborSize: number): number {
     return this.threshold.measure.rankKey(overlap, this.ignoresOwnSize ? 1 : size, neighborSize);
   }
 
+  /** Whether a pair that has this key meets the threshold. */
+  isMet(key: number, overlap: number, size: number, neighborSize: number): boolean {
+    const { threshold } = this;
+    return threshold.measure.isWeighted
+      ? threshold.isMetByKey(key, overlap)
+      : threshold.isMet(overlap, size, neighborSize);
+  }
+
   /** Sorts the best targets that meet the threshold into `entries`. Returns how many there are. */
   select(overlaps: Overlaps, size: number, limit: number): number {
-    const { entries, threshold, screened } = this;
+    const { entries, screened } = this;
+    const { weighted } = this.index;
     const { counts, length } = overlaps;
     const { roles } = this.store;
     const sizes = this.store.rows.lengths;
@@ -44,22 +56,12 @@ export class Ranking {
     // The bar rises quickly at first, so the first stretches are short.
     for (let start = 0, end = 0; start < length; start = end) {
       end = Math.min(2 * start + 32, start + 4096, length);
-      const bar = held < limit ? 0 : keyAt(entries, 0);
-      screenNeighbors(
-        threshold.measure,
-        overlaps,
-        start,
-        end,
-        this.ignoresOwnSize ? 1 : size,
-        bar,
-        sizes,
-        screened,
-      );
+      this.mayEnter(overlaps, size, held < limit ? 0 : keyAt(entries, 0), start, end);
       this.examined += screened.length;
       for (let at = 0; at < screened.length; at++) {
         const other = screened.values[at];
-        if ((roles[other] & TARGET) === 0 || !threshold.isMet(counts[other], size, sizes[other])) continue;
-        const key = this.keyOf(counts[other], size, sizes[other]);
+        const key = weighted ? weighted.keyOf(other) : this.keyOf(counts[other], size, sizes[other]);
+        if ((roles[other] & TARGET) === 0 || !this.isMet(key, counts[other], size, sizes[other])) continue;
         if (held < limit) pushHeap(entries, 0, held++, key, other, counts[other]);
         else if (beats(entries, key, other, 0)) replaceWorst(entries, 0, held, key, other, counts[other]);
       }
@@ -70,25 +72,35 @@ export class Ranking {
 
   /** Those whose lists, with these bounds, may admit a node of this size. It holds until the next call. */
   mayAdmit(overlaps: Overlaps, size: number, bounds: Float64Array): IntList {
+    const { screened } = this;
+    const { measure } = this.threshold;
+    const { weighted } = this.index;
     const sizes = this.ignoresOwnSize ? undefined : this.store.rows.lengths;
-    screenHolders(this.threshold.measure, overlaps, size, bounds, sizes, this.screened);
-    return this.screened;
+    if (weighted)
+      screenHolders(measure, overlaps, weighted.sharedBack, weighted.norm, bounds, weighted.norms, screened);
+    else screenHolders(measure, overlaps, overlaps.counts, size, bounds, sizes, screened);
+    return screened;
   }
 
   /** Those that a list with this bound, of a node of this size, may admit. It holds until the next call. */
-  mayEnter(overlaps: Overlaps, size: number, bound: number): IntList {
-    const ownSize = this.ignoresOwnSize ? 1 : size;
+  mayEnter(overlaps: Overlaps, size: number, bound: number, start = 0, end = overlaps.length): IntList {
+    const { screened } = this;
+    const { measure } = this.threshold;
+    const { weighted } = this.index;
+    const counts = weighted?.shared ?? overlaps.counts;
+    const ownSize = weighted?.norm ?? (this.ignoresOwnSize ? 1 : size);
     screenNeighbors(
-      this.threshold.measure,
+      measure,
       overlaps,
-      0,
-      overlaps.length,
+      counts,
+      start,
+      end,
       ownSize,
       bound,
-      this.store.rows.lengths,
-      this.screened,
+      weighted?.norms ?? this.store.rows.lengths,
+      screened,
     );
-    return this.screened;
+    return screened;
   }
 
   /** The best of a probe's overlaps, as users see them. */
@@ -97,10 +109,16 @@ export class Ranking {
   }
 
   scored(entries: ListEntries, start: number, length: number, size: number): Neighbor[] {
+    const { store, threshold, index } = this;
     return Array.from({ length }, (_, rank) => {
       const [neighbor, overlap] = [neighborAt(entries, start + rank), overlapAt(entries, start + rank)];
-      const score = this.threshold.measure.score(overlap, size, this.store.sizeOf(neighbor));
-      return { neighbor: idText(this.store.nodeIds, neighbor), score, overlap };
+      const score = threshold.measure.scoreOfEntry(
+        keyAt(entries, start + rank),
+        overlap,
+        size,
+        store.sizeOf(neighbor),
+      );
+      return { neighbor: shownId(index.scope.plan.query, store.nodeIds, neighbor), score, overlap };
     });
   }
 }

@@ -1,4 +1,4 @@
-import { mayReach, rankKey, type Formula } from '../../../similarity/formula.js';
+import { denominator, mayReach, numerator, type Formula } from '../../../similarity/formula.js';
 import type { IntList } from '../../../similarity/sets/int-list.js';
 import type { Overlaps } from '../overlaps/tally.js';
 
@@ -7,13 +7,17 @@ import type { Overlaps } from '../overlaps/tally.js';
  * A removal spends most of its time here, so these loops make no call that is not inlined.
  */
 
+/** By node: overlaps and sizes, or with weights what stands for them. */
+type Amounts = Int32Array | Float64Array;
+
 /** Those whose own lists, with these bounds, may admit a node of this size. `sizes` is left out where keys ignore it. */
 export function screenHolders(
   formula: Formula,
-  { nodes, counts, length }: Overlaps,
+  { nodes, length }: Overlaps,
+  counts: Amounts,
   size: number,
   bounds: Float64Array,
-  sizes: Int32Array | undefined,
+  sizes: Amounts | undefined,
   into: IntList,
 ): void {
   const kept = into.room(length);
@@ -25,7 +29,7 @@ export function screenHolders(
     }
   } else {
     // The key is then a multiple of the overlap, or of its square.
-    const unit = 1.000000001 * rankKey(formula, 1, 1, size);
+    const unit = (1.000000001 * numerator(formula, 1)) / denominator(formula, 1, 1, size);
     const [linear, square] = formula.power === 2 ? [0, unit] : [unit, 0];
     for (let at = 0; at < length; at++) {
       const other = nodes[at];
@@ -39,12 +43,13 @@ export function screenHolders(
 /** Those of `nodes[start .. end)` that a list with this bound, of a node of this size, may admit. */
 export function screenNeighbors(
   formula: Formula,
-  { nodes, counts }: Overlaps,
+  { nodes }: Overlaps,
+  counts: Amounts,
   start: number,
   end: number,
   size: number,
   bound: number,
-  sizes: Int32Array,
+  sizes: Amounts,
   into: IntList,
 ): void {
   const kept = into.room(end - start);

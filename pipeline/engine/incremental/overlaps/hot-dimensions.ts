@@ -49,7 +49,8 @@ export class HotDimensions {
     for (const [taken, dimension] of hot.entries()) {
       leastSize = Math.min(leastSize, this.leastSizeOf(dimension));
       const overlap = taken + 1;
-      if (this.threshold.isMet(overlap, Math.max(overlap, size), Math.max(overlap, leastSize))) {
+      const [own, other] = [Math.max(overlap, size), Math.max(overlap, leastSize)];
+      if (this.threshold.isMet(overlap, own, other) || this.threshold.isMet(overlap, other, own)) {
         if (++this.failures[dimension] >= FAILURES_TO_TIGHTEN) this.leastSizes[dimension] = 0;
         break;
       }

@@ -6,11 +6,13 @@ import { IntList } from '../../../similarity/sets/int-list.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
 import { LOPSIDED, sortRange } from '../../../similarity/sets/sorted-lists.js';
 import type { Threshold } from '../../../similarity/threshold.js';
+import type { WeightedSet } from '../../../similarity/weights.js';
 import type { Scope } from '../scope.js';
 import { AFTER, BEFORE, BucketIndex } from './bucket-index.js';
 import { HotDimensions } from './hot-dimensions.js';
 import { OverlapCache } from './overlap-cache.js';
 import { countPostings, Tally, type Overlaps } from './tally.js';
+import { WeightedProbe } from './weighted-probe.js';
 
 /** Finds the overlaps of one node in a graph that changes, in the cheapest way that it has. */
 
@@ -31,6 +33,8 @@ export class LiveIndex {
   comparisons = 0;
   /** The buckets of the changed nodes so far. */
   survivors = 0;
+  /** With weights every overlap comes from a probe, and this has the sums of the last one. */
+  weighted: WeightedProbe | undefined;
   private scanned = 0;
   private readonly overlaps = new Tally();
   private readonly gains = new Tally();
@@ -53,7 +57,7 @@ export class LiveIndex {
   ) {
     const { plan } = scope;
     this.filter = plan.filter && new Filter(plan.filter, plan.seed);
-    [this.cache, this.hot] = this.emptyCaches();
+    [this.cache, this.hot, this.weighted] = this.emptyCaches();
   }
 
   /** Roughly, the array cells read so far. */
@@ -73,7 +77,7 @@ export class LiveIndex {
   /** Forgets all that follows from the store, before that is edited directly or renumbered. */
   forget(): void {
     this.scanned = this.work;
-    [this.cache, this.hot] = this.emptyCaches();
+    [this.cache, this.hot, this.weighted] = this.emptyCaches();
     this.buckets = undefined;
     this.marked = -1;
     this.store.dropPostings();
@@ -118,6 +122,8 @@ export class LiveIndex {
     for (let at = 0; at < removed.length; at++) this.scanned += cache.shift(node, removed.values[at], -1);
     for (let at = 0; at < added.length; at++) this.scanned += cache.shift(node, added.values[at], 1);
     store.add(node, added.values, added.length);
+    if (this.weighted) for (const [dimension, weight] of delta.weights) store.weigh(node, dimension, weight);
+    this.weighted?.forget(node);
     this.marked = -1;
     this.scanned += LIST_COST * (8 + 2 * delta.length);
     this.hot.track(delta);
@@ -151,6 +157,7 @@ export class LiveIndex {
     const leastSize = delta?.leastSize(size) ?? size;
     const { store, overlaps, buckets, cache } = this;
     const roles = store.roles[node];
+    if (this.weighted) return this.probeWeighted(this.weighted, this.weighted.setOf(node), node, roles);
     if (cache.has(node) && lost.length === 0) return this.counted(this.everyNode(cache.rowOf(node)));
     if (cache.has(node))
       return this.counted(this.everyNode(this.countDensely(lost, node, roles, cache.rowOf(node))));
@@ -173,6 +180,11 @@ export class LiveIndex {
   /** The overlaps of a set that is not in the graph, with every node. */
   probeOutsider(known: IntList, size: number): Overlaps {
     return this.counted(this.scanSet(known, size, -1, QUERY));
+  }
+
+  probeWeighted(probe: WeightedProbe, set: WeightedSet, self: number, roles: number): Overlaps {
+    this.scanned += LIST_COST * (set.end - set.start) + PAIR_COST * probe.run(set, self, roles);
+    return this.counted(probe.overlaps);
   }
 
   /** The nodes that the delta just applied has brought closer by a dimension or a bucket, with their overlaps now. */
@@ -350,12 +362,14 @@ export class LiveIndex {
     return overlaps;
   }
 
-  private emptyCaches(): [OverlapCache, HotDimensions] {
+  private emptyCaches(): [OverlapCache, HotDimensions, WeightedProbe | undefined] {
     const { tuning, partitions } = this.scope;
+    const { measure } = this.threshold;
     const budget = tuning.overlapBytes ?? Math.max(OVERLAP_BYTES.all / partitions, OVERLAP_BYTES.leastEach);
     return [
-      new OverlapCache(this.store, budget, tuning.storesAll ? 1 : undefined),
+      new OverlapCache(this.store, measure.isWeighted ? 0 : budget, tuning.storesAll ? 1 : undefined),
       new HotDimensions(this.store, this.threshold, tuning.hotPostings),
+      measure.isWeighted ? new WeightedProbe(this.store, measure) : undefined,
     ];
   }
 }

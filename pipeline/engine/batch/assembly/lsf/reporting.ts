@@ -1,6 +1,6 @@
 // Decides which pairs of a bucket are worth sending to the host, which has the last word.
 import { rankKey } from '../../../../similarity/formula';
-import { buckets, formula, NodeSummary, query } from '../../../../wasm/layouts';
+import { buckets, formula, graph, NodeSummary, query } from '../../../../wasm/layouts';
 import { beatsKth } from '../common/ranking';
 import { addPair, addRow } from '../common/rows';
 import { hasMetBefore } from './first-meeting';
@@ -12,6 +12,8 @@ export function wants(summary: NodeSummary, other: NodeSummary, overlap: i32): b
   const kthKey = kthKeyOf(summary);
   return (
     overlap > 0 &&
+    // Under LSF, roles are those of two collections. A node that is only a target wants nothing for a list.
+    (graph.roles.addressOf(0) === 0 || graph.roles[summary.node] !== graph.roles[other.node]) &&
     beatsKth(rankKey(formula, overlap, summary.size, other.size), other.node, kthKey, kthNodeOf(summary))
   );
 }

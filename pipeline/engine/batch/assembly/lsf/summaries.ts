@@ -3,6 +3,9 @@ import { buckets, graph, NodeSummary, output, query } from '../../../../wasm/lay
 import { setAt, sizeAt } from '../common/graph';
 import { overlapOf } from '../common/overlap';
 
+const QUERY = 1;
+const OUT_OF_REACH: f64 = 2;
+
 export function summaryAt(position: i32): NodeSummary {
   return changetype<NodeSummary>(buckets.summaries.addressOf(0) + <usize>position * offsetof<NodeSummary>());
 }
@@ -21,6 +24,8 @@ export function writeSummaries(next: i32, end: i32): i32 {
     summary.kthKeyBits = reinterpret<u64>(query.leastKey);
     summary.kthNode = i32.MAX_VALUE;
     summary.node = graph.nodeAt[next];
+    if (query.topK > 0 && graph.roles.addressOf(0) !== 0 && (graph.roles[summary.node] & QUERY) === 0)
+      summary.kthKeyBits = reinterpret<u64>(OUT_OF_REACH);
     summary.size = sizeAt(next);
     summary.dimensions = setAt(next);
     const sketch = changetype<Longs>(summary);

@@ -1,23 +1,27 @@
 import { mix } from '../../similarity/ids/hash.js';
 
-/** Overlaps by pair of node numbers, in one flat array: open addressing, with three cells a slot. */
-export class PairOverlaps {
+/** Rows by their pair of node numbers, in flat arrays: open addressing, with three cells and a score a slot. */
+export class PairRows {
+  /** Of the row that `take` last returned. */
+  score = 0;
   private slots = new Int32Array(3 * 16);
+  private scores = new Float64Array(16);
   private count = 0;
 
   /** For a pair that it lacks. */
-  set(node: number, neighbor: number, overlap: number): void {
+  set(node: number, neighbor: number, overlap: number, score: number): void {
     if (++this.count * 4 > this.slots.length) this.grow();
     const { slots } = this;
     const at = this.slotOf(node, neighbor);
-    [slots[at], slots[at + 1], slots[at + 2]] = [node, neighbor, overlap];
+    [slots[at], slots[at + 1], slots[at + 2], this.scores[at / 3]] = [node, neighbor, overlap, score];
   }
 
   /** Returns the pair's overlap, or 0. It is then no longer among those that iteration gives. */
   take(node: number, neighbor: number): number {
-    const at = this.slotOf(node, neighbor) + 2;
-    const overlap = this.slots[at];
-    this.slots[at] = -overlap;
+    const at = this.slotOf(node, neighbor);
+    const overlap = this.slots[at + 2];
+    this.slots[at + 2] = -overlap;
+    this.score = this.scores[at / 3];
     return overlap;
   }
 
@@ -37,9 +41,13 @@ export class PairOverlaps {
   }
 
   private grow(): void {
-    const old = this.slots;
-    [this.slots, this.count] = [new Int32Array(2 * old.length), 1];
-    for (let at = 0; at < old.length; at += 3)
-      if (old[at + 2] > 0) this.set(old[at], old[at + 1], old[at + 2]);
+    const { slots, scores } = this;
+    [this.slots, this.scores, this.count] = [
+      new Int32Array(2 * slots.length),
+      new Float64Array(2 * scores.length),
+      1,
+    ];
+    for (let at = 0; at < slots.length; at += 3)
+      if (slots[at + 2] > 0) this.set(slots[at], slots[at + 1], slots[at + 2], scores[at / 3]);
   }
 }

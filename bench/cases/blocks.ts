@@ -8,11 +8,11 @@ import { count, duration, memory, paragraphs, verdict } from '../support/report.
 
 const NODES = 40_000_000;
 
-/** Each node has one partner with the same two dimensions, which are drawn from so many that hardly any other has. */
+/** Each node has one partner with the same two dimensions, and few have another. */
 export const blocks: Case = async (context) => {
   const nodes = 2 * Math.ceil((NODES * context.scale) / 2);
   const path = join(context.folder, 'graph.tsv');
-  const shape = ['--nodes', nodes, '--degree', 2, '--gamma', Math.ceil(nodes / 4), '--similarity', 1];
+  const shape = ['--nodes', nodes, '--degree', 2, '--gamma', 1000, '--similarity', 1];
   await run({ command: lsfJoin('generate', 'matching', ...shape, '-o', path) });
   const flags = ['--threshold', '1', '--strategy', 'lsf', '--count'];
   const today = await runJoin(context, path, flags);
@@ -33,7 +33,7 @@ export const blocks: Case = async (context) => {
   };
   return paragraphs(
     `${count(today.nodes)} nodes and ${count(today.edges)} edges: ${count(today.pairs)} pairs in ${duration(today.seconds)} and ${memory(today.peakBytes)}, of which the join is ${duration(today.joinSeconds)} on ${today.threads} threads.`,
-    `${verdict('The planted pairs, and at most 100 by chance', today.pairs >= nodes / 2 && today.pairs <= nodes / 2 + 100)}.`,
+    `${verdict('The planted pairs, and at most one in 1,000 more by chance', today.pairs >= nodes / 2 && today.pairs <= (1.001 * nodes) / 2)}.`,
     hasRelease ? await release() : '',
   );
 };

@@ -1,9 +1,11 @@
 // The buckets of the subsets form (similarity/filters/subsets.ts), as a hash table that probes look their keys up in.
 // A key's high bits pick a slot. Its low bits stand in the entry, above the position.
 import { graph, inverted, output, probe, subsets } from '../../../../wasm/layouts';
+import { sizeAt } from '../common/graph';
+import { overlapNeeded } from '../common/ranking';
 import { countComparisons } from '../common/rows';
 import { toFront } from '../simd/compaction';
-import { firstPartner, offerAll } from './probe';
+import { firstPartner, offerAll, settleOffers } from './probe';
 import { SHORTLIST, weed } from './shortlist';
 
 /** Entry h becomes the first position with h hot dimensions, or with more for the last. */
@@ -83,9 +85,39 @@ function offerNew<Count>(shortlist: Ints, length: i32, counts: Column<Count>, of
   const overlaps = probe.shortlistOverlaps;
   countComparisons(length);
   overlaps.clear(length);
-  let kept = 0;
-  for (let at = 0, left = weed(shortlist, length, subsets.rows); at < left; at++) {
+  length = weed(shortlist, length, subsets.rows);
+  // Those that share more than a subset go first. They mostly fill the list, and the others then need no look.
+  let closer = 0;
+  for (let at = 0; at < length; at++) {
     const other = shortlist[at];
+    const overlap = overlaps[at];
+    shortlist[at] = shortlist[closer];
+    shortlist[closer] = other;
+    overlaps[at] = overlaps[closer];
+    overlaps[closer] = overlap;
+    closer += i32(overlap > subsets.rows);
+  }
+  const marked = offerUnseen<Count>(shortlist, overlaps, closer, counts, offered);
+  settleOffers();
+  if (closer === length || overlapNeeded(probe.kthKey, probe.size, sizeAt(firstPartner())) > subsets.rows)
+    return marked;
+  const rest = length - closer;
+  return (
+    marked +
+    offerUnseen<Count>(shortlist.from(closer), overlaps.from(closer), rest, counts, offered.from(marked))
+  );
+}
+
+function offerUnseen<Count>(
+  others: Ints,
+  overlaps: Ints,
+  length: i32,
+  counts: Column<Count>,
+  offered: Ints,
+): i32 {
+  let kept = 0;
+  for (let at = 0; at < length; at++) {
+    const other = others[at];
     const seen = counts[other];
     counts[other] = max(seen, 1);
     offered[kept] = other;

@@ -10,8 +10,8 @@ import { foundBy } from '../sampling/sample-recall.js';
 import type { FilterSearch } from './filter-search.js';
 import { subsetShapeByHand } from './shapes.js';
 
-/** A sixteenth of the subsets is a fine enough step. */
-const TEST_BITS = 4;
+/** An iteration then keeps one subset in 64, which is a fine enough step. */
+const TEST_BITS = 6;
 /** If the first sample's margin costs iterations, it grows to this, as long as that is a small part of the graph. */
 const SAMPLE = { nodes: 1024, mostShare: 1 / 200 };
 /** The table may take this much of what the kernel has left. Its size is only an estimate. */

@@ -37,13 +37,23 @@ const GOLDEN = [
   ],
   [
     'change',
-    { op: 'deleteDimension', node: null, dimension: 'x', dimensions: null, time: 5 },
-    'c301320ce0a67471f7af080002027800020a',
+    {
+      op: 'deleteDimension',
+      node: null,
+      dimension: 'x',
+      dimensions: null,
+      time: 5,
+      weight: null,
+      weights: null,
+      side: null,
+      text: null,
+    },
+    'c3011f87eb4b8d6c4435080002027800020a00000000',
   ],
   [
     'edits',
-    { round: 1, clock: 2, times: [1, 2], entries: [{ op: 'keep', node: 'a', ...set }] },
-    'c301eb389fee9d068e5402000000000000004004000000000000f03f000000000000004000020a026104027804c3a90000',
+    { round: 1, clock: 2, times: [1, 2], weights: [], entries: [{ op: 'keep', node: 'a', ...set }] },
+    'c301db77d0de029908fe02000000000000004004000000000000f03f00000000000000400000020a026104027804c3a90000',
   ],
   [
     'matches',

@@ -44,12 +44,12 @@ export function join(
 export function join(source: GraphSource, options?: JoinOptions & { readonly groups?: false }): JoinRun;
 export function join(source: GraphSource, options: JoinOptions = {}): JoinRun<Pair | GroupMember> {
   const settings = parseOptions(groupingOptions, options);
-  return settings.groups ? new Run(source, settings, membersOf) : new Run(source, settings, pairsOf);
+  return new Run(source, settings);
 }
 
 /** Finds the similar pairs of a graph in which each node has about one partner, in rounds of LSF. */
 export function match(source: GraphSource, options: MatchOptions = {}): JoinRun {
-  return new Run(source, parseOptions(matchOptions, options), pairsOf);
+  return new Run(source, parseOptions(matchOptions, options));
 }
 
 const groupingOptions = z.strictObject({ ...joinOptions.shape, ...groupsOption });
@@ -75,6 +75,7 @@ export function requestOf(
     window: liveConfigOf(settings).window,
     weighting,
     only: only === undefined ? undefined : () => chosenIds(only, settings.encoding),
+    groups: settings.groups ? new Groups() : undefined,
     warn: circumstances?.warn,
     query: queryOf(settings),
     plan: (indexed) => planFor(settings, indexed, { ...circumstances, oneOff: true }),
@@ -82,22 +83,7 @@ export function requestOf(
   };
 }
 
-type Rows<Row> = (blocks: AsyncIterable<RowBlock>) => AsyncIterable<Iterable<Row>>;
-
-async function* pairsOf(blocks: AsyncIterable<RowBlock>): AsyncIterable<Pair[]> {
-  for await (const block of blocks) {
-    const pairs: Pair[] = [];
-    for (let row = 0; row < block.count; row++) pairs.push(pairAt(block, row));
-    yield pairs;
-  }
-}
-
-async function* membersOf(blocks: AsyncIterable<RowBlock>): AsyncIterable<Iterable<GroupMember>> {
-  const groups = new Groups();
-  for await (const block of blocks) groups.add(block);
-  yield groups.members();
-}
-
+/** Its rows are the members of groups if the settings ask for them, and otherwise pairs. */
 class Run<Row> implements JoinRun<Row> {
   stats: JoinStats | undefined;
   readonly warnings: string[] = [];
@@ -105,11 +91,7 @@ class Run<Row> implements JoinRun<Row> {
   private readonly request: JoinRequest;
   private readonly edges: OpenGraph;
 
-  constructor(
-    source: GraphSource,
-    private readonly settings: Settings,
-    private readonly rowsOf: Rows<Row>,
-  ) {
+  constructor(source: GraphSource, settings: Settings) {
     const readsFiles = hasFiles(source) || hasFiles(settings.against ?? []);
     this.request = { ...requestOf(settings, readsFiles), warn: (warning) => this.warnings.push(warning) };
     this.edges = openGraph(source, settings);
@@ -120,20 +102,28 @@ class Run<Row> implements JoinRun<Row> {
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Row> {
-    for await (const rows of this.rowsOf(this.blocks(false))) for (const row of rows) yield row;
+    for await (const rows of this.batches()) for (const row of rows) yield row;
   }
 
   async toArray(): Promise<Row[]> {
     const all: Row[] = [];
-    for await (const rows of this.rowsOf(this.blocks(false))) for (const row of rows) all.push(row);
+    for await (const rows of this.batches()) for (const row of rows) all.push(row);
     return all;
   }
 
   async count(): Promise<number> {
-    if (this.settings.groups) return (await this.toArray()).length;
     let rows = 0;
-    for await (const block of this.blocks(true)) rows += block.count;
-    return rows;
+    for await (const block of this.blocks(!this.request.groups)) rows += block.count;
+    return this.request.groups?.size ?? rows;
+  }
+
+  private async *batches(): AsyncGenerator<Iterable<Row>> {
+    for await (const block of this.blocks(false)) {
+      const pairs: Pair[] = [];
+      for (let row = 0; row < block.count; row++) pairs.push(pairAt(block, row));
+      yield pairs as Row[];
+    }
+    yield (this.request.groups?.members() ?? []) as Iterable<Row>;
   }
 
   private async *blocks(countOnly: boolean): AsyncGenerator<RowBlock> {

@@ -10,6 +10,7 @@ import { lsfPays } from './cases/lsf.js';
 import { matching } from './cases/matching.js';
 import { paper } from './cases/paper.js';
 import { pathway } from './cases/pathway.js';
+import { nameMatching, optionCosts, weightedTop } from './cases/questions.js';
 import { release } from './cases/release.js';
 import { startup } from './cases/startup.js';
 import { tenMillion } from './cases/ten-million.js';
@@ -35,6 +36,7 @@ export const QUICK = [
   entry('notredame-top', 'Top 10 of web-NotreDame', contests.notreDameTop),
   entry('epinions-pairs', 'All pairs of soc-Epinions1', contests.epinionsPairs),
   entry('updates', 'Changes through the library, against the release', updates),
+  entry('options', 'What the options of a question cost', optionCosts),
   entry('threads', 'Two threads against one', threads),
   entry('files', 'Reading and writing', files),
   entry('startup', 'Start-up', startup),
@@ -42,6 +44,8 @@ export const QUICK = [
 
 export const LONG = [
   entry('top-k', 'Top 10 and top 100 of every graph, both ways round', topK),
+  entry('weighted', 'Weighted top 10, both ways round', weightedTop),
+  entry('names', 'Matching two lists of names', nameMatching),
   entry('blocks', 'A graph that does not fit in the kernel', blocks),
   entry('release', 'The quick benchmarks against the release', release),
   entry('all-peers', 'Every batch peer on a small graph', contests.allPeers),

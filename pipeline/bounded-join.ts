@@ -8,11 +8,12 @@ import type { BatchOptions } from './engine/batch/batch-join.js';
 import type { IndexedGraph } from './engine/batch/indexed-graph.js';
 import { EDGES_PER_THREAD } from './engine/batch/kernel-graph.js';
 import { PrestartedWorkers } from './engine/batch/threads/prestarted-workers.js';
+import type { Groups } from './similarity/groups.js';
 import type { Plan } from './similarity/plan.js';
 import type { Query } from './similarity/query.js';
 import type { EdgeColumns, RowBlock } from './similarity/sets/columns.js';
 import { gatherSets } from './similarity/sets/set-table.js';
-import { warnOfUnknown, withValues, type Shaping } from './similarity/sets/shape.js';
+import { takingPart, warnOfUnknown, withValues, type Shaping } from './similarity/sets/shape.js';
 import { graphBatch, type Result } from './stages/flows.js';
 import { Totals, type JoinStats } from './stats.js';
 import { topology } from './topology.js';
@@ -21,6 +22,8 @@ export interface JoinRequest extends BatchOptions, Shaping {
   readonly query: Query;
   /** The nodes that get their neighbours. */
   readonly only?: () => Promise<ReadonlySet<string>>;
+  /** It takes the rows, and none is yielded. */
+  readonly groups?: Groups;
   readonly warn?: (warning: string) => void;
   /** Asked once, when the graph is known. */
   plan(indexed: IndexedGraph): Plan;
@@ -45,6 +48,8 @@ export async function* boundedJoin(
     const sets = withValues(await gatherSets(startingThreads()), request.query, request);
     if (only && request.warn) warnOfUnknown(only, sets, request.query, request.warn);
     const ingested = performance.now();
+    const { groups, query } = request;
+    const joined = groups ? groups.open(takingPart(sets, query, only), query) : sets;
     const counters = new Totals();
     let [plan, threads, pairs]: [Plan, number, number] = [
       { query: request.query, seed: 0, expectedRecall: 1 },
@@ -64,14 +69,17 @@ export async function* boundedJoin(
     const timeSlice = new TimeSlice();
     for (const outputs of new EmbeddedRunner(pipeline, { counters, progress }).sendBatch(
       edits,
-      graphBatch(sets, { isLast: true }),
+      graphBatch(joined, { isLast: true }),
     )) {
       for (const { records } of outputs) {
         pairs += records.length;
-        yield (records as ColumnBatch<Result, RowBlock>).columns;
+        const { columns } = records as ColumnBatch<Result, RowBlock>;
+        if (groups) groups.add(columns);
+        else yield columns;
       }
       if (timeSlice.isOver) await timeSlice.wait();
     }
+    pairs = groups?.size ?? pairs;
     const finished = performance.now();
     return {
       ...counters.statsOf(plan, { nodes: sets.nodeIds.count, edges: sets.members.length, pairs }, threads),

@@ -44,7 +44,7 @@ async function runJoin(files: readonly string[], settings: JoinCommandSettings):
   );
   const evidence = new ThinEvidence(request.query);
   const inputs = inputsOf(files, settings);
-  const withWriter = settings.groups ? withGroupsOutput : withResultOutput;
+  const withWriter = request.groups ? withGroupsOutput(request.groups) : withResultOutput;
   try {
     const stats = await withStats(settings, inputs, () =>
       withWriter({ ...settings, onWarning }, inputs, (writer) =>
@@ -56,7 +56,7 @@ async function runJoin(files: readonly string[], settings: JoinCommandSettings):
       ...readings.map(describeReport),
       ...weightNotes(readings),
       ...evidence.notes(),
-      ...summaryOf(request.query, stats),
+      ...summaryOf(request.query, stats, request.groups && 'grouped node'),
     );
   } finally {
     messages.endProgress();

@@ -26,8 +26,12 @@ export function describeQuery(query: Query): string {
   return query.topK === undefined ? describeBound(query) : `top ${query.topK} by ${describeBound(query)}`;
 }
 
-export function summaryOf(query: Query, stats: JoinStats): string[] {
-  const found = counted(stats.pairs, isDirected(query) ? 'row' : 'pair');
+export function summaryOf(
+  query: Query,
+  stats: JoinStats,
+  noun = isDirected(query) ? 'row' : 'pair',
+): string[] {
+  const found = counted(stats.pairs, noun);
   const graph = `${counted(stats.nodes, 'node')} and ${counted(stats.edges, 'edge')}`;
   // Only the exact strategy may claim 1.
   const recall = Math.min(Math.floor(stats.expectedRecall * 1000), 999) / 1000;

@@ -127,6 +127,40 @@ it('names each group by its smallest id', async () => {
   expect(members.map(({ node, group }) => node + group)).toEqual(['bb', 'cc', 'dc', 'ec', 'fb']);
 });
 
+it('gives the components of the very pairs that join finds', async () => {
+  for (let seed = 0; seed < 60; seed++) {
+    const random = seeded(seed);
+    const question = randomQuestion(random, {
+      twoSided: undefined,
+      only: seed % 9 === 0 ? ['20', '21', '22'] : undefined,
+    });
+    const edges = weightedEdges(
+      randomSides(random, question, { count: 200, nodes: 60, dimensions: 30, largestSet: 2 })[0],
+    );
+    const labels = new Map();
+    const pairs = await join(edges, optionsOf(question)).toArray();
+    for (const { node, neighbor } of pairs) labels.set(node, node).set(neighbor, neighbor);
+    for (let pass = 0; pass < labels.size; pass++)
+      for (const { node, neighbor } of pairs) {
+        const [least] = [labels.get(node), labels.get(neighbor)].sort((a, b) =>
+          Buffer.compare(Buffer.from(a), Buffer.from(b)),
+        );
+        labels.set(node, least).set(neighbor, least);
+      }
+    const members = await join(edges, { ...optionsOf(question), groups: true }).toArray();
+    expect(new Map(members.map(({ node, group }) => [node, group])), `seed ${seed}`).toEqual(labels);
+  }
+});
+
+it('groups equal sets without comparing them', async () => {
+  const run = join(
+    Array.from({ length: 50_000 }, (_, node) => [node, 'x']),
+    { groups: true },
+  );
+  expect(await run.count()).toBe(50_000);
+  expect(run.stats.comparisons).toBeLessThan(10);
+});
+
 it('reads chosen nodes from a file, and warns of unknown ones', async () => {
   const run = join(
     [

@@ -6,7 +6,7 @@ import { CLI, scratchFolder } from '../support/command.js';
 
 const { folder } = scratchFolder();
 
-test.for(['formats.md', 'output.md'])('the samples in %s', (page) => {
+test.for(['formats.md', 'output.md', 'questions.md'])('the samples in %s', (page) => {
   const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8');
   const samples = [...text.matchAll(/^\$ (.*)\n((?:(?!\$ |```).*\n)*)/gm)];
   expect(samples.length).toBeGreaterThan(3);

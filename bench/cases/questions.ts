@@ -1,0 +1,153 @@
+/** What the options of a question cost: beside the plain join, and beside the peers that have them. */
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { mix } from '../../pipeline/similarity/ids/hash.js';
+import { progress, THREADS, type Case, type Context } from '../support/context.js';
+import { edgesOfFile, publicGraph, ratings, transposed, writeGraph } from '../support/graphs.js';
+import { madeUpNames } from '../support/names.js';
+import { run } from '../support/process.js';
+import { runJoin, type Flags } from '../support/product.js';
+import { peerProgram } from '../support/python.js';
+import { medianOf, repeat } from '../support/repeat.js';
+import { count, duration, paragraphs, table, times, verdict } from '../support/report.js';
+
+const TOP = ['--top-k', 10];
+const OPTIONS = [
+  '--measure jaccard',
+  '--measure overlap',
+  '--measure containment',
+  '--shrink 10',
+  '--asymmetry 0.3',
+  '--min-overlap 3',
+  '--min-degree 3 --max-degree 1000',
+];
+const MOST_COST = 1.5;
+const PEER_SECONDS = 900;
+
+async function timed(context: Context, path: string, flags: Flags) {
+  const runs = await repeat(context, () => runJoin(context, path, [...flags, '--strategy', 'exact']));
+  return { joinSeconds: medianOf(runs, 'joinSeconds'), seconds: medianOf(runs, 'seconds') };
+}
+
+function linesIn({ folder }: Context, name: string, lines: readonly string[]): string {
+  writeFileSync(join(folder, name), `${lines.join('\n')}\n`);
+  return join(folder, name);
+}
+
+/** Ties make the rows of two tools differ, but not their scores. */
+function expectSameScores(output: string, sum: number, peer: string): void {
+  if (Math.abs(scoreSumOf(output) / sum - 1) > 1e-4)
+    throw new Error(`${peer} has other scores than lsf-join`);
+}
+
+function scoreSumOf(path: string): number {
+  const rows = readFileSync(path, 'utf8').trimEnd().split('\n').slice(1);
+  return rows.reduce((sum, row) => sum + Number(row.split(',')[2]), 0);
+}
+
+export const optionCosts: Case = async (context) => {
+  const columns: string[][] = [];
+  const names: string[] = [];
+  for (const source of [
+    ratings,
+    transposed('retail'),
+    publicGraph('cit-HepPh'),
+    publicGraph('soc-Epinions1'),
+  ]) {
+    const { name, path } = await source(context);
+    progress(name);
+    names.push(name);
+    const plain = await timed(context, path, [...TOP, '--count']);
+    const cells = [duration(plain.joinSeconds)];
+    const nodes = [...new Set(edgesOfFile(path).map(([node]) => node))];
+    const chosen = linesIn(
+      context,
+      'only.txt',
+      nodes.filter((_, at) => at % 100 === 0),
+    );
+    for (const flags of [...OPTIONS.map((option) => option.split(' ')), ['--only', chosen]]) {
+      const ratio =
+        (await timed(context, path, [...TOP, '--count', ...flags])).joinSeconds / plain.joinSeconds;
+      cells.push(ratio <= MOST_COST ? times(ratio) : `**${times(ratio)}**`);
+    }
+    columns.push(cells);
+  }
+  const labels = ['Plain cosine', ...OPTIONS, '--only, 1% of the nodes'];
+  return paragraphs(
+    `The join alone, top 10, beside plain cosine. The target is at most ${times(MOST_COST)}, and a miss is in bold.`,
+    table(
+      ['Option', ...names],
+      labels.map((label, row) => [label, ...columns.map((cells) => cells[row])]),
+    ),
+  );
+};
+
+export const weightedTop: Case = async (context) => {
+  const rows: string[][] = [];
+  for (const source of [ratings, publicGraph('retail'), publicGraph('soc-Epinions1')]) {
+    const graph = await source(context);
+    const edges = edgesOfFile(graph.path);
+    for (const column of [1, 2]) {
+      progress(`${graph.name}, nodes in column ${column}`);
+      const weighted = edges.map((edge, at) => [
+        ...(column === 1 ? edge : edge.toReversed()),
+        `${1 + (mix(at) % 5)}`,
+      ]);
+      const { path } = writeGraph('weighted', weighted, context);
+      const [flags, output] = [[...TOP, '--weight-column', 3], join(context.folder, 'rows.csv')];
+      await runJoin(context, path, [...flags, '-o', output]);
+      const { joinSeconds } = await timed(context, path, [...flags, '--count']);
+      const { stdout } = await run(
+        peerProgram('batch', 'weighted_top_k.py', [path, `${THREADS}`], PEER_SECONDS),
+      );
+      const peers = stdout
+        .trimEnd()
+        .split('\n')
+        .map((line) => JSON.parse(line) as { name: string; seconds: number; sum: number });
+      for (const { name, sum } of peers) expectSameScores(output, sum, name);
+      const [{ name, seconds }] = peers.sort((a, b) => a.seconds - b.seconds);
+      const ratio = seconds / joinSeconds;
+      rows.push([
+        graph.name,
+        `${column}`,
+        duration(joinSeconds),
+        name,
+        duration(seconds),
+        times(ratio),
+        verdict('1×', ratio >= 1),
+      ]);
+    }
+  }
+  return paragraphs(
+    'Weighted cosine, top 10, with weights drawn evenly from 1 to 5.',
+    table(['Graph', 'Nodes in column', 'Join', 'Fastest peer', 'Its join', 'Ratio', 'Target'], rows),
+  );
+};
+
+export const nameMatching: Case = async (context) => {
+  const size = Math.ceil(100_000 * context.scale);
+  const [first, second] = madeUpNames(size).map((lines, side) =>
+    linesIn(context, `names-${side}.txt`, lines),
+  );
+  const [ours, theirs] = ['ours.csv', 'theirs.csv'].map((name) => join(context.folder, name));
+  const { seconds } = await timed(context, first, [
+    '--against',
+    second,
+    '--format',
+    'lines',
+    '--tokens',
+    'char:3',
+    '--top-k',
+    1,
+    '-o',
+    ours,
+  ]);
+  const peer = peerProgram('batch', 'match_names.py', [first, second, theirs, `${THREADS}`], PEER_SECONDS);
+  const peerSeconds = medianOf(await repeat(context, () => run(peer)), 'seconds');
+  expectSameScores(ours, scoreSumOf(theirs), 'sparse_dot_topn');
+  return (
+    `The best match of ${count(size)} made-up names among as many misspelt ones, by 3-grams, from file to file: ` +
+    `${duration(seconds)}, beside ${duration(peerSeconds)} for scikit-learn with sparse_dot_topn. ` +
+    `That is ${times(peerSeconds / seconds)}. ${verdict('Target 2×', peerSeconds >= 2 * seconds)}.`
+  );
+};

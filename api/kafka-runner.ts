@@ -49,8 +49,7 @@ export class KafkaRunner {
     const standing = await fresh.withDeployment(async (job) => {
       const wanted = { format: FORMAT, id: fresh.id, pipeline: describePipeline(job) };
       const stored =
-        (await readStoredDefinition(job.connection, job.names)) ??
-        (await deploy(job, wanted, settings.replicationFactor));
+        (await readStoredDefinition(job.connection, job.names)) ?? (await deploy(job, wanted, settings));
       checkSamePipeline(job, stored.pipeline, wanted.pipeline);
       return stored;
     });
@@ -59,7 +58,7 @@ export class KafkaRunner {
 
   /** The topic of a channel, for other clients. */
   topicOf(channel: Channel<never>): string {
-    return new JobNames(this.settings.job).topic(channel.name);
+    return new JobNames(this.settings.job, this.settings.prefix).topic(channel.name);
   }
 
   /** Resolves once Kafka holds the records. */

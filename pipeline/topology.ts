@@ -13,20 +13,22 @@ import { adjacency, buckets, changes, edits, matches, neighbors, pairs, removed 
 import type { JoinConfig } from './config.js';
 import type { Channel } from './dataflow/channel.js';
 import { Pipeline, type Stream } from './dataflow/pipeline.js';
+import type { ColumnarStage } from './dataflow/stage.js';
 import { emit } from './stages/emit.js';
 import { filter } from './stages/filter.js';
-import type { Edits, Result, Results } from './stages/flows.js';
+import type { Edits, Requests, Result, Results } from './stages/flows.js';
 import { ingest } from './stages/ingest.js';
 import { join } from './stages/join.js';
 import { partition } from './stages/partition.js';
 import { route } from './stages/route.js';
 
-/** The five stages, as a composite for a stream that has just read `edits`. */
+/** The five stages, as a composite for a stream that has just read `edits`. `first` runs before ingest, in its step. */
 export const fiveStages =
-  (config: JoinConfig) =>
+  (config: JoinConfig, first?: ColumnarStage<Requests, Requests>) =>
   (edited: Stream<Edits>): Stream<Results> => {
     const matching = config.plan.rounds !== undefined;
-    const results = (matching ? edited.merge(removed) : edited)
+    const requests: Stream<Requests> = matching ? edited.merge(removed) : edited;
+    const results = (first ? requests.apply(first) : requests)
       .apply(ingest(config))
       .shuffle(adjacency)
       .apply(filter(config))

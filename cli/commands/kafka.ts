@@ -40,6 +40,12 @@ export function addKafkaCommands(program: Command): void {
     .option('--partitions <count>', 'tasks of each stage; fixed for the life of the job (default: 3)')
     .option('--input-partitions <count>', 'of the changes topic; one keeps all changes in order (default: 1)')
     .option('--replication-factor <count>', 'copies of each topic (default: 3, or one for each broker)')
+    .option(
+      '--topic-config <name=value>',
+      "a setting for all of the job's topics; repeat it for more",
+      collect,
+    )
+    .option('--print-topics', 'create nothing, and print the topics and ACLs to ask for, as JSON')
     .option('--sample <file>', "a graph like the job's, to choose the strategy and the filter from")
     .option('--rounds <count>', 'make it a matching job of this many rounds, which kafka match drives')
     .option(...SPLIT_FLAG)

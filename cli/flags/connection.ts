@@ -6,6 +6,9 @@ export function addJobFlags(command: Command): void {
     .optionsGroup('Kafka:')
     .option('--brokers <list>', 'host:port, with commas between several (default: 127.0.0.1:9092)')
     .option('--job <name>', 'letters, digits, - and _ (default: default)')
+    .option('--prefix <text>', "what the job's topics and groups begin with (default: lsf-join)")
+    .option('--client-id <text>', "for the brokers' quotas and logs (default: lsf-join)")
+    .option('--compression <name>', 'of what it writes: none, gzip, snappy or lz4 (default: none)')
     .option('--quiet', 'say nothing but warnings and errors')
     .optionsGroup('Security:')
     .option('--tls', 'connect with TLS; the other --tls flags imply it (env: LSF_JOIN_TLS=true)')
@@ -13,9 +16,12 @@ export function addJobFlags(command: Command): void {
     .option('--tls-cert <file>', "this client's certificate, for mutual TLS")
     .option('--tls-key <file>', 'its key')
     .option('--tls-key-password-file <file>', 'or set LSF_JOIN_TLS_KEY_PASSWORD')
-    .option('--sasl-mechanism <name>', 'plain, scram-sha-256 or scram-sha-512')
+    .option('--sasl-mechanism <name>', 'plain, scram-sha-256, scram-sha-512, oauthbearer or aws-msk-iam')
     .option('--sasl-username <name>', 'the SASL user')
     .option('--sasl-password-file <file>', 'or set LSF_JOIN_SASL_PASSWORD')
+    .option('--sasl-token-url <url>', 'for oauthbearer: where the user and password get a token')
+    .option('--sasl-scope <text>', 'the scope to ask for there')
+    .option('--aws-region <name>', "for aws-msk-iam: the cluster's region")
     .hook('preAction', readTlsVariable);
 }
 
@@ -38,7 +44,7 @@ export function addSourceFlags(command: Command): void {
   command
     .optionsGroup('Your own topic as a source:')
     .option('--source-topic <name>', 'read this topic too, from its beginning')
-    .option('--source-format <name>', 'rows or debezium (default: rows)')
+    .option('--source-format <name>', 'rows, table or debezium (default: rows)')
     .option('--node-field <name>', "the row's field that names the node; dots lead into nested fields")
     .option('--dimension-field <name>', 'the field that names a dimension, or holds a list of them')
     .option('--source-schema <file>', 'the .avsc of values that are Avro without any framing');

@@ -36,6 +36,7 @@ export const initOptions = z.strictObject({
   ...layoutOptions,
   /** Of the changes topic. With one, all changes have one order, however clients key them. */
   inputPartitions: z._default(wholeNumber(1, MAX_PARTITIONS), 1),
+  printTopics: z._default(flag(), false),
   ...sourceOptions,
   ...registryOptions,
   quiet,

@@ -1,8 +1,9 @@
-/** The two calls that we make to a Confluent-compatible schema registry. */
+/** The calls that we make to a Confluent-compatible schema registry. */
 import * as z from 'zod/mini';
 import { InputError, messageOf, OptionError } from '../../schemas/errors.js';
 import type { RegistryOptions } from '../../schemas/options/security.js';
-import { type Login, registryLoginOf } from '../security/credentials.js';
+import { registryLoginOf, type Login } from '../security/credentials.js';
+import type { SchemaName } from './framing.js';
 
 const MEDIA_TYPE = 'application/vnd.schemaregistry.v1+json';
 const TIMEOUT_MS = 5000;
@@ -11,13 +12,18 @@ const SCHEMA_NOT_FOUND = 40403;
 // Ids are Java ints. A larger one is no path of the API, so asking for it would look like a wrong URL for ever.
 const LARGEST_ID = 2 ** 31 - 1;
 
+const APICURIO = '../../registry/v2/';
+
 const stored = z.object({
   schema: z.string(),
   schemaType: z.nullish(z.string()),
   references: z.nullish(z.array(z.object({ subject: z.string(), version: z.number() }))),
 });
 const registered = z.object({ id: z.number() });
-const refusal = z.object({ error_code: z.number(), message: z.string() });
+const artifacts = z.array(
+  z.object({ groupId: z.nullish(z.string()), artifactId: z.string(), version: z.string() }),
+);
+const refusal = z.object({ error_code: z.number(), message: z.string(), name: z.optional(z.string()) });
 
 export interface RegisteredSchema {
   /** AVRO, JSON or PROTOBUF. */
@@ -36,6 +42,13 @@ export class RegistryFailure extends Error {
   ) {
     super(message);
   }
+}
+
+/** It may only be that the node that answered has not yet heard of it. */
+export class UnknownSchema extends InputError {}
+
+function isNotFound(error: unknown): boolean {
+  return error instanceof RegistryFailure && error.errorCode === SCHEMA_NOT_FOUND;
 }
 
 /** The registry at the options' URL, or else at the one that the job has stored. */
@@ -67,20 +80,47 @@ export class SchemaRegistry {
     this.#headers.authorization = `Basic ${Buffer.from(`${login.username}:${login.password}`).toString('base64')}`;
   }
 
-  /** Registering the same schema again gives the same id. */
+  /** Registering the same schema again gives the same id. Some registries compare the text, so it is as clients print it. */
   async register(subject: string, schema: string): Promise<number> {
     const path = `subjects/${encodeURIComponent(subject)}/versions`;
-    return (await this.call(registered, path, JSON.stringify({ schema }))).id;
+    return (await this.call(registered, path, JSON.stringify({ schema: JSON.stringify(JSON.parse(schema)) })))
+      .id;
   }
 
-  /** Throws an InputError if the registry says that there is no such id. */
-  async schemaOf(id: number): Promise<RegisteredSchema> {
-    const unknown = () => new InputError(`the schema registry has no schema with the id ${id}`);
-    if (id > LARGEST_ID) throw unknown();
-    const root = await this.call(stored, `schemas/ids/${id}`).catch((error: unknown) => {
-      throw error instanceof RegistryFailure && error.errorCode === SCHEMA_NOT_FOUND ? unknown() : error;
-    });
-    return { type: root.schemaType ?? 'AVRO', texts: await this.textsOf(root, new Set()) };
+  /** Throws an UnknownSchema if the registry says that there is none. The subject leads it to the right context. */
+  async schemaOf(name: SchemaName, subject?: string): Promise<RegisteredSchema> {
+    const [kind, id] = name.split(' ');
+    const problem = `the schema registry has no schema with the ${kind} ${id}`;
+    if (kind === 'id' && Number(id) > LARGEST_ID) throw new InputError(problem);
+    try {
+      if (kind === 'globalId')
+        return { type: 'AVRO', texts: await this.apicurioTextsOf(`ids/globalIds/${id}`, new Set()) };
+      const query = subject === undefined || kind !== 'id' ? '' : `?subject=${encodeURIComponent(subject)}`;
+      const ask = (query: string) => this.call(stored, `schemas/${kind}s/${id}${query}`);
+      // A schema need not be registered under its topic's name.
+      const root = await ask(query).catch((error: unknown) => {
+        if (query === '' || !isNotFound(error)) throw error;
+        return ask('');
+      });
+      return { type: root.schemaType ?? 'AVRO', texts: await this.textsOf(root, new Set()) };
+    } catch (error) {
+      throw isNotFound(error) ? new UnknownSchema(problem) : error;
+    }
+  }
+
+  /** Only Apicurio's own API, which lies beside its copy of Confluent's, knows its global ids. */
+  private async apicurioTextsOf(path: string, seen: Set<string>): Promise<string[]> {
+    const schema = JSON.stringify(await this.call(z.unknown(), APICURIO + path));
+    const texts = [];
+    for (const { groupId, artifactId, version } of await this.call(
+      artifacts,
+      `${APICURIO}${path}/references`,
+    )) {
+      const [group, artifact, number] = [groupId ?? 'default', artifactId, version].map(encodeURIComponent);
+      const other = `groups/${group}/artifacts/${artifact}/versions/${number}`;
+      if (!seen.has(other)) texts.push(...(await this.apicurioTextsOf(other, seen.add(other))));
+    }
+    return [...texts, schema];
   }
 
   private async textsOf(schema: z.output<typeof stored>, seen: Set<string>): Promise<string[]> {
@@ -97,7 +137,7 @@ export class SchemaRegistry {
       new RegistryFailure(`the schema registry at ${this.url} ${what}`, errorCode);
     const response = await fetch(`${this.url.replace(/\/+$/, '')}/${path}`, {
       method: body === undefined ? 'GET' : 'POST',
-      headers: this.#headers,
+      headers: path.startsWith(APICURIO) ? { ...this.#headers, accept: '*/*' } : this.#headers,
       body,
       signal: AbortSignal.timeout(TIMEOUT_MS),
     }).catch((error: unknown) => {
@@ -111,7 +151,7 @@ export class SchemaRegistry {
       const { data } = z.safeParse(refusal, json);
       throw failure(
         `answered ${path} with ${response.status} ${data?.message ?? response.statusText}`,
-        data?.error_code,
+        data?.name === 'ArtifactNotFoundException' ? SCHEMA_NOT_FOUND : data?.error_code,
       );
     }
     const answer = z.safeParse(shape, json);

@@ -10,10 +10,6 @@ export interface Login {
   readonly password: string;
 }
 
-export interface SaslLogin extends Login {
-  readonly mechanism: NonNullable<SecurityOptions['saslMechanism']>;
-}
-
 const VARIABLES = {
   saslPasswordFile: 'LSF_JOIN_SASL_PASSWORD',
   tlsKeyPasswordFile: 'LSF_JOIN_TLS_KEY_PASSWORD',
@@ -39,21 +35,13 @@ export function tlsContextOf(options: SecurityOptions): SecureContext | undefine
   }
 }
 
-export function saslLoginOf(options: SecurityOptions): SaslLogin | undefined {
-  const { saslMechanism: mechanism, saslUsername: username, saslPasswordFile } = options;
-  if ((mechanism ?? username ?? saslPasswordFile) === undefined) return undefined;
-  if (mechanism === undefined) throw new OptionError('saslMechanism', 'is needed for SASL');
-  if (username === undefined) throw new OptionError('saslUsername', 'is needed for SASL');
-  return { mechanism, username, password: requiredPassword(options, 'saslPasswordFile') };
-}
-
 export function registryLoginOf(options: RegistryOptions): Login | undefined {
   const username = options.schemaRegistryUsername;
   if (username === undefined) return undefined;
   return { username, password: requiredPassword(options, 'schemaRegistryPasswordFile') };
 }
 
-function requiredPassword(options: Options, file: PasswordFile): string {
+export function requiredPassword(options: Options, file: PasswordFile): string {
   const password = passwordOf(options, file);
   if (password === undefined || password === '')
     throw new OptionError(file, `or ${VARIABLES[file]} must give a password`);

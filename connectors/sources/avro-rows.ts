@@ -2,6 +2,8 @@
 import avro, { type Schema, type Type } from 'avsc';
 import { checkBody } from '../../schemas/codecs/check-body.js';
 import { InputError, messageOf } from '../../schemas/errors.js';
+import { converterOf, type Convert } from './logical-types.js';
+import { fieldOf, isObject } from './row.js';
 
 /** avsc's own long is a double, which would merge large ids. */
 const exactLong = avro.types.LongType.__with({
@@ -18,12 +20,13 @@ function isLong(schema: unknown): boolean {
 }
 
 /** `texts` are the schemas that the last one refers to, and then that one. */
-export function avroRowReader(texts: readonly string[]): (bytes: Buffer) => unknown {
-  const type = parseSchemas(texts);
+export function avroRowReader(texts: readonly string[], keepsDays = false): (bytes: Buffer) => unknown {
+  const converters = new Map<Type, Convert>();
+  const type = parseSchemas(texts, converters, keepsDays);
   return (bytes) => {
     try {
       checkBody(type, bytes);
-      return unwrapped(type.fromBuffer(bytes));
+      return plainOf(type, type.fromBuffer(bytes), converters);
     } catch (error) {
       // Such as an int out of range, or a recursive schema nested deeper than the stack.
       throw error instanceof InputError
@@ -33,24 +36,72 @@ export function avroRowReader(texts: readonly string[]): (bytes: Buffer) => unkn
   };
 }
 
-function parseSchemas(texts: readonly string[]): Type {
-  const options = {
-    registry: {},
-    wrapUnions: true,
-    typeHook: (schema: unknown) => (isLong(schema) ? exactLong : undefined),
+function parseSchemas(texts: readonly string[], converters: Map<Type, Convert>, keepsDays: boolean): Type {
+  const typeHook = (schema: unknown, options: Partial<avro.ForSchemaOptions>): Type | undefined => {
+    if (isLong(schema)) return exactLong;
+    if (!isObject(schema) || (keepsDays && schema.type === 'int')) return undefined;
+    const { logicalType, 'connect.name': name, 'connect.parameters': parameters, ...bare } = schema;
+    const convert = converterOf(logicalType ?? name, bare.scale ?? fieldOf(parameters, 'scale'));
+    if (convert === undefined) return undefined;
+    // avsc shares a primitive type among all that have one registry.
+    const type = avro.Type.forSchema(bare as Schema, 'name' in bare ? options : {});
+    converters.set(type, convert);
+    return type;
   };
+  const options = { registry: {}, wrapUnions: true, typeHook };
   try {
-    return texts.map((text) => avro.Type.forSchema(JSON.parse(text) as Schema, options))[texts.length - 1];
+    return texts.map((text) => avro.Type.forSchema(lenient(JSON.parse(text)) as Schema, options))[
+      texts.length - 1
+    ];
   } catch (error) {
     throw new InputError(`not a valid Avro schema (${messageOf(error)})`);
   }
 }
 
-/** Drops the box round each value of a union, which is needed to read one such as [int, long]. */
-function unwrapped(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null || Buffer.isBuffer(value)) return value;
-  if (Array.isArray(value)) return value.map(unwrapped);
-  if ('unwrap' in value && typeof value.unwrap === 'function')
-    return unwrapped((value as { unwrap(): unknown }).unwrap());
-  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, unwrapped(field)]));
+const spellable = (name: string) => name.replaceAll(/[^\w.]/g, '_').replaceAll(/(^|\.)(?=\d)/g, '$1_');
+
+/** Registries take defaults and type names that avsc refuses. Reading by the writer's own schema needs neither. */
+function lenient(schema: unknown): unknown {
+  if (typeof schema === 'string') return spellable(schema);
+  if (Array.isArray(schema)) return schema.map(lenient);
+  if (!isObject(schema)) return schema;
+  const copy: Record<string, unknown> = { ...schema, default: undefined, aliases: undefined };
+  for (const part of ['type', 'items', 'values', 'name', 'namespace'])
+    if (part in copy) copy[part] = lenient(copy[part]);
+  if (Array.isArray(copy.fields))
+    copy.fields = copy.fields.map((field) => ({
+      name: fieldOf(field, 'name'),
+      type: lenient(fieldOf(field, 'type')),
+    }));
+  return copy;
+}
+
+/** The parts of avsc's types that its declarations leave out. */
+interface Composite {
+  readonly types?: readonly Type[];
+  readonly fields?: readonly { name: string; type: Type }[];
+  readonly itemsType?: Type;
+  readonly valuesType?: Type;
+}
+
+/** Converts logical types, and drops the box round each value of a union, which is needed to read one such as [int, long]. */
+function plainOf(type: Type, value: unknown, converters: ReadonlyMap<Type, Convert>): unknown {
+  if (value === null) return null;
+  const { types, fields, itemsType, valuesType } = type as Composite;
+  const parts = value as Record<string, unknown>;
+  let plain: unknown = value;
+  if (types) {
+    const [[name, inner]] = Object.entries(parts);
+    return plainOf(types.find(({ branchName }) => branchName === name) ?? exactLong, inner, converters);
+  }
+  if (itemsType) plain = (value as unknown[]).map((item) => plainOf(itemsType, item, converters));
+  else if (fields)
+    plain = Object.fromEntries(
+      fields.map(({ name, type }) => [name, plainOf(type, parts[name], converters)]),
+    );
+  else if (valuesType)
+    plain = Object.fromEntries(
+      Object.entries(parts).map(([name, part]) => [name, plainOf(valuesType, part, converters)]),
+    );
+  return converters.get(type)?.(plain) ?? plain;
 }

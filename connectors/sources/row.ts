@@ -41,8 +41,11 @@ export function hasField(row: unknown, name: string): boolean {
   return fieldOf(row, name) !== undefined;
 }
 
+type Insertion =
+  { op: 'add'; node: string; dimension: string } | { op: 'set'; node: string; dimensions: string[] };
+
 /** A row is one edge, or its node's whole set if the dimension field holds a list. */
-export function insertionOf(row: unknown, { nodeField, dimensionField }: Fields): Change<number> {
+export function insertionOf(row: unknown, { nodeField, dimensionField }: Fields): Insertion {
   const node = idOf(fieldOf(row, nodeField), nodeField);
   const value = fieldOf(row, dimensionField);
   if (!Array.isArray(value)) return { op: 'add', node, dimension: idOf(value, dimensionField) };

@@ -12,11 +12,21 @@ import {
   namesAnEdge,
 } from './row.js';
 
+/** Read as a row, each of these would add what it means to take away. */
+const CHANGE_OPS = ['remove', 'delete', 'delete-dimension', 'deleteDimension'];
+
 export function changeOfRow(row: unknown, fields: Fields): Change<number> {
   if (!isObject(row)) throw new InputError('a row must be an object with named fields');
-  // How Debezium marks a delete once its envelope has been flattened away.
-  const deleted = row.__deleted === true || row.__deleted === 'true';
-  return deleted ? deletionOf(row, fields) : insertionOf(row, fields);
+  if (typeof row.op === 'string' && CHANGE_OPS.includes(row.op) && fields.nodeField === 'node')
+    throw new InputError(
+      `this is a change with the "op" ${row.op}, and not a row: send it to the job's changes topic`,
+    );
+  return isDeleted(row) ? deletionOf(row, fields) : insertionOf(row, fields);
+}
+
+/** How Debezium marks a delete once its envelope has been flattened away. */
+export function isDeleted(row: Record<string, unknown>): boolean {
+  return row.__deleted === true || row.__deleted === 'true';
 }
 
 /** A tombstone withdraws the rows that have its key, so the key must say what they were. */

@@ -1,21 +1,22 @@
 /** Reads the records of the user's own topic as changes. */
 import { readFileSync } from 'node:fs';
+import type { StoredMessage } from '../../pipeline/dataflow/codec.js';
 import { InputError, messageOf, OptionError } from '../../schemas/errors.js';
 import type { Source, SourceOptions } from '../../schemas/options/source.js';
+import type { Change } from '../../schemas/records.js';
+import type { RowChange } from '../../schemas/row-events.js';
 import type { SchemaRegistry } from '../registry/client.js';
 import { avroRowReader } from './avro-rows.js';
-import { readEvent, readTombstone } from './debezium.js';
-import { type Decode, Decoder } from './decoder.js';
+import { readEvent } from './debezium.js';
+import { Decoder, type Decode, type Encoded } from './decoder.js';
 import type { Effect } from './row.js';
 import { changeOfRow, changeOfTombstone } from './rows.js';
+import { readTableRow, readTombstone, type Key } from './table-rows.js';
 
-export interface SourceRecord {
-  readonly key: Buffer | null;
-  readonly value: Buffer | null;
-}
+export type SourceRecord = Pick<StoredMessage, 'key' | 'value'> & Partial<Pick<StoredMessage, 'headers'>>;
 
 /** Throws an InputError for a record that does nothing but become a dead letter. */
-export type Read = (record: SourceRecord) => Effect;
+export type Read<Kind> = (record: SourceRecord) => Effect<Kind>;
 
 export function sourceOf({ sourceTopic: topic, ...options }: SourceOptions): Source | undefined {
   const { sourceFormat, nodeField, dimensionField, sourceSchema } = options;
@@ -51,40 +52,59 @@ export class SourceReader {
     private readonly source: Source,
     registry: SchemaRegistry | undefined,
   ) {
-    this.decoder = new Decoder(registry);
-    this.decodeBare = source.schema === undefined ? undefined : avroRowReader([source.schema]);
+    this.decoder = new Decoder(registry, source);
+    this.decodeBare =
+      source.schema === undefined ? undefined : avroRowReader([source.schema], source.encodedIds);
   }
 
-  /** Does all the waiting that a batch needs, and gives the function that reads its records. */
-  async prepare(records: readonly SourceRecord[]): Promise<Read> {
+  /** For the format `rows`. Does all the waiting that a batch needs, and gives the function that reads its records. */
+  async prepareChanges(records: readonly SourceRecord[]): Promise<Read<Change<number>>> {
     const { source } = this;
-    const decode = await this.decoder.prepare(this.bytesToDecode(records));
-    const decodeValue = this.decodeBare ?? decode;
-    return ({ key, value }) => {
-      const data = value === null ? null : decodeValue(value);
-      if (source.format === 'debezium') {
-        const keyData = decodeKey(decode, key);
-        return data === null ? readTombstone(keyData, source) : readEvent(data, keyData, source);
-      }
-      if (value === null) return { changes: [changeOfTombstone(decodeKey(decode, key), source)] };
-      return { changes: [changeOfRow(data, source)] };
+    const { keyOf, valueOf } = await this.prepare(records);
+    return (record) => ({
+      changes: [
+        record.value === null
+          ? changeOfTombstone(keyOf(record).data, source)
+          : changeOfRow(valueOf(record), source),
+      ],
+    });
+  }
+
+  /** The same for the formats that are tables. */
+  async prepareRows(records: readonly SourceRecord[]): Promise<Read<RowChange>> {
+    const { source } = this;
+    const { keyOf, valueOf } = await this.prepare(records);
+    const read = source.format === 'debezium' ? readEvent : readTableRow;
+    return (record) => {
+      const data = valueOf(record);
+      return data === null ? readTombstone(keyOf(record), source) : read(data, keyOf(record), source);
     };
   }
 
-  private *bytesToDecode(records: readonly SourceRecord[]): Iterable<Buffer> {
-    for (const { key, value } of records) {
-      if (key !== null && (value === null || this.source.format === 'debezium')) yield key;
-      if (value !== null && this.decodeBare === undefined) yield value;
-    }
+  private async prepare(records: readonly SourceRecord[]) {
+    const decode = await this.decoder.prepare(this.partsToDecode(records));
+    return {
+      valueOf: ({ value, headers }: SourceRecord) =>
+        value && (this.decodeBare ? this.decodeBare(value) : decode(value, 'value', headers)),
+      /** A key may be any bytes. One that cannot be read still tells its row from others. */
+      keyOf({ key: bytes, headers }: SourceRecord): Key {
+        try {
+          const data = bytes && decode(bytes, 'key', headers);
+          // Connect's JSON converter may wrap even a missing key.
+          return { bytes: data === null ? null : bytes, data };
+        } catch (error) {
+          if (error instanceof InputError) return { bytes, data: undefined };
+          throw error;
+        }
+      },
+    };
   }
-}
 
-/** A key may be any bytes. One that cannot be read just tells us nothing. */
-function decodeKey(decode: Decode, key: Buffer | null): unknown {
-  try {
-    return key === null ? undefined : decode(key);
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
+  private *partsToDecode(records: readonly SourceRecord[]): Iterable<Encoded> {
+    for (const { key, value, headers } of records) {
+      if (key !== null && (value === null || this.source.format !== 'rows'))
+        yield { bytes: key, part: 'key', headers };
+      if (value !== null && this.decodeBare === undefined) yield { bytes: value, headers };
+    }
   }
 }

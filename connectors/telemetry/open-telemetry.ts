@@ -1,5 +1,6 @@
 /** The SDK, which the standard OTEL_* variables set up. */
 import { hostname } from 'node:os';
+import { setTimeout } from 'node:timers/promises';
 import { context, diag, DiagLogLevel } from '@opentelemetry/api';
 import { NodeSDK, resources } from '@opentelemetry/sdk-node';
 import type { Logger } from 'pino';
@@ -10,6 +11,9 @@ import type { BatchFacts, Telemetry } from './telemetry.js';
 
 /** Carries down the stages when the oldest change behind a record was sent, in milliseconds since 1970. */
 const SENT_AT = 'lsf-join.sent-at';
+
+/** An exporter goes on trying a collector that is down, which must not hold up a worker's end. */
+const FLUSH_MILLISECONDS = 1500;
 
 export function startOpenTelemetry(job: string, log: Logger): Telemetry {
   const warn = (message: unknown) => log.warn(`telemetry: ${messageOf(message)}`);
@@ -51,7 +55,11 @@ export function startOpenTelemetry(job: string, log: Logger): Telemetry {
       };
     },
     observe: (read) => metrics.observe(read),
-    close: () => sdk.shutdown().catch(warn),
+    async close() {
+      const late = setTimeout(FLUSH_MILLISECONDS, true, { ref: false });
+      if (await Promise.race([sdk.shutdown().catch(warn), late]))
+        warn('the collector did not take the last of it in time');
+    },
   };
 }
 

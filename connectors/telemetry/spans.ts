@@ -7,6 +7,7 @@ import {
   SpanStatusCode,
   trace,
   TraceFlags,
+  type Context,
   type SpanContext,
   type TextMapGetter,
 } from '@opentelemetry/api';
@@ -25,13 +26,14 @@ const headerGetter: TextMapGetter<Headers> = {
  */
 export function startBatchSpan(job: string, batch: BatchFacts): BatchSpan {
   const causes = causesOf(batch);
-  const sampled = causes.filter(({ traceFlags }) => traceFlags & TraceFlags.SAMPLED);
-  const parent = sampled.at(0) ?? causes.at(0);
+  const sampled = causes.filter(({ span }) => span.traceFlags & TraceFlags.SAMPLED);
+  // With the parent come its baggage and its trace state.
+  const inherited = (sampled.at(0) ?? causes.at(0))?.context ?? ROOT_CONTEXT;
   const span = trace.getTracer('lsf-join').startSpan(
     `process ${batch.topic}`,
     {
       kind: SpanKind.CONSUMER,
-      links: sampled.slice(1).map((context) => ({ context })),
+      links: sampled.slice(1).map(({ span }) => ({ context: span })),
       attributes: {
         'messaging.system': 'kafka',
         'messaging.operation.name': 'process',
@@ -45,11 +47,11 @@ export function startBatchSpan(job: string, batch: BatchFacts): BatchSpan {
         'lsf_join.stage': batch.step,
       },
     },
-    parent === undefined ? ROOT_CONTEXT : trace.setSpanContext(ROOT_CONTEXT, parent),
+    inherited,
   );
 
   const headers = {};
-  propagation.inject(trace.setSpan(ROOT_CONTEXT, span), headers);
+  propagation.inject(trace.setSpan(inherited, span), headers);
   const context = span.spanContext();
   return {
     headers,
@@ -67,11 +69,17 @@ export function startBatchSpan(job: string, batch: BatchFacts): BatchSpan {
   };
 }
 
-function causesOf({ records }: BatchFacts): SpanContext[] {
-  const causes = new Map<string, SpanContext>();
+interface Cause {
+  readonly span: SpanContext;
+  readonly context: Context;
+}
+
+function causesOf({ records }: BatchFacts): Cause[] {
+  const causes = new Map<string, Cause>();
   for (const { headers } of records) {
-    const context = trace.getSpanContext(propagation.extract(ROOT_CONTEXT, headers, headerGetter));
-    if (context !== undefined) causes.set(context.traceId + context.spanId, context);
+    const context = propagation.extract(ROOT_CONTEXT, headers, headerGetter);
+    const span = trace.getSpanContext(context);
+    if (span !== undefined) causes.set(span.traceId + span.spanId, { span, context });
   }
   return [...causes.values()];
 }

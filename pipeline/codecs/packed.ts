@@ -10,6 +10,7 @@ import {
   removalOfBranch,
 } from '../../schemas/codecs/entries.js';
 import type { AvroCodec } from '../../schemas/codecs/single-object.js';
+import type { RowEvent } from '../../schemas/row-events.js';
 import type { Message, MessageCodec } from '../dataflow/codec.js';
 
 /** A message is closed once it has this much. */
@@ -64,5 +65,10 @@ export const packedCodecs = {
   adjacency: blocks,
   buckets: blocks,
   matches: packed(codecs.matches, each(branchOfPartial), each(partialOfBranch)),
+  rows: packed<RowEvent, RowEvent>(
+    codecs.rowEvents,
+    (events) => events,
+    (events) => events,
+  ),
   removed: packed(codecs.removed, each(branchOfRemoval), each(removalOfBranch)),
 };

@@ -34,6 +34,8 @@ export interface StoredMessage extends Message {
   readonly key: Buffer | null;
   /** In Unix milliseconds. */
   readonly timestamp: number;
+  readonly offset: number;
+  readonly headers: Readonly<Record<string, Buffer | string>>;
 }
 
 /** Stands in for input that is not valid. The runner sets its message aside, and goes on. */

@@ -63,10 +63,10 @@ export class EmbeddedRunner {
     return this.steps.find(({ stages }) => stages[0] === name)?.tasks ?? [];
   }
 
-  /** @internal A stage's tasks, by partition. */
+  /** @internal A stage's tasks, by partition. Of two with one name, the later. */
   tasksOf(stage: string): ColumnarTask[] {
     const step = this.steps.find(({ stages }) => stages.includes(stage));
-    return step?.tasks.map(({ tasks }) => tasks[step.stages.indexOf(stage)]) ?? [];
+    return step?.tasks.map(({ tasks }) => tasks[step.stages.lastIndexOf(stage)]) ?? [];
   }
 
   /**

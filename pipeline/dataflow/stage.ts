@@ -29,6 +29,17 @@ export interface TaskContext extends Counters {
 export interface ColumnarContext extends TaskContext, Monitor {
   /** A store whose memory is the task's own. Undefined on a runner that logs nothing. */
   register<Value>(state: Restorable<Value>, options: StoreOptions<Value>): Save<Value> | undefined;
+  /** Writes a dead letter, on a runner that has them. */
+  setAside(letter: SetAside): void;
+}
+
+/** Input that a stage could not apply in full, and the place in a log that it came from. */
+export interface SetAside {
+  readonly reason: string;
+  readonly key: string;
+  readonly topic: string;
+  readonly partition: number;
+  readonly offset: number;
 }
 
 /** One partition of a stage. */

@@ -2,7 +2,7 @@
 import type { Batch } from './batch.js';
 import { JSON_CODEC, type Codec } from './codec.js';
 import type { Output, Step } from './pipeline.js';
-import type { ColumnarStage, ColumnarTask, Monitor } from './stage.js';
+import type { ColumnarStage, ColumnarTask, Monitor, SetAside } from './stage.js';
 import { MapStore, type Restorable, type Save, type StoreOptions } from './store.js';
 import { TimerStore } from './timers.js';
 
@@ -18,6 +18,7 @@ export interface StepHost extends Partial<Monitor> {
   readonly partitions: number;
   /** A durable runner gives each store a log. */
   logOf?(store: string, codec: Codec<unknown>): Save<unknown>;
+  setAside?(letter: SetAside): void;
 }
 
 /** Bounds the work of one firing, and ends it even if each timer sets another that is due. */
@@ -90,6 +91,7 @@ export class StepTask {
       count: (name, amount) => host.count?.(name, amount),
       progress: (phase, done) => host.progress?.(phase, done),
       register,
+      setAside: (letter) => host.setAside?.(letter),
       store<Value>(options: StoreOptions<Value> = {}) {
         const store = new MapStore<Value>();
         store.save = register(store, options);

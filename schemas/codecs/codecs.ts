@@ -3,6 +3,7 @@
  * add the next version beside it, and at the end of its list here.
  */
 import type { FirstNodeState, Neighbor, Pair, RoundState } from '../records.js';
+import type { RowEvent } from '../row-events.js';
 import type { Packed } from './batch-writer.js';
 import type { Op } from './edit-block.js';
 import { AvroCodec } from './single-object.js';
@@ -23,6 +24,7 @@ export const codecs = {
   firstEdits: AvroCodec.packaged<Packed<StoredEdit>>('edits.v1'),
   matches: AvroCodec.packaged<Packed<Branch>>('matches.v2'),
   removed: AvroCodec.packaged<Packed<Branch>>('removed.v1'),
+  rowEvents: AvroCodec.packaged<Packed<RowEvent>>('row-events.v1'),
   pair: AvroCodec.packaged<Pair>('pair.v1'),
   neighbors: AvroCodec.packaged<{ node: string; neighbors: readonly Neighbor[] }>('neighbors.v1'),
   /** Of job format 1, for its migration. All else that such a job stores follows from this. */

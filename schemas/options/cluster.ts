@@ -2,14 +2,25 @@
 import * as z from 'zod/mini';
 import { MAX_PARTITIONS } from '../limits.js';
 import { securityOptions } from './security.js';
-import { list, oneOf, wholeNumber } from './validation.js';
+import { list, nonEmptyText, oneOf, wholeNumber } from './validation.js';
 
 const BROKERS = 'must be host:port, or several with commas between';
-const isAddress = (text: string) => {
-  const port = Number(/^[\w.-]+:(\d+)$/.exec(text)?.[1]);
-  return port >= 1 && port <= 65535;
-};
 
+/** `host:port`, with an IPv6 address in brackets. The port of anything else is NaN. */
+export function addressOf(text: string): { host: string; port: number } {
+  const {
+    name,
+    ipv6 = '',
+    port,
+  }: Partial<Record<string, string>> = /^(?:(?<name>[\w.-]+)|\[(?<ipv6>[\da-f:.]+)\]):(?<port>\d+)$/i.exec(
+    text,
+  )?.groups ?? {};
+  return { host: name ?? ipv6, port: Number(port) };
+}
+
+const isAddress = (text: string) => addressOf(text).port >= 1 && addressOf(text).port <= 65535;
+
+const PREFIX = { error: 'must be 1 to 60 letters, digits, dots, - or _' };
 // Without a dot, no job's topics or groups can spell another's.
 const JOB = { error: 'must be 1 to 100 letters, digits, - or _' };
 
@@ -19,6 +30,9 @@ const clientOptions = {
     list(BROKERS).check(z.refine((brokers) => brokers.every(isAddress), { error: BROKERS })),
     ['127.0.0.1:9092'],
   ),
+  clientId: z.optional(nonEmptyText()),
+  /** Of what this process writes. */
+  compression: z.optional(oneOf(['none', 'gzip', 'snappy', 'lz4'])),
   ...securityOptions,
 };
 
@@ -26,9 +40,29 @@ const clientOptions = {
 export const jobOptions = {
   ...clientOptions,
   job: z._default(z.string(JOB).check(z.regex(/^[\w-]{1,100}$/, JOB)), 'default'),
+  /** What the names of the job's topics, groups and transactional ids begin with, before a dot. */
+  prefix: z.optional(z.string(PREFIX).check(z.regex(/^[\w.-]{1,60}$/, PREFIX))),
 };
 
+const SETTING = 'must be NAME=VALUE, or several with spaces between';
+
+/** A value may hold commas, so spaces part the settings. */
+const topicConfig = z.pipe(
+  z.pipe(
+    z.union([z.string(), z.array(z.string())], { error: SETTING }),
+    z.transform((given) => [given].flat().flatMap((text) => text.trim().split(/\s+/))),
+  ),
+  z.pipe(
+    z.array(z.string().check(z.regex(/^[\w.]+=.+$/, { error: SETTING }))),
+    z.transform((settings) =>
+      Object.fromEntries(settings.map((text) => text.split(/=(.*)/, 2) as [string, string])),
+    ),
+  ),
+);
+
 export const layoutOptions = {
+  /** For all of the job's topics. */
+  topicConfig: z.optional(topicConfig),
   partitions: z._default(wholeNumber(1, MAX_PARTITIONS), 3),
   replicationFactor: z.optional(wholeNumber(1, 32)),
 };

@@ -14,11 +14,14 @@ export const securityOptions = {
   saslMechanism: z.optional(
     z.pipe(
       z.transform((name: unknown) => String(name).toLowerCase()),
-      oneOf(['plain', 'scram-sha-256', 'scram-sha-512']),
+      oneOf(['plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer', 'aws-msk-iam']),
     ),
   ),
   saslUsername: text,
   saslPasswordFile: text,
+  saslTokenUrl: text,
+  saslScope: text,
+  awsRegion: text,
 };
 
 export const registryOptions = {

@@ -2,11 +2,12 @@
 import * as z from 'zod/mini';
 import { nonEmptyText, oneOf } from './validation.js';
 
+const FORMATS = ['rows', 'table', 'debezium'] as const;
 const field = z.optional(nonEmptyText());
 
 export const sourceOptions = {
   sourceTopic: z.optional(z.string().check(z.regex(/^[\w.-]{1,249}$/, { error: "must be a topic's name" }))),
-  sourceFormat: z.optional(oneOf(['rows', 'debezium'])),
+  sourceFormat: z.optional(oneOf(FORMATS)),
   nodeField: field,
   dimensionField: field,
   /** The file of the Avro schema of values that have no framing. */
@@ -17,11 +18,16 @@ export type SourceOptions = z.output<z.ZodMiniObject<typeof sourceOptions>>;
 
 export const storedSource = z.strictObject({
   topic: z.string(),
-  format: z.enum(['rows', 'debezium']),
+  format: z.enum(FORMATS),
   nodeField: z.string(),
   dimensionField: z.string(),
   /** The text of an Avro schema. */
   schema: z.optional(z.string()),
+  /** How the topic was when the job first met it: compacted, and without its first records. */
+  compacted: z.optional(z.boolean()),
+  partial: z.optional(z.boolean()),
+  /** A job of format 1 took dates, and decimals in JSON, for ids as they were encoded. It goes on doing so. */
+  encodedIds: z.optional(z.boolean()),
 });
 
 export type Source = z.output<typeof storedSource>;

@@ -4,7 +4,7 @@ import { setTimeout } from 'node:timers/promises';
 import kafkajs from 'kafkajs';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { fetchFrom } from '../../connectors/kafka/client/fetch.js';
-import { committedOffsets } from '../../connectors/kafka/client/offsets.js';
+import { groupOffsets } from '../../connectors/kafka/client/offsets.js';
 import { Producer } from '../../connectors/kafka/client/producer.js';
 import { Transactions } from '../../connectors/kafka/client/transactions.js';
 import { brokers, describeOnKafka } from './support/broker.js';
@@ -96,7 +96,7 @@ describeOnKafka('sending', () => {
     await owner.commit(group, offsets(2));
     await Transactions.fence(connect(), id);
     expect(await valuesIn(target)).toEqual(['owner']);
-    expect(await committedOffsets(connect(), group, [target])).toEqual(offsets(2));
+    expect(await groupOffsets(connect(), group, [target])).toEqual(offsets(2));
   });
 });
 

@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { describeOnRelease, runOn, startOn, withBoth } from '../release/support/builds.js';
-import { statusFigures, statusText, withoutNewOps } from '../release/support/differences.js';
+import { statusFigures, statusText, withoutNewOps, withoutReplicas } from '../release/support/differences.js';
 import { EDGES, FILES, jsonLinesOf } from '../release/support/inputs.js';
 import { SCRIPTS } from '../release/support/kafka-runs.js';
 import { expectSame, figuresOf, folderWith, takeOutputs } from '../release/support/outcome.js';
@@ -100,7 +100,7 @@ async function play(build, script, files, shared) {
       code,
       stdout: read(anonymous(stdout)),
       // How far a command got before its timeout depends on the machine.
-      stderr: withoutNewOps(anonymous(stderr))
+      stderr: withoutReplicas(withoutNewOps(anonymous(stderr)))
         .replace(/(timed out after \S+ s):.*/, '$1')
         .replaceAll(/^waiting for \w+: \d+%.*\n/gm, ''),
       files: Object.fromEntries(outputs),

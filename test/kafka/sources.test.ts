@@ -41,7 +41,12 @@ async function expectResult(job, edges) {
 describeOnKafka("the user's own topic", () => {
   it("follows real Debezium's events, beside the changes topic, and is itself left alone", async () => {
     const source = await scratchTopic();
-    const events = [...eventsOf('follows', 'with-schemas'), ...eventsOf('purchases'), ...eventsOf('likes')];
+    // Two of the tables have the same ids, so one's keys are told apart.
+    const likes = eventsOf('likes').map(({ key, value }) => ({
+      key: key && String(key).replace('{', '{"of":"likes",'),
+      value,
+    }));
+    const events = [...eventsOf('follows', 'with-schemas'), ...eventsOf('purchases'), ...likes];
     await produce(source, events);
     const job = commandJob();
     await job.succeed(['init', '--partitions', 2, ...from(source), '--source-format', 'debezium']);
@@ -53,18 +58,11 @@ describeOnKafka("the user's own topic", () => {
     const letters = await job.deadLetters();
     expect(
       letters.map(({ headers }) => [String(headers['lsf-join.topic']), String(headers['lsf-join.reason'])]),
-    ).toEqual(
-      [/update lacks/, /delete lacks/, /truncate/].map((reason) => [
-        source.topic,
-        expect.stringMatching(reason),
-      ]),
-    );
-    // What those three could not withdraw is mended by hand.
+    ).toEqual([[source.topic, expect.stringMatching(/truncate/)]]);
+    // What a truncate could not withdraw is mended by hand.
     await job.send(
       [
-        ['1', '10'],
         ['1', '11'],
-        ['2', '10'],
         ['3', '10'],
       ].map(([node, dimension]) => ({ op: 'remove', node, dimension })),
     );

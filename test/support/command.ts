@@ -7,7 +7,9 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll } from 'vitest';
 
-export const CLI = fileURLToPath(new URL('../../dist/cli.cjs', import.meta.url));
+/** TESTED_COMMAND names another build's, to see that a test fails on it. */
+export const CLI =
+  process.env.TESTED_COMMAND ?? fileURLToPath(new URL('../../dist/cli.cjs', import.meta.url));
 
 /** Starts the command. `finished` resolves to `{code, signal, stdout, stderr}`. */
 export function start(args, { env } = {}) {

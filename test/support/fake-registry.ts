@@ -11,6 +11,8 @@ export async function startFakeRegistry({ login } = {}) {
     calls: [],
     outage: undefined,
     subjects,
+    guids: new Map(),
+    forget: () => (schemas.splice(0), subjects.clear()),
     schemaOf: (id) => schemas[id - 1],
     add(subject, entry) {
       const stored = {
@@ -31,7 +33,9 @@ export async function startFakeRegistry({ login } = {}) {
     if (root !== 'subjects' && root !== 'schemas')
       return [404, { error_code: 404, message: 'HTTP 404 Not Found' }];
     if (request.method === 'POST') return [200, { id: registry.add(name, await json(request)) }];
-    const found = registry.schemaOf(root === 'schemas' ? part : subjects.get(name)?.[version - 1]);
+    const found = registry.schemaOf(
+      root === 'schemas' ? (registry.guids.get(part) ?? part) : subjects.get(name)?.[version - 1],
+    );
     return found ? [200, found] : [404, { error_code: 40403, message: 'Schema not found' }];
   }
 

@@ -15,24 +15,29 @@ export async function exportResult(flags: unknown): Promise<void> {
   const onWarning = (warning: string) => messages.warn(warning);
   const summary = await withResultOutput({ ...settings, onWarning }, [], (writer) =>
     withJob(settings, async (job) => {
+      await warnIfBehind(job, messages);
       let rows = 0;
       for await (const batch of readResult(job)) {
         rows += batch.length;
         await writer.writePairs(batch);
       }
       await writer.end(rows);
-      await warnIfStalled(job, messages);
       return `${counted(rows, 'row')}: ${describePlan(job.definition.plan)}`;
     }),
   );
   messages.note(summary);
 }
 
-/** A running job is always a little behind. One without workers stays so, and its rows would pass for current. */
-async function warnIfStalled(job: Job, messages: Messages): Promise<void> {
+/** Rows that are behind would pass for current. It looks before they are read, since the job may catch up meanwhile. */
+async function warnIfBehind(job: Job, messages: Messages): Promise<void> {
   try {
-    const stalled = (await statusOf(job)).find(({ workers, lag }) => workers === 0 && lag > 0);
+    const behind = (await statusOf(job)).filter(({ lag }) => lag > 0);
+    const stalled = behind.find(({ workers }) => workers === 0);
     if (stalled) messages.warn(`the result is out of date: ${stalled.stage} is behind, and has no worker`);
+    else if (behind.length > 0)
+      messages.warn(
+        `the result is behind: ${behind[0].stage} has ${counted(behind[0].lag, 'offset')} to go; run kafka wait first`,
+      );
   } catch (error) {
     // The rows are complete, and their reader may have no right to the job's groups.
     if (!(error instanceof KafkaFailure)) throw error;

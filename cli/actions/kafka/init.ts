@@ -1,39 +1,40 @@
 import { createHash } from 'node:crypto';
+import { withOutput } from '../../../connectors/files/output.js';
+import { existingTopics, replicaCount } from '../../../connectors/kafka/client/admin.js';
 import { createJob } from '../../../connectors/kafka/job/create.js';
 import type { Definition } from '../../../connectors/kafka/job/definition.js';
-import { CHANGES } from '../../../connectors/kafka/job/job.js';
+import { CHANGES, Job } from '../../../connectors/kafka/job/job.js';
+import { mendRegistration } from '../../../connectors/kafka/job/registry-watch.js';
+import {
+  checkTopics,
+  withSettings,
+  type Warn,
+} from '../../../connectors/kafka/runner/deployment/check-topics.js';
 import { withConnection } from '../../../connectors/kafka/runner/deployment/connect.js';
-import { registryOf } from '../../../connectors/registry/client.js';
+import { FORMAT } from '../../../connectors/kafka/runner/deployment/definition-topic.js';
+import { provisionsOf } from '../../../connectors/kafka/runner/deployment/provisioning.js';
+import { topicsOf } from '../../../connectors/kafka/runner/deployment/topics.js';
+import { registryOf, type SchemaRegistry } from '../../../connectors/registry/client.js';
 import { sourceOf } from '../../../connectors/sources/source.js';
-import { liveOptions, searchOptions } from '../../../pipeline/options.js';
 import { planAhead } from '../../../pipeline/planner/plan-ahead.js';
 import { planWithoutGraph, strategyOf } from '../../../pipeline/planner/planner.js';
 import type { Plan } from '../../../pipeline/similarity/plan.js';
 import { queryOf } from '../../../pipeline/similarity/query.js';
 import { checkTimeColumn } from '../../../pipeline/similarity/sets/window.js';
-import { parseThreshold } from '../../../schemas/decimal.js';
 import { InputError, OptionError } from '../../../schemas/errors.js';
 import { refuseTokens } from '../../../schemas/options/files.js';
-import { sourceOptions, type Source } from '../../../schemas/options/source.js';
+import type { Source } from '../../../schemas/options/source.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { initOptions, type InitOptions } from '../../options/kafka.js';
 import { describePlan } from '../../output/describe-plan.js';
-import { flagOf } from '../../output/failure.js';
 import { Messages } from '../../output/messages.js';
 import { readSets } from '../read-sets.js';
-
-type Options = Definition['options'];
-
-/** The options that decide the result and the layout, and so cannot change once a job has state. */
-const FIXED = [
-  ...Object.keys({ ...searchOptions.shape, ...liveOptions, ...sourceOptions }),
-  ...['rounds', 'split', 'partitions', 'inputPartitions', 'schemaRegistry', 'timeColumn'],
-];
+import { differencesOf, FIXED, type Options } from './fixed-options.js';
 
 export async function init(flags: unknown): Promise<void> {
   const settings = parseOptions(initOptions, flags);
   refuseTokens(settings);
-  const { partitions, inputPartitions, replicationFactor } = settings;
+  const { partitions, inputPartitions, replicationFactor, topicConfig } = settings;
   checkTimeColumn(settings);
   if (settings.rounds !== undefined && (settings.window ?? settings.scoreTolerance) !== undefined)
     throw new OptionError(
@@ -45,18 +46,61 @@ export async function init(flags: unknown): Promise<void> {
   const options = Object.fromEntries(asked.filter(([name]) => FIXED.includes(name))) as Options;
   const wanted = { partitions, inputPartitions, options, source, plan: await planOf(settings) };
 
-  const { job, created } = await withConnection(settings, (connection, names) =>
-    createJob(connection, names, wanted, replicationFactor, registry),
-  );
-  const differences = differencesOf(job.definition.options, options);
-  if (differences.length > 0)
-    throw new InputError(
-      `job "${settings.job}" exists with ${differences.join('; ')}: choose another --job, or delete it`,
+  if (settings.printTopics) return printTopics(settings, wanted);
+
+  const messages = new Messages(settings);
+  const warn = (warning: string) => messages.warn(warning);
+  await withConnection(settings, async (connection, names) => {
+    const { job, created } = await createJob(connection, names, wanted, {
+      replicationFactor,
+      topicConfig,
+      registry,
+      warn,
+    });
+    const differences = differencesOf(job.definition.options, options);
+    if (differences.length > 0)
+      throw new InputError(
+        `job "${settings.job}" exists with ${differences.join('; ')}: choose another --job, or delete it`,
+      );
+    if (!created) await mend(job, settings, registry, warn);
+    messages.note(
+      `Job "${settings.job}" ${created ? 'created' : 'exists with these options'}: ${describePlan(job.definition.plan)}`,
+      `Changes go to ${job.names.topic(CHANGES)}, and the result to ${job.names.topic(job.output)}`,
+      `Replication factor: ${await replicaCount(connection, names.definition)}`,
     );
-  new Messages(settings).note(
-    `Job "${settings.job}" ${created ? 'created' : 'exists with these options'}: ${describePlan(job.definition.plan)}`,
-    `Changes go to ${job.names.topic(CHANGES)}, and the result to ${job.names.topic(job.output)}`,
+  });
+}
+
+async function mend(
+  job: Job,
+  { topicConfig }: InitOptions,
+  registry: SchemaRegistry | undefined,
+  warn: Warn,
+): Promise<void> {
+  const { connection, definition } = job;
+  const topics = withSettings(topicsOf(job), topicConfig);
+  const found = await existingTopics(
+    connection,
+    topics.map(({ topic }) => topic),
   );
+  // An older job gets its other topics when it is migrated.
+  await checkTopics(
+    connection,
+    topics.filter(({ topic }) => definition.format === FORMAT || found.includes(topic)),
+    warn,
+  );
+  const schemaId = registry && (await mendRegistration(job, registry));
+  if (schemaId !== undefined)
+    warn(`the schema registry had lost the result's schema: the result now has the id ${schemaId}`);
+}
+
+/** It asks nothing of the cluster. */
+async function printTopics(settings: InitOptions, wanted: Omit<Definition, 'format' | 'id'>): Promise<void> {
+  const text = await withConnection(settings, (connection, names) => {
+    const job = new Job(names, { ...wanted, format: FORMAT, id: '' }, connection);
+    return Promise.resolve(JSON.stringify(provisionsOf(job, settings), undefined, 2));
+  });
+  await withOutput({}, [], (sink) => sink.write(`${text}\n`));
 }
 
 /** A schema is the same by its text, wherever its file is. */
@@ -82,18 +126,4 @@ async function planOf(settings: InitOptions): Promise<Plan> {
     ),
     (warning) => messages.warn(warning),
   );
-}
-
-function differencesOf(stored: Options, asked: Options): string[] {
-  return Object.keys({ ...stored, ...asked })
-    .filter((name) => stored[name] !== asked[name])
-    .filter((name) => name !== 'threshold' || !sameDecimal(String(stored[name]), String(asked[name])))
-    .map(
-      (name) => `${flagOf(name)} ${String(stored[name] ?? 'unset')}, not ${String(asked[name] ?? 'unset')}`,
-    );
-}
-
-function sameDecimal(first: string, second: string): boolean {
-  const [a, b] = [parseThreshold(first), parseThreshold(second)];
-  return a !== undefined && b !== undefined && a.numerator * b.denominator === b.numerator * a.denominator;
 }

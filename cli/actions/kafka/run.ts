@@ -3,14 +3,16 @@ import { destination, pino, type Logger } from 'pino';
 import { serveProbes } from '../../../connectors/http/probes.js';
 import { Job, withJob, withRouting } from '../../../connectors/kafka/job/job.js';
 import { migrated } from '../../../connectors/kafka/job/migration/migrate.js';
+import { runJob } from '../../../connectors/kafka/job/registry-watch.js';
 import { spaceCollections } from '../../../connectors/kafka/runner/garbage.js';
 import { Monitor } from '../../../connectors/kafka/runner/monitor.js';
-import { runWorker } from '../../../connectors/kafka/runner/worker.js';
 import { registryOf } from '../../../connectors/registry/client.js';
 import { startTelemetry } from '../../../connectors/telemetry/start.js';
 import { OptionError } from '../../../schemas/errors.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { runOptions, type RunOptions } from '../../options/kafka.js';
+import { describePlan } from '../../output/describe-plan.js';
+import { ignoredVariables } from './fixed-options.js';
 
 const STANDARD_ERROR = 2;
 
@@ -51,11 +53,15 @@ async function work(job: Job, settings: RunOptions, log: Logger, signal: AbortSi
   try {
     log.info({ stages, brokers, probePort: probes.port }, 'starting');
     const options = { stages: withRouting(stages), sessionSeconds, log, observer, signal };
-    const definition = await migrated(job, options);
-    if (definition) await runWorker(new Job(job.names, definition, job.connection, registry), options);
+    for (const warning of ignoredVariables(job.definition))
+      log.warn({ question: describePlan(job.definition.plan) }, `${warning}. To change it, load a new job`);
+    const definition = await migrated(new Job(job.names, job.definition, job.connection, registry), options);
+    if (definition) await runJob(new Job(job.names, definition, job.connection, registry), options);
   } finally {
     await telemetry.close();
     probes.close();
+    // An exporter that is still trying its collector would keep the process.
+    setTimeout(() => process.exit(), 100).unref();
   }
   log.info('stopped');
 }

@@ -11,7 +11,7 @@ import { withQuestion } from '../../../pipeline/similarity/query.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { statusOptions } from '../../options/kafka.js';
 import { describePlan } from '../../output/describe-plan.js';
-import { flagOf } from '../../output/failure.js';
+import { flagOf, printable } from '../../output/failure.js';
 
 export async function status(flags: unknown): Promise<void> {
   const settings = parseOptions(statusOptions, flags);
@@ -54,6 +54,11 @@ function describe(report: Awaited<ReturnType<typeof reportOf>>, plan: Plan): str
     `Dead letters  ${topics.deadLetters} (${counted(report.deadLetters, 'record')})`,
     '',
     ...tableOf(report.stages),
+    ...report.stages.flatMap(({ stage, partitions }) =>
+      partitions.flatMap(({ partition, trouble }) =>
+        trouble ? `${stage} ${partition} is failing: ${printable(trouble)}` : [],
+      ),
+    ),
   ].join('\n');
 }
 

@@ -1,8 +1,13 @@
 /** Words for a first contact that failed, when a security setting is the likely cause. */
 import type { ClientOptions } from '../../../schemas/options/cluster.js';
 
-export function adviseOnLogin(message: string, { saslUsername = '', brokers }: ClientOptions): string {
+export function adviseOnLogin(
+  message: string,
+  { saslUsername = '', saslMechanism, brokers }: ClientOptions,
+): string {
   const said = message.replace(/^SASL .*? authentication failed: /, '');
+  if (saslMechanism === 'oauthbearer' || saslMechanism === 'aws-msk-iam')
+    return `Kafka at ${brokers.join()} refused the token (${said})`;
   return `Kafka at ${brokers.join()} refused the login of "${saslUsername}": check the name, the password and --sasl-mechanism (${said})`;
 }
 

@@ -1,7 +1,8 @@
 /** The one place that turns the user's settings into kafkajs's. */
-import kafkajs, { type KafkaConfig, type SASLOptions } from 'kafkajs';
+import kafkajs, { type KafkaConfig } from 'kafkajs';
 import type { ClientOptions } from '../../../schemas/options/cluster.js';
-import { saslLoginOf, tlsContextOf } from '../../security/credentials.js';
+import { tlsContextOf } from '../../security/credentials.js';
+import { saslOf } from '../../security/sasl.js';
 
 /** It reads the files anew, so a rotated password or certificate serves from the next connection on. */
 export function clientConfig(options: ClientOptions): KafkaConfig & { brokers: string[] } {
@@ -9,8 +10,8 @@ export function clientConfig(options: ClientOptions): KafkaConfig & { brokers: s
   return {
     brokers: [...options.brokers],
     ssl: secureContext && { secureContext },
-    sasl: saslLoginOf(options) as SASLOptions | undefined,
-    clientId: 'lsf-join',
+    sasl: saslOf(options),
+    clientId: options.clientId ?? 'lsf-join',
     connectionTimeout: 10_000,
     // Connection decides what is safe to repeat, and times requests without a timer that ticks while idle.
     retry: { retries: 0 },

@@ -10,6 +10,7 @@ const CONNECT_SECONDS = 10;
 const REQUEST_SECONDS = 35;
 /** How long to keep trying: a wrong address should fail soon, and a cluster that has answered gets time to recover. */
 const PATIENCE_SECONDS = { unreached: 2, reached: 60 };
+const LOGIN_PAUSE_MILLISECONDS = 1000;
 const LONGEST_PAUSE_MILLISECONDS = 500;
 
 export interface RequestOptions {
@@ -25,20 +26,18 @@ export class Connection {
   private reached = false;
   private readonly closing = new AbortController();
 
-  constructor(
-    private readonly options: ClientOptions,
-    private readonly topic?: string,
-  ) {}
+  constructor(readonly options: ClientOptions) {}
 
   /** Another line to the same cluster. A broker answers one line's requests in turn, so whatever waits needs its own. */
   another(): Connection {
-    const connection = new Connection(this.options, this.topic);
+    const connection = new Connection(this.options);
     connection.reached = this.reached;
     return connection;
   }
 
   async request<T>(attempt: (session: Session) => Promise<T>, options: RequestOptions = {}): Promise<T> {
     let firstFailure: number | undefined;
+    const hasLoggedIn = this.reached;
     for (let tries = 1; ; tries++) {
       try {
         const session = this.session?.isOpen ? this.session : await this.open();
@@ -54,17 +53,45 @@ export class Connection {
         // Only an answer counts: a port that wants a login lets anyone connect, and then hangs up.
         if (isProtocolError(failure) || this.session?.knowsBrokers) this.reached = true;
         if (kind !== 'busy') this.session?.end(failure);
-        if (type.includes('SASL')) throw new KafkaFailure(adviseOnLogin(message, this.options), kind, type);
+        firstFailure ??= performance.now();
+        if (type.includes('SASL')) {
+          // The broker and the file never get a rotated password at the same moment.
+          if (!hasLoggedIn || performance.now() - firstFailure >= PATIENCE_SECONDS.reached * 1000)
+            throw new KafkaFailure(adviseOnLogin(message, this.options), kind, type);
+          await this.pause(LOGIN_PAUSE_MILLISECONDS);
+          continue;
+        }
         if (kind === 'rejected' || kind === 'fatal') throw failure;
         if (kind === 'unanswered' && options.mayRepeat?.() === false) throw failure;
-        firstFailure ??= performance.now();
         const patience = PATIENCE_SECONDS[this.reached ? 'reached' : 'unreached'] * 1000;
         if (performance.now() - firstFailure >= patience && tries >= this.options.brokers.length)
           throw this.unreachable(failure);
         const pause = Math.min((kind === 'busy' ? 1 : 20) * 1.5 ** tries, LONGEST_PAUSE_MILLISECONDS);
-        await setTimeout(pause, undefined, { signal: this.closing.signal }).catch(() => {});
+        await this.pause(pause);
       }
     }
+  }
+
+  /** `request`, for an answer whose errors name nothing. `doing` completes "Kafka refused to …". */
+  requestTo<T>(
+    doing: string,
+    attempt: (session: Session) => Promise<T>,
+    options?: RequestOptions,
+  ): Promise<T> {
+    return this.request(attempt, options).catch((error: unknown) => {
+      if (!(error instanceof KafkaFailure) || !isProtocolError(error) || error.message.startsWith('Kafka '))
+        throw error;
+      throw new KafkaFailure(
+        `Kafka refused to ${doing}: ${error.message} (${error.type})`,
+        error.kind,
+        error.type,
+      );
+    });
+  }
+
+  /** Ends early if the connection is closed. */
+  async pause(milliseconds: number): Promise<void> {
+    await setTimeout(milliseconds, undefined, { signal: this.closing.signal }).catch(() => {});
   }
 
   /** Fails whatever is in flight, and all that follows. */
@@ -76,9 +103,10 @@ export class Connection {
 
   private async open(): Promise<Session> {
     this.closing.signal.throwIfAborted();
+    this.session?.end(new KafkaFailure('the session was replaced', 'unanswered'));
     const config = clientConfig(this.options);
     const seed = config.brokers[this.sessions++ % config.brokers.length];
-    const session = (this.session = new Session({ ...config, brokers: [seed] }, this.topic));
+    const session = (this.session = new Session(config, seed));
     await session.within(CONNECT_SECONDS, () => session.connect());
     return session;
   }

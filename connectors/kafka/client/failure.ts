@@ -1,3 +1,5 @@
+import { TokenFailure } from '../../security/tokens.js';
+
 /** Sorts what kafkajs throws by what the caller may do next. */
 
 export type FailureKind =
@@ -26,6 +28,7 @@ const KINDS: readonly (readonly [FailureKind, RegExp])[] = [
   ],
   ['unanswered', /^NOT_ENOUGH_REPLICAS_AFTER_APPEND$|^KafkaJS(Connection(Closed)?Error|LockTimeout)$/],
   ['fatal', /AUTHORIZATION_FAILED$|SASL|UNSUPPORTED|TOO_LARGE$|^INVALID_(SESSION|TRANSACTION)_TIMEOUT$/],
+  ['fatal', /^(INVALID_RECORD|POLICY_VIOLATION)$/],
   ['fatal', /^KafkaJS(NotImplemented|ServerDoesNotSupportApiKey)$|^INCONSISTENT_GROUP_PROTOCOL$/],
 ];
 
@@ -71,6 +74,7 @@ interface Wrapped extends Error {
 /** Throws any error that is not Kafka's. */
 export function failureOf(error: unknown): KafkaFailure {
   if (error instanceof KafkaFailure) return error;
+  if (error instanceof TokenFailure) return new KafkaFailure(error.message, 'misrouted');
   if (!(error instanceof Error) || !error.name.startsWith('KafkaJS')) throw error;
   const { cause, errors, partitions, name, message, type = name }: Wrapped = error;
   const inner = cause ?? errors?.[0] ?? partitions?.[0]?.error;

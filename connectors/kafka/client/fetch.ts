@@ -3,11 +3,12 @@ import type { Connection } from './connection.js';
 import { createErrorFromCode, fetchRequest } from './internals.js';
 import { offsetAt } from './offsets.js';
 import { committedRecords, type Fetched } from './record-batches.js';
-import type { TopicPartition } from './records.js';
+import type { FetchedRecord, TopicPartition } from './records.js';
 import { WireReader } from './wire-reader.js';
 
 const FETCH_BYTES = 4 * 2 ** 20;
 const CONSUMER = -1;
+const READ_COMMITTED = 1;
 
 export interface FetchResult extends Fetched {
   /** The partition's end, open transactions included. */
@@ -23,16 +24,19 @@ export async function fetchFrom(
   offset: number,
   waitSeconds: number,
   maxBytes = FETCH_BYTES,
+  isolationLevel: 0 | 1 = READ_COMMITTED,
 ): Promise<FetchResult> {
   const request = fetchRequest({
     replicaId: CONSUMER,
+    isolationLevel,
     maxWaitTime: waitSeconds * 1000,
     minBytes: 1,
     maxBytes,
     topics: [{ topic, partitions: [{ partition, fetchOffset: String(offset), maxBytes }] }],
   });
   const response = { decode: decodeResponse, parse: (decoded: unknown) => decoded };
-  const { bytes, aborted, end, stable } = (await connection.request(
+  const { bytes, aborted, end, stable } = (await connection.requestTo(
+    `read partition ${partition} of ${topic}`,
     async (session) => (await session.leader(topic, partition)).connectionPool.send({ request, response }),
     { heldSeconds: waitSeconds },
   )) as ReturnType<typeof decodeResponse>;
@@ -60,6 +64,19 @@ export async function* readCommitted(
 ): AsyncIterable<FetchResult> {
   const start = await offsetAt(connection, source, 'start');
   yield* readRange(connection, source, start, await offsetAt(connection, source, 'stable'));
+}
+
+/** All from `start` to the partition's present end, whether its transaction is committed, aborted or open. */
+export async function* readUncommitted(
+  connection: Connection,
+  source: TopicPartition,
+  start: number,
+): AsyncIterable<FetchedRecord> {
+  for (let offset = start, end = await offsetAt(connection, source, 'end'); offset < end;) {
+    const { records, next } = await fetchFrom(connection, source, offset, 1, FETCH_BYTES, 0);
+    yield* records;
+    offset = next;
+  }
 }
 
 /** A Fetch response, version 10, for one partition. A client over its quota gets one with no topic. */

@@ -3,7 +3,7 @@
  * level because the producer and consumer above it are not exactly-once. That is why the version is pinned.
  */
 import { createRequire } from 'node:module';
-import kafkajs, { type Cluster, type ITopicConfig, type KafkaConfig } from 'kafkajs';
+import kafkajs, { type Cluster, type KafkaConfig } from 'kafkajs';
 
 const require = createRequire(import.meta.url);
 
@@ -77,13 +77,16 @@ export interface Broker {
 
   describeGroups: Call<{ groupIds: string[] }, { groups: { members: unknown[] }[] }>;
   deleteGroups: Call<string[], { results: { error?: Error & { type: string } }[] }>;
-  createTopics: Call<{ topics: ITopicConfig[]; timeout: number }>;
   deleteTopics: Call<{ topics: readonly string[]; timeout: number }>;
   deleteRecords: Call<{ topics: ByTopic<AtOffset> }>;
 }
 
 export interface RawCluster extends Omit<Cluster, 'findBroker' | 'findControllerBroker'> {
-  readonly brokerPool: { findConnectedBroker(): Promise<Broker> };
+  readonly brokerPool: {
+    findConnectedBroker(): Promise<Broker>;
+    createBroker: (options: unknown) => Broker;
+    readonly connectionPoolBuilder: { build: Call<{ host: string; port: number } | undefined> };
+  };
   findBroker: Call<{ nodeId: number }, Broker>;
   findControllerBroker(): Promise<Broker>;
 }
@@ -110,17 +113,12 @@ export const defaultSocketFactory =
 /** From version 11 on, a broker that has lost the lead goes on answering, late or from a stale log. */
 export const fetchRequest = require('kafkajs/src/protocol/requests/fetch/v10/request') as (request: {
   replicaId: number;
+  isolationLevel: number;
   maxWaitTime: number;
   minBytes: number;
   maxBytes: number;
   topics: ByTopic<{ partition: number; fetchOffset: string; maxBytes: number }>;
 }) => unknown;
-
-export interface Acknowledgement {
-  topics: { topicName: string; partitions: { partition: number; baseOffset: string }[] }[];
-}
-
-export const produceResponse: unknown = require('kafkajs/src/protocol/requests/produce/v7/response');
 
 export const { createErrorFromCode } = require('kafkajs/src/protocol/error') as {
   createErrorFromCode: (code: number) => Error;

@@ -139,7 +139,8 @@ export class Membership {
     heldSeconds = 0,
     connection = this.connection,
   ): Promise<T> {
-    return connection.request(
+    return connection.requestTo(
+      `admit this worker to the group ${this.group.groupId}`,
       async (session) => call(await session.coordinator('group', this.group.groupId)),
       { heldSeconds },
     );

@@ -16,7 +16,7 @@ export function offsetAt(
 ): Promise<number> {
   const { timestamp, isolationLevel } =
     bound instanceof Date ? { timestamp: bound.getTime(), isolationLevel: 0 } : BOUNDS[bound];
-  return connection.request(async (session) => {
+  return connection.requestTo(`list the offsets of ${topic}`, async (session) => {
     const leader = await session.leader(topic, partition);
     const topics = [{ topic, partitions: [{ partition, timestamp }] }];
     const { responses } = await leader.listOffsets({ isolationLevel, topics });
@@ -24,25 +24,23 @@ export function offsetAt(
   });
 }
 
-/** In the order asked. Where the group has committed nothing, the partition's start. */
-export async function committedOffsets(
+/** In the order asked. Undefined where the group has committed nothing, or Kafka has forgotten it. */
+export async function groupOffsets(
   connection: Connection,
   groupId: string,
   sources: readonly TopicPartition[],
-): Promise<CommittedOffset[]> {
+): Promise<(CommittedOffset | undefined)[]> {
   const topics = byTopic(sources, ({ partition }) => ({ partition }));
-  const { responses } = await connection.request(async (session) =>
-    (await session.coordinator('group', groupId)).offsetFetch({ groupId, topics }),
+  const { responses } = await connection.requestTo(
+    `show the offsets of the group ${groupId}`,
+    async (session) => (await session.coordinator('group', groupId)).offsetFetch({ groupId, topics }),
   );
-  const offsets: CommittedOffset[] = [];
-  for (const { topic, partition } of sources) {
+  return sources.map(({ topic, partition }) => {
     const { partitions = [] } = responses.find((response) => response.topic === topic) ?? {};
     const found = partitions.find((committed) => committed.partition === partition);
-    const committed = Number(found?.offset ?? -1);
-    const offset = committed < 0 ? await offsetAt(connection, { topic, partition }, 'start') : committed;
-    offsets.push({ topic, partition, offset, metadata: found?.metadata ?? '' });
-  }
-  return offsets;
+    const offset = Number(found?.offset ?? -1);
+    return offset < 0 ? undefined : { topic, partition, offset, metadata: found?.metadata ?? '' };
+  });
 }
 
 export async function deleteRecordsBelow(
@@ -51,7 +49,7 @@ export async function deleteRecordsBelow(
   offset: number,
 ): Promise<void> {
   const topics = [{ topic, partitions: [{ partition, offset: String(offset) }] }];
-  await connection.request(async (session) =>
+  await connection.requestTo(`delete records of ${topic}`, async (session) =>
     (await session.leader(topic, partition)).deleteRecords({ topics }),
   );
 }

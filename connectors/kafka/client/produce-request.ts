@@ -1,12 +1,16 @@
 /**
- * A Produce request, version 7, written into one buffer. kafkajs's encoder takes several buffers and
+ * A Produce request, version 8, written into one buffer. kafkajs's encoder takes several buffers and
  * BigInts for each record, which would cost more than all the stages.
  */
+import type { Compressor } from './compress.js';
 import { crc32c } from './crc32c.js';
+import { refusal, requestOf } from './exchange.js';
 import type { ProducerIdentity } from './internals.js';
 import { byTopic, type OutgoingRecord, type TopicPartition } from './records.js';
+import type { WireReader } from './wire-reader.js';
 import { fieldSize, lengthOf, varintSize, WireWriter } from './wire-writer.js';
 
+const PRODUCE = { apiKey: 0, apiVersion: 8, apiName: 'Produce' };
 const ALL_IN_SYNC_REPLICAS = -1;
 const TIMEOUT_MILLISECONDS = 30_000;
 const TRANSACTIONAL = 0x10;
@@ -27,7 +31,11 @@ export function sizeOf({ key, value, headers }: OutgoingRecord): number {
   return size;
 }
 
-export function produceRequest(identity: ProducerIdentity, batches: readonly RecordBatch[]) {
+export function produceRequest(
+  identity: ProducerIdentity,
+  batches: readonly RecordBatch[],
+  compressor?: Compressor,
+) {
   const out = new WireWriter(
     batches.reduce((sum, { bytes }) => sum + OVERHEAD.batch + bytes, OVERHEAD.request),
   );
@@ -39,17 +47,38 @@ export function produceRequest(identity: ProducerIdentity, batches: readonly Rec
     .int(4, topics.length);
   for (const { topic, partitions } of topics) {
     out.text(topic).int(4, partitions.length);
-    for (const batch of partitions) writeBatch(out.int(4, batch.partition), identity, batch);
+    for (const batch of partitions) writeBatch(out.int(4, batch.partition), identity, batch, compressor);
   }
-  // kafkajs knows its own encoders by these two fields.
-  const encoded = { buf: out.buffer, buffer: out.written() };
-  return { apiKey: 0, apiVersion: 7, apiName: 'Produce', encode: () => encoded };
+  return requestOf(PRODUCE, out);
+}
+
+export interface Acknowledgement {
+  readonly written: readonly (TopicPartition & { readonly offset: number })[];
+  /** How long a quota wants the client to wait. */
+  readonly throttleMilliseconds: number;
+}
+
+/** Throws if any batch was refused. */
+export function readAcknowledgement(reader: WireReader): Acknowledgement {
+  const written = reader.list(() => {
+    const topic = reader.text();
+    return reader.list(() => {
+      const [partition, code, offset] = [reader.int(4), reader.int(2), reader.long()];
+      const ofRecords = reader.skip(16).list(() => reader.skip(4).text());
+      const said = reader.text();
+      if (code !== 0)
+        throw refusal(code, `write to partition ${partition} of ${topic}`, ofRecords[0] || said);
+      return { topic, partition, offset };
+    });
+  });
+  return { written: written.flat(), throttleMilliseconds: reader.int(4) };
 }
 
 function writeBatch(
   out: WireWriter,
   identity: ProducerIdentity,
   { firstSequence, records }: RecordBatch,
+  compressor?: Compressor,
 ): void {
   const now = BigInt(Date.now());
   // The size, base offset, length, leader epoch, magic number and checksum. Three are known only at the end.
@@ -66,7 +95,14 @@ function writeBatch(
     .int(2, identity.producerEpoch)
     .int(4, firstSequence)
     .int(4, records.length);
+  const body = out.at;
   records.forEach((record, index) => writeRecord(out, record, index));
+  const packed = compressor?.compress(out.written().subarray(body));
+  // What does not shrink goes as it is.
+  if (compressor && packed && packed.length < out.at - body) {
+    out.at = body;
+    out.raw(packed).buffer[checked + 1] |= compressor.codec;
+  }
   out.buffer.writeInt32BE(out.at - start - 4, start);
   out.buffer.writeInt32BE(out.at - start - 16, start + 12);
   out.buffer.writeUInt32BE(crc32c(out.written().subarray(checked)), checked - 4);

@@ -4,9 +4,11 @@
  * tracks success by broker; it is also quadratic in the records of one call.
  * After a failed send the sequence numbers are unknown, and the producer must be dropped.
  */
+import { compressorOf } from './compress.js';
 import type { Connection } from './connection.js';
-import { type Acknowledgement, type Broker, type ProducerIdentity, produceResponse } from './internals.js';
-import { produceRequest, type RecordBatch, sizeOf } from './produce-request.js';
+import { exchange } from './exchange.js';
+import type { Broker, ProducerIdentity } from './internals.js';
+import { produceRequest, readAcknowledgement, sizeOf, type RecordBatch } from './produce-request.js';
 import type { Shipment, TopicPartition } from './records.js';
 
 /** The broker's default limit of 1 MB is on a whole batch. A larger record goes alone. */
@@ -14,6 +16,8 @@ const BATCH_BYTES = 900_000;
 const SEQUENCE_LIMIT = 2 ** 31;
 
 export class Producer {
+  /** How long quotas have held it back, in all. */
+  throttledMilliseconds = 0;
   private readonly sequences = new Map<string, number>();
   private readonly lastBatches = new Map<string, number>();
 
@@ -65,26 +69,29 @@ export class Producer {
     return batches;
   }
 
-  private deliver(unacknowledged: Set<RecordBatch>): Promise<unknown> {
-    return this.connection.request(async (session) => {
+  private async deliver(unacknowledged: Set<RecordBatch>): Promise<void> {
+    const compressor = await compressorOf(this.connection.options);
+    let throttle = 0;
+    await this.connection.request(async (session) => {
       const byLeader = new Map<Broker, RecordBatch[]>();
       for (const batch of unacknowledged) {
         const leader = await session.leader(batch.topic, batch.partition);
         byLeader.set(leader, [...(byLeader.get(leader) ?? []), batch]);
       }
       const sends = [...byLeader].map(async ([leader, batches]) => {
-        const { topics } = (await leader.connectionPool.send({
-          request: produceRequest(this.identity, batches),
-          response: produceResponse,
-        })) as Acknowledgement;
-        for (const { topicName, partitions } of topics)
-          for (const { partition, baseOffset } of partitions)
-            this.lastBatches.set(`${partition} ${topicName}`, Number(baseOffset));
+        const request = produceRequest(this.identity, batches, compressor);
+        const { written, throttleMilliseconds } = await exchange(leader, request, readAcknowledgement);
+        for (const { topic, partition, offset } of written)
+          this.lastBatches.set(`${partition} ${topic}`, offset);
+        throttle = Math.max(throttle, throttleMilliseconds);
         for (const batch of batches) unacknowledged.delete(batch);
       });
       // No retry may start while a request is still in flight.
       await Promise.allSettled(sends);
       return Promise.all(sends);
     });
+    this.throttledMilliseconds += throttle;
+    // The broker reads nothing from this client meanwhile, so a request would seem to hang.
+    if (throttle > 0) await this.connection.pause(throttle);
   }
 }

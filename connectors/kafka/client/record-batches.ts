@@ -24,6 +24,8 @@ export interface Fetched {
   readonly records: readonly FetchedRecord[];
   /** Where to read on. Markers, aborted records and compacted ones take offsets too. */
   readonly next: number;
+  /** Where the first batch begins that compaction has thinned or removed. */
+  readonly firstGap?: number;
 }
 
 export async function committedRecords(
@@ -37,6 +39,7 @@ export async function committedRecords(
   const records: FetchedRecord[] = [];
   let next = from;
   let held = 0;
+  let firstGap: number | undefined;
 
   for (const batch of wholeBatches(bytes)) {
     const { attributes, producerId, lastOffset } = batch;
@@ -44,6 +47,7 @@ export async function committedRecords(
       aborting.add(ahead[ahead.length - 1].producerId);
       ahead.pop();
     }
+    if (batch.firstOffset > next || batch.count <= lastOffset - batch.firstOffset) firstGap ??= next;
     next = Math.max(next, lastOffset + 1);
     if (attributes & CONTROL) {
       if (isAbortMarker(batch)) aborting.delete(producerId);
@@ -54,7 +58,7 @@ export async function committedRecords(
       if (held >= DECOMPRESSED_BYTES) break;
     }
   }
-  return { records, next };
+  return { records, next, firstGap };
 }
 
 interface Batch {

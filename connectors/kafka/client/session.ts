@@ -4,9 +4,13 @@
  */
 import type { Socket } from 'node:net';
 import type { KafkaConfig } from 'kafkajs';
+import { addressOf } from '../../../schemas/options/cluster.js';
 import { KafkaFailure } from './failure.js';
-import { type Broker, createCluster, defaultSocketFactory, type RawCluster } from './internals.js';
+import { createCluster, defaultSocketFactory, type Broker, type RawCluster } from './internals.js';
+import { metadataOf } from './metadata.js';
 
+const CLOSED = 'the broker closed the connection';
+const NO_LEADER = -1;
 const COORDINATOR_TYPES = { group: 0, transaction: 1 };
 
 export class Session {
@@ -14,30 +18,41 @@ export class Session {
   private readonly sockets = new Set<Socket>();
   private readonly waiting = new Set<(failure: KafkaFailure) => void>();
   private readonly routes = new Map<string, Broker>();
+  private hasLostSocket = false;
   private ended: KafkaFailure | undefined;
 
-  /** `topic` is one to ask about when only the brokers are wanted. Failing that, all topics are listed. */
-  constructor(
-    config: KafkaConfig,
-    private readonly topic: string | undefined,
-  ) {
+  /** `seed` is the `host:port` to begin at. */
+  constructor(config: KafkaConfig, seed: string) {
     const open = config.socketFactory ?? defaultSocketFactory();
     this.cluster = createCluster({
       ...config,
       socketFactory: (address) => {
-        if (this.ended) throw this.ended;
+        if (!this.isOpen) throw this.ended ?? new KafkaFailure(CLOSED, 'unanswered');
         const socket = open(address).setNoDelay();
         this.sockets.add(socket);
         return socket.once('close', () => {
           this.sockets.delete(socket);
-          this.end(new KafkaFailure('the broker closed the connection', 'unanswered'));
+          // A broker closes an idle socket, such as the seed's. What is in flight on the others goes on.
+          this.hasLostSocket = true;
+          if (socket.bytesRead === 0 || this.sockets.size === 0)
+            this.end(new KafkaFailure(CLOSED, 'unanswered'));
         });
       },
     });
+
+    const pool = this.cluster.brokerPool;
+    const [{ createBroker }, { build }] = [pool, pool.connectionPoolBuilder];
+    pool.createBroker = (options) => {
+      const broker = createBroker(options);
+      return Object.assign(broker, { metadata: (topics: readonly string[]) => metadataOf(broker, topics) });
+    };
+    // kafkajs would cut an IPv6 address at its first colon.
+    pool.connectionPoolBuilder.build = (address) => build(address ?? addressOf(seed));
   }
 
+  /** Whether it takes a new request. */
   get isOpen(): boolean {
-    return this.ended === undefined;
+    return this.ended === undefined && !this.hasLostSocket;
   }
 
   /** Whether a broker has told it of the cluster. */
@@ -93,6 +108,12 @@ export class Session {
     return this.route(`${partition} ${topic}`, async () => {
       await this.cluster.addTargetTopic(topic);
       const found = this.cluster.findTopicPartitionMetadata(topic).find((p) => p.partitionId === partition);
+      if (found?.leader === NO_LEADER)
+        throw new KafkaFailure(
+          `partition ${partition} of ${topic} is offline`,
+          'misrouted',
+          'LEADER_NOT_AVAILABLE',
+        );
       if (found) return found.leader;
       throw new KafkaFailure(
         `${topic} has no partition ${partition}`,
@@ -115,9 +136,7 @@ export class Session {
   }
 
   private async learnBrokers(): Promise<void> {
-    if (this.knowsBrokers) return;
-    const listAll = () => this.cluster.refreshMetadata();
-    await (this.topic === undefined ? listAll() : this.cluster.addTargetTopic(this.topic).catch(listAll));
+    if (!this.knowsBrokers) await this.cluster.refreshMetadata();
   }
 
   private async route(key: string, findNode: () => Promise<number>): Promise<Broker> {

@@ -37,6 +37,15 @@ export class WireReader {
     return this.buffer.subarray(this.at, (this.at += length));
   }
 
+  /** A response's string, after a length of two bytes. Null reads as empty. */
+  text(): string {
+    return String(this.bytes(Math.max(this.int(2), 0)));
+  }
+
+  list<Item>(readItem: () => Item): Item[] {
+    return Array.from({ length: this.int(4) }, readItem);
+  }
+
   nullableBytes(): Buffer | null {
     const length = this.varint();
     return length < 0 ? null : this.bytes(length);

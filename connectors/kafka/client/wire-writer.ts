@@ -56,7 +56,13 @@ export class WireWriter {
     return field === null || field === undefined ? this.varint(-1) : this.varint(lengthOf(field)).raw(field);
   }
 
-  private raw(bytes: Buffer | string): this {
+  list<Item>(items: readonly Item[], writeItem: (item: Item) => void): this {
+    this.int(4, items.length);
+    for (const item of items) writeItem(item);
+    return this;
+  }
+
+  raw(bytes: Buffer | string): this {
     this.at +=
       typeof bytes === 'string' ? this.buffer.write(bytes, this.at) : bytes.copy(this.buffer, this.at);
     return this;

@@ -1,44 +1,44 @@
 import { randomUUID } from 'node:crypto';
-import { OptionError } from '../../../schemas/errors.js';
 import type { SchemaRegistry } from '../../registry/client.js';
-import { partitionCount } from '../client/admin.js';
 import type { Connection } from '../client/connection.js';
-import { deploy, FORMAT, readStoredDefinition } from '../runner/deployment/definition-topic.js';
+import type { Warn } from '../runner/deployment/check-topics.js';
+import {
+  deploy,
+  FORMAT,
+  readStoredDefinition,
+  type TopicOptions,
+} from '../runner/deployment/definition-topic.js';
 import type { JobNames } from '../runner/deployment/names.js';
 import { definitionOf, storedFormOf, type Definition } from './definition.js';
-import { Job, possibleTopics } from './job.js';
+import { Job } from './job.js';
 import { registerSchemas } from './registration.js';
+import { checkedSource } from './source-topic.js';
 
 /** Returns the job that stands afterwards, which may be an earlier one. */
 export async function createJob(
   connection: Connection,
   names: JobNames,
   wanted: Omit<Definition, 'format' | 'id' | 'registry'>,
-  replicas?: number,
-  registry?: SchemaRegistry,
+  {
+    registry,
+    warn = () => {},
+    ...topicOptions
+  }: TopicOptions & { registry?: SchemaRegistry; warn?: Warn } = {},
 ): Promise<{ job: Job; created: boolean }> {
   let definition: Definition = { format: FORMAT, id: randomUUID(), keyHash: 'murmur2', ...wanted };
   let standing = await readStoredDefinition(connection, names);
   if (standing === undefined) {
+    if (wanted.source) definition.source = await checkedSource(connection, names, wanted.source, warn);
     const job = new Job(names, definition, connection);
-    await checkSource(job);
     if (registry)
       definition = {
         ...definition,
         registry: { url: registry.url, framing: await registerSchemas(job, registry) },
       };
-    standing = await deploy(job, storedFormOf(definition), replicas);
+    standing = await deploy(job, storedFormOf(definition), topicOptions, warn);
   }
   return {
     job: new Job(names, definitionOf(standing, names), connection),
     created: standing.id === definition.id,
   };
-}
-
-async function checkSource({ names, definition: { source }, connection }: Job): Promise<void> {
-  if (source === undefined) return;
-  if (possibleTopics(names).includes(source.topic))
-    throw new OptionError('sourceTopic', "must not be one of the job's own topics");
-  if ((await partitionCount(connection, source.topic)) === undefined)
-    throw new OptionError('sourceTopic', `must name a topic that exists, not "${source.topic}"`);
 }

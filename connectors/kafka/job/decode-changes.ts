@@ -29,6 +29,6 @@ export function decodeChanges(
 }
 
 /** An Avro symbol cannot have a hyphen. */
-function fromAvro(change: unknown): unknown {
+export function fromAvro(change: unknown): unknown {
   return isObject(change) && change.op === 'deleteDimension' ? { ...change, op: 'delete-dimension' } : change;
 }

@@ -2,26 +2,37 @@
 import type { JoinConfig } from '../../../pipeline/config.js';
 import { Unreadable, type MessageCodec, type StoredMessage } from '../../../pipeline/dataflow/codec.js';
 import type { Changes } from '../../../pipeline/stages/flows.js';
+import { parseChange } from '../../../schemas/changes.js';
 import { InputError, messageOf } from '../../../schemas/errors.js';
 import { MAX_RECORD_BYTES } from '../../../schemas/limits.js';
 import type { Source } from '../../../schemas/options/source.js';
+import type { RowChange, RowEvent } from '../../../schemas/row-events.js';
 import { parseTime } from '../../../schemas/times.js';
 import { RegistryFailure, type SchemaRegistry } from '../../registry/client.js';
+import { unframe } from '../../registry/framing.js';
 import { Decoder } from '../../sources/decoder.js';
 import { attempt, type Effect } from '../../sources/row.js';
 import { SourceReader } from '../../sources/source.js';
 import { KafkaFailure } from '../client/failure.js';
-import { decodeChanges } from './decode-changes.js';
+import { decodeChanges, fromAvro } from './decode-changes.js';
 
 type Routable = Changes['record'];
-type Read = (record: StoredMessage) => Effect<Routable>;
+type Read<Kind> = (record: StoredMessage) => Effect<Kind>;
 
 export function changesCodec(config: JoinConfig, registry?: SchemaRegistry): MessageCodec<Routable> {
   const decoder = new Decoder(registry);
   const timing = config.window === undefined ? 'ignored' : 'optional';
-  return withDeadLetters(config, async (records) => {
-    const decodeFramed = await decoder.prepare(records.flatMap(({ value }) => value ?? []));
-    return ({ value }) => ({ changes: [decodeChanges(value, decodeFramed, timing)] });
+  return withDeadLetters(timedIn(config), async (records) => {
+    const decode = await decoder.prepare(
+      records.flatMap(({ value, headers }) => (value ? { bytes: value, headers } : [])),
+    );
+    return ({ value, headers }) => ({
+      changes: [
+        value && unframe(value, 'value', headers)?.body === value
+          ? parseChange(fromAvro(decode(value, 'value', headers)), timing)
+          : decodeChanges(value, decode, timing),
+      ],
+    });
   });
 }
 
@@ -31,13 +42,31 @@ export function sourceCodec(
   registry?: SchemaRegistry,
 ): MessageCodec<Routable> {
   const reader = new SourceReader(source, registry);
-  return withDeadLetters(config, (records) => reader.prepare(records));
+  return withDeadLetters(timedIn(config), (records) => reader.prepareChanges(records));
 }
 
-function withDeadLetters(
+export function tableCodec(
+  source: Source,
   { window }: JoinConfig,
-  prepare: (records: readonly StoredMessage[]) => Promise<Read>,
-): MessageCodec<Routable> {
+  registry?: SchemaRegistry,
+): MessageCodec<RowEvent> {
+  const reader = new SourceReader(source, registry);
+  const placed = (change: RowChange, { timestamp, offset }: StoredMessage): RowEvent => ({
+    ...change,
+    time: window === undefined ? null : checkedTimestamp(timestamp),
+    // The stage knows it.
+    partition: 0,
+    offset,
+  });
+  return withDeadLetters(placed, (records) => reader.prepareRows(records));
+}
+
+const timedIn = ({ window }: JoinConfig) => (window === undefined ? (change: Routable) => change : timed);
+
+function withDeadLetters<Kind, Complete>(
+  complete: (change: Kind, record: StoredMessage) => Complete,
+  prepare: (records: readonly StoredMessage[]) => Promise<Read<Kind>>,
+): MessageCodec<Complete> {
   return {
     async decoder(records) {
       const read = await prepare(records).catch((error: unknown) => {
@@ -49,8 +78,7 @@ function withDeadLetters(
           if ((record.key?.length ?? 0) + (record.value?.length ?? 0) > MAX_RECORD_BYTES)
             throw new InputError(`the record is larger than the limit of ${MAX_RECORD_BYTES} bytes`);
           const effect = read(record);
-          if (window === undefined) return effect;
-          return { ...effect, changes: effect.changes.map((change) => timed(change, record)) };
+          return { ...effect, changes: effect.changes.map((change) => complete(change, record)) };
         });
         return fault === undefined ? changes : [...changes, new Unreadable(fault)];
       };

@@ -12,10 +12,14 @@ import { javaKeyHash } from '../../../pipeline/similarity/ids/hash.js';
 import type { Changes, Result } from '../../../pipeline/stages/flows.js';
 import { STAGE_NAMES } from '../../../pipeline/stages/names.js';
 import { route } from '../../../pipeline/stages/route.js';
+import { rowEvents, tableEdits } from '../../../pipeline/stages/table/channels.js';
+import { countRows } from '../../../pipeline/stages/table/count-rows.js';
+import { readRows, table } from '../../../pipeline/stages/table/table.js';
 import { fiveStages, outputOf, writeResults } from '../../../pipeline/topology.js';
 import { InputError } from '../../../schemas/errors.js';
 import { MAX_ID_BYTES } from '../../../schemas/limits.js';
 import type { JobOptions } from '../../../schemas/options/cluster.js';
+import type { RowEvent } from '../../../schemas/row-events.js';
 import type { SchemaRegistry } from '../../registry/client.js';
 import type { TopicSpec } from '../client/admin.js';
 import { Connection } from '../client/connection.js';
@@ -25,12 +29,12 @@ import { Deployment } from '../runner/deployment/deployment.js';
 import { JobNames } from '../runner/deployment/names.js';
 import { COMPACTED } from '../runner/deployment/topics.js';
 import { configOf, definitionOf, type Definition } from './definition.js';
-import { changesCodec, sourceCodec } from './inputs.js';
+import { changesCodec, sourceCodec, tableCodec } from './inputs.js';
 import { framed } from './result-framing.js';
 
 export const CHANGES = 'changes';
 /** The user's own topic. The job only reads it. */
-const SOURCE = 'source';
+export const SOURCE = 'source';
 /** The workers that meet a job of an older format form a group of this name, to pick one that migrates it. */
 export const MIGRATION = 'migration';
 
@@ -42,21 +46,35 @@ export class Job extends Deployment {
     names: JobNames,
     readonly definition: Definition,
     connection: Connection,
-    registry?: SchemaRegistry,
+    readonly registry?: SchemaRegistry,
   ) {
     const { plan, source, inputPartitions } = definition;
     const config = configOf(definition);
     const pipeline = new Pipeline();
     const input = (name: string, codec: MessageCodec<Changes['record']>) =>
       pipeline.read<Changes['record'], unknown>({ name, partitionOf: () => 0, codec, intake: 'light' });
-    if (source)
+    // Format 1 keeps no table.
+    const isTable = source !== undefined && source.format !== 'rows' && definition.format > 1;
+    if (isTable)
+      pipeline
+        .read<RowEvent>({
+          name: SOURCE,
+          partitionOf: () => 0,
+          codec: tableCodec(source, config, registry),
+          intake: 'light',
+        })
+        .apply(readRows)
+        .shuffle(rowEvents)
+        .apply(table(source, config))
+        .write(tableEdits);
+    else if (source)
       input(SOURCE, sourceCodec(source, config, registry))
         .apply(route('source', config))
         .write(edits);
     const results = input(CHANGES, changesCodec(config, registry))
       .apply(route('route', config))
-      .shuffle(edits)
-      .apply(fiveStages(config));
+      .shuffle(isTable ? tableEdits : edits)
+      .apply(fiveStages(config, isTable ? countRows : undefined));
     const output = framed(keyed(outputOf(config), definition), definition.registry?.framing);
     writeResults(results, config, output);
 
@@ -78,7 +96,7 @@ function keyed(output: Channel<Result>, { keyHash }: Definition): Channel<Result
 
 /** Routing goes with ingest. */
 export function withRouting(stages: readonly string[]): string[] {
-  return stages.flatMap((stage) => (stage === 'ingest' ? ['source', 'route', stage] : stage));
+  return stages.flatMap((stage) => (stage === 'ingest' ? ['source', 'table', 'route', stage] : stage));
 }
 
 /** Every topic that a job of this name can have, whatever its options. */
@@ -87,8 +105,11 @@ export function possibleTopics(names: JobNames): string[] {
   return [
     names.definition,
     names.deadLetters,
+    names.positions,
     ...channels.map((channel) => names.topic(channel)),
-    ...['ingest', 'ingest.rounds', 'join', 'emit', 'emit.published'].map((store) => names.changelog(store)),
+    ...['table', 'ingest', 'ingest.counts', 'ingest.rounds', 'join', 'emit', 'emit.published'].map((store) =>
+      names.changelog(store),
+    ),
   ];
 }
 
@@ -109,8 +130,8 @@ function roomForLists(topK = 0): TopicSpec['config'] {
 }
 
 export async function openJob(options: JobOptions): Promise<Job> {
-  const names = new JobNames(options.job);
-  const connection = new Connection(options, names.definition);
+  const names = new JobNames(options.job, options.prefix);
+  const connection = new Connection(options);
   try {
     const stored = await readStoredDefinition(connection, names);
     if (stored) return new Job(names, definitionOf(stored, names), connection);

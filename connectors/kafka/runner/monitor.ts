@@ -13,6 +13,7 @@ interface TaskHealth extends TaskId, Gauges {
 
 export class Monitor implements Observer, Health {
   private readonly tasks = new Map<string, TaskHealth>();
+  private readonly troubles = new Map<string, string | undefined>();
   /** Each step's partitions, or undefined until its group has been joined. */
   private readonly assignments = new Map<string, readonly number[] | undefined>();
 
@@ -39,6 +40,8 @@ export class Monitor implements Observer, Health {
     for (const [step, partitions] of this.assignments) {
       if (partitions === undefined) return `${step} is joining its group`;
       for (const name of partitions.map((partition) => nameOf({ step, partition }))) {
+        const trouble = this.troubles.get(name);
+        if (trouble !== undefined) return `${name} is failing: ${trouble}`;
         const phase = this.tasks.get(name)?.phase ?? 'starting';
         if (phase !== 'running') return `${name} is ${phase}`;
       }
@@ -48,6 +51,10 @@ export class Monitor implements Observer, Health {
 
   assigned(step: string, partitions: readonly number[] | undefined): void {
     this.assignments.set(step, partitions);
+  }
+
+  troubled(task: TaskId, reason: string | undefined): void {
+    this.troubles.set(nameOf(task), reason);
   }
 
   alive(task: TaskId, phase: Phase, gauges?: Gauges): void {

@@ -45,6 +45,8 @@ export interface Observer {
   batch(start: BatchStart, run: RunBatch): Promise<BatchReport>;
   /** Called on each change of phase, and as a sign of life in between. */
   alive(task: TaskId, phase: Phase, gauges?: Gauges): void;
+  /** Why the task's last attempt failed, or undefined once a new one has got past its first batch. */
+  troubled?(task: TaskId, reason: string | undefined): void;
   /** This worker's partitions of a step, or undefined while it is out of touch with the step's group. */
   assigned(step: string, partitions: readonly number[] | undefined): void;
 }

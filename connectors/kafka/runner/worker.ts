@@ -1,16 +1,18 @@
 /** One process's part of a job: a seat in each step's group, and the tasks that come with it. */
 import type { Logger } from 'pino';
 import type { Step } from '../../../pipeline/dataflow/pipeline.js';
-import type { Connection } from '../client/connection.js';
-import { KafkaFailure } from '../client/failure.js';
+import { isRecoverable, KafkaFailure } from '../client/failure.js';
 import { Membership } from '../client/membership.js';
+import { checkTopics } from './deployment/check-topics.js';
 import { checkJobStands } from './deployment/definition-topic.js';
 import type { Deployment } from './deployment/deployment.js';
+import { topicsOf } from './deployment/topics.js';
 import { unobserved, type Observer } from './observer.js';
 import { runTask } from './task/task.js';
+import { tryBriefly } from './try-briefly.js';
 
 const TRIM_SECONDS = 60;
-const BRIEF_SECONDS = 3;
+const RETRY_MILLISECONDS = 1000;
 
 export interface WorkerOptions {
   /** A step runs if any of its stages is named. By default all do. */
@@ -27,11 +29,34 @@ export async function runWorker(job: Deployment, options: WorkerOptions): Promis
   const steps = job.steps.filter(({ stages }) =>
     stages.some(({ name }) => options.stages?.includes(name) ?? true),
   );
+  await checkOwnTopics(job, options);
+  if (options.signal.aborted) return;
   const failed = new AbortController();
   const fail = (error: unknown) => failed.abort(error);
   const signal = AbortSignal.any([options.signal, failed.signal]);
   await Promise.all(steps.map((step) => runStep(job, step, { ...options, signal }, fail)));
   failed.signal.throwIfAborted();
+}
+
+async function checkOwnTopics(job: Deployment, { log, signal }: WorkerOptions): Promise<void> {
+  const line = job.connection.another();
+  const close = () => line.close();
+  signal.addEventListener('abort', close);
+  try {
+    while (!signal.aborted) {
+      try {
+        await checkJobStands(job, line);
+        return await checkTopics(line, topicsOf(job), (warning) => log.warn(warning));
+      } catch (error) {
+        if (!isRecoverable(error)) throw error;
+        log.warn({ reason: error.message }, "could not check the job's topics; trying again");
+        await line.pause(RETRY_MILLISECONDS);
+      }
+    }
+  } finally {
+    signal.removeEventListener('abort', close);
+    close();
+  }
 }
 
 async function runStep(
@@ -92,21 +117,4 @@ async function runStep(
   keepOnly([]);
   await Promise.all(runs.values());
   await tryBriefly(job, (line) => membership.leave(line));
-}
-
-/** A short request on a connection of its own. It does not matter if Kafka fails it. */
-export async function tryBriefly(
-  job: Deployment,
-  request: (line: Connection) => Promise<unknown>,
-): Promise<void> {
-  const line = job.connection.another();
-  const timer = setTimeout(() => line.close(), BRIEF_SECONDS * 1000);
-  try {
-    await request(line);
-  } catch (error) {
-    if (!(error instanceof KafkaFailure)) throw error;
-  } finally {
-    clearTimeout(timer);
-    line.close();
-  }
 }

@@ -5,7 +5,7 @@ import { registryOf, SchemaRegistry } from '../../../connectors/registry/client.
 import { sourceOf } from '../../../connectors/sources/source.js';
 import { MAX_ID_BYTES } from '../../../schemas/limits.js';
 import { framed, startFakeRegistry } from '../../support/fake-registry.js';
-import { add, readAll, remove } from './read.js';
+import { add, edgesAfter, readAll, remove } from './read.js';
 
 const recordOf = (fields, name = 'Row') => ({
   type: 'record',
@@ -45,6 +45,29 @@ describe('JSON rows', () => {
     expect(await readAll({}, [record])).toEqual({ changes: [], faults: [expect.stringMatching(reason)] });
   });
 
+  test.each([
+    ['"Kg=="', {}, '42'],
+    ['1234', {}, '1234'],
+    ['"Kg=="', { encodedIds: true }, 'Kg=='],
+  ])("Connect's decimal %s, with %j, is the id %s", async (json, settings, id) => {
+    const member = {
+      field: 'member',
+      type: 'bytes',
+      name: 'org.apache.kafka.connect.data.Decimal',
+      parameters: { scale: '0' },
+    };
+    const value = `{"schema":${JSON.stringify({ type: 'struct', fields: [member] })},"payload":{"member":${json},"item":1.5}}`;
+    expect((await readAll(settings, [{ value }])).changes).toEqual([add(id, '1.5')]);
+  });
+
+  test("another job's remove is not taken for a row", async () => {
+    const value = { op: 'remove', node: 'a', dimension: 'x' };
+    expect(await readAll({ nodeField: 'node', dimensionField: 'dimension' }, [{ value }])).toEqual({
+      changes: [],
+      faults: [expect.stringMatching(/is a change .* not a row/)],
+    });
+  });
+
   test('dots lead into nested objects, unless a field has that very name', async () => {
     const records = [{ value: { user: { id: 1 }, item: 'x' } }, { value: { 'user.id': 2, item: 'x' } }];
     expect((await readAll({ nodeField: 'user.id' }, records)).changes).toEqual([
@@ -67,6 +90,33 @@ describe('Avro rows under a schema file', () => {
   });
 
   const schema = JSON.stringify(recordOf({ member: 'string', item: { type: 'array', items: 'double' } }));
+
+  test.each([
+    [{ name: 'note', type: ['null', 'string'], default: 'x' }, 'shop', '00'],
+    [{ name: 'note', type: 'string', default: null }, 'shop', '00'],
+    [{ name: 'note', type: 'string' }, 'my-shop.2024', '00'],
+  ])('a schema with %j in %s is read, as registries take it', async (field, namespace, note) => {
+    const { fields } = recordOf({ member: 'string', item: 'string' });
+    const schema = JSON.stringify({ type: 'record', name: 'Row', namespace, fields: [...fields, field] });
+    const value = Buffer.from(`02610278${note}`, 'hex');
+    expect(await readAll({ schema }, [{ value }])).toEqual({ changes: [add('a', 'x')], faults: [] });
+  });
+
+  test('decimals and dates are their text, and other bytes stay bytes', async () => {
+    const decimal = { type: 'bytes', logicalType: 'decimal', precision: 10, scale: 2 };
+    const schema = JSON.stringify(
+      recordOf({
+        member: ['null', decimal],
+        item: { type: 'int', 'connect.name': 'io.debezium.time.Date' },
+        blob: 'bytes',
+      }),
+    );
+    const records = [{ value: Buffer.from('0202fb02022a', 'hex') }];
+    expect((await readAll({ schema }, records)).changes).toEqual([add('-0.05', '1970-01-02')]);
+    expect((await readAll({ schema, dimensionField: 'blob' }, records)).faults).toEqual([
+      expect.stringMatching(/not bytes/),
+    ]);
+  });
 
   test('a corrupt list length is refused at once', async () => {
     const { faults } = await readAll({ schema }, [{ value: Buffer.from('0261feffffff0f', 'hex') }]);
@@ -153,7 +203,7 @@ describe('with a schema registry', async () => {
       [{ value: framed(id, encode(envelopeOf(row), event)) }],
       registry,
     );
-    expect(changes).toEqual([remove('1', 'x'), add('1', 'y')]);
+    expect(edgesAfter(changes, [['1', 'x']])).toEqual([['1', 'y']]);
   });
 
   test('framed JSON is read; Protobuf and an unknown id are dead letters', async () => {
@@ -166,6 +216,38 @@ describe('with a schema registry', async () => {
     expect(await readAll({}, records, registry)).toEqual({
       changes: [add('1', '2')],
       faults: [expect.stringMatching(/is PROTOBUF/), expect.stringMatching(/no schema with the id 999/)],
+    });
+  });
+
+  test('a schema that the registry denies once is asked for again, under the subject of its topic', async () => {
+    const schema = recordOf({ member: 'string', item: 'string' }, 'Late');
+    const late = new SchemaRegistry(fake.url, login);
+    const id = register(recordOf({ a: 'int' }, 'Earlier')) + 1;
+    const reading = readAll(
+      { topic: 't' },
+      [{ value: framed(id, encode(schema, { member: 'a', item: 'x' })) }],
+      late,
+    );
+    await expect.poll(() => fake.calls).toContain(`/schemas/ids/${id}`);
+    register(schema);
+    expect(await reading).toEqual({ changes: [add('a', 'x')], faults: [] });
+    expect(fake.calls.at(-1)).toMatch(`/schemas/ids/${id}`);
+    expect(fake.calls).toContain(`/schemas/ids/${id}?subject=t-value`);
+  });
+
+  test("a schema's id may be in a header", async () => {
+    const schema = recordOf({ member: 'string', item: 'string' }, 'InHeader');
+    const id = register(schema);
+    const guid = '0123456789abcdef0123456789abcdef';
+    fake.guids.set('01234567-89ab-cdef-0123-456789abcdef', id);
+    const records = [
+      { __value_schema_id: framed(id, '') },
+      { __value_schema_id: Buffer.from(`01${guid}`, 'hex') },
+      { 'apicurio.value.contentId': Buffer.of(0, 0, 0, 0, 0, 0, 0, id) },
+    ].map((headers, at) => ({ headers, value: encode(schema, { member: 'a', item: `x${at}` }) }));
+    expect(await readAll({}, records, registry)).toEqual({
+      changes: ['x0', 'x1', 'x2'].map((item) => add('a', item)),
+      faults: [],
     });
   });
 

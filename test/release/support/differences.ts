@@ -9,6 +9,9 @@ const kindsOf = (value) =>
 
 export const withoutNewOps = (text) => text.replaceAll('set, delete, delete-dimension', 'set, delete');
 
+/** `kafka init` now prints how many copies the topics have. */
+export const withoutReplicas = (text) => text.replace(/^Replication factor: \d+\n/m, '');
+
 function masked(value, names) {
   return JSON.parse(
     JSON.stringify(value, (name, part) =>

@@ -1,14 +1,10 @@
 import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
 import type { Connection } from '../../client/connection.js';
-import { committedOffsets } from '../../client/offsets.js';
+import { groupOffsets } from '../../client/offsets.js';
 import type { TopicPartition } from '../../client/records.js';
 import { Transactions } from '../../client/transactions.js';
-import {
-  locksOutFirstRelease,
-  readCheckpoint,
-  writeCheckpoint,
-  type Checkpoint,
-} from '../../runner/task/checkpoint.js';
+import { Positions } from '../../runner/deployment/positions.js';
+import { locksOutFirstRelease, writeCheckpoint, type Checkpoint } from '../../runner/task/checkpoint.js';
 import type { Job } from '../job.js';
 
 /** Stops the first release's workers for good. A task's checkpoint is written again, in a form that they cannot pass. */
@@ -33,9 +29,17 @@ export async function lockOut(job: Job, connection: Connection): Promise<LockedT
         job.names.transactionalId(step.name, partition),
       );
       const inputs = job.inputsOfTask(step, partition);
-      const committed = await committedOffsets(connection, group, inputs);
-      const checkpoints = committed.map(readCheckpoint);
-      if (!committed.every(locksOutFirstRelease))
+      const committed = await groupOffsets(connection, group, inputs);
+      const [standings] = await new Positions(job, connection).of(step, [partition]);
+      const checkpoints = standings.map(({ offset, record, entry, keys, totals, reached }) => ({
+        offset,
+        record,
+        entry,
+        keys,
+        totals,
+        reached,
+      }));
+      if (!committed.every((offset) => offset && locksOutFirstRelease(offset)))
         await transactions.commit(
           group,
           inputs.map((input, index) => writeCheckpoint(input, checkpoints[index])),

@@ -1,5 +1,4 @@
 import { setTimeout } from 'node:timers/promises';
-import type { WorkerOptions } from '../../runner/worker.js';
 import type { Logger } from 'pino';
 import { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
 import { createTopics, existingTopics, replicaCount } from '../../client/admin.js';
@@ -7,11 +6,14 @@ import type { Connection } from '../../client/connection.js';
 import { isFailure, isRecoverable, RECORDS_LOST } from '../../client/failure.js';
 import { Membership } from '../../client/membership.js';
 import { Transactions } from '../../client/transactions.js';
+import { checkTopics } from '../../runner/deployment/check-topics.js';
 import { checkJobStands, FORMAT, shipmentOfDefinition } from '../../runner/deployment/definition-topic.js';
 import { topicsOf } from '../../runner/deployment/topics.js';
-import { tryBriefly } from '../../runner/worker.js';
+import { tryBriefly } from '../../runner/try-briefly.js';
+import type { WorkerOptions } from '../../runner/worker.js';
 import { definitionOf, storedFormOf, type Definition } from '../definition.js';
-import { MIGRATION, type Job } from '../job.js';
+import { Job, MIGRATION } from '../job.js';
+import { factsOf } from '../source-topic.js';
 import { lockOut } from './lock-out.js';
 import { rebuild } from './rebuild.js';
 
@@ -85,18 +87,26 @@ async function standingDefinition(job: Job, connection: Connection): Promise<Def
   return definitionOf(await checkJobStands(job, connection), job.names);
 }
 
-async function migrate(job: Job, connection: Connection, log: Logger, signal: AbortSignal): Promise<void> {
-  const { names } = job;
+async function migrate(old: Job, connection: Connection, log: Logger, signal: AbortSignal): Promise<void> {
+  const { names } = old;
   const began = performance.now();
   const transactions = await Transactions.fence(connection, names.transactionalId(MIGRATION, 0));
   // Only now has a rival either finished, or lost the right to.
-  if ((await standingDefinition(job, connection)).format === FORMAT) return;
+  if ((await standingDefinition(old, connection)).format === FORMAT) return;
 
+  const { source, format } = old.definition;
+  const definition: Definition = {
+    ...old.definition,
+    format: FORMAT,
+    migratedFrom: format,
+    source: source && { ...source, ...(await factsOf(connection, source.topic)), encodedIds: true },
+  };
+  const job = new Job(names, definition, connection, old.registry);
   await createMissingTopics(job, connection);
+  await checkTopics(connection, topicsOf(job), (warning) => log.warn(warning));
   const tasks = await lockOut(job, connection);
   const { shipments, offsets } = await rebuild(job, connection, tasks, new TimeSlice(signal));
 
-  const definition = { ...job.definition, format: FORMAT, migratedFrom: job.definition.format } as const;
   for (const shipment of shipments) await transactions.send([shipment]);
   await transactions.send([shipmentOfDefinition(names, storedFormOf(definition))]);
   const [[first, firstOffsets], ...others] = offsets;

@@ -6,14 +6,16 @@ import { codecs } from '../../../../schemas/codecs/codecs.js';
 import type { FirstNodeState } from '../../../../schemas/records.js';
 import type { Connection } from '../../client/connection.js';
 import { offsetAt } from '../../client/offsets.js';
-import type { CommittedOffset, Shipment } from '../../client/records.js';
+import type { CommittedOffset, OutgoingRecord, Shipment } from '../../client/records.js';
+import { positionRecord, positionsOf } from '../../runner/deployment/positions.js';
 import { post } from '../../runner/messages/codecs.js';
 import { LatestValues, readLatest } from '../../runner/messages/latest-values.js';
 import { Outbox } from '../../runner/messages/outbox.js';
 import { Changelog } from '../../runner/task/changelog.js';
-import { writeCheckpoint } from '../../runner/task/checkpoint.js';
+import { writeCheckpoint, type Checkpoint } from '../../runner/task/checkpoint.js';
 import type { Job } from '../job.js';
 import type { LockedTask } from './lock-out.js';
+import { rebuildTable } from './rebuild-table.js';
 
 /** Works out all that a migration writes. It writes nothing itself. */
 
@@ -52,6 +54,7 @@ export async function rebuild(
     await readGraph(job, connection, task, replay);
 
   const shipments = await correctResult(job, connection, replay, timeSlice);
+  await rebuildTable(job, connection, tasks, runner, timeSlice);
   for (const changelog of changelogs) {
     const wanted = new LatestValues();
     for (const records of changelog.flush()) wanted.apply(records);
@@ -60,7 +63,9 @@ export async function rebuild(
   }
 
   const offsets = new Map(job.steps.map(({ name }) => [name, [] as CommittedOffset[]]));
+  const positions: OutgoingRecord[] = [];
   for (const { step, partition, inputs, checkpoints } of tasks) {
+    const written: Checkpoint[] = [];
     const keys = runner.tasksOfStep(step.name).at(partition)?.size ?? 0;
     const totals = withRound(replay.round, checkpoints[0].totals, counts.get(`${step.name} ${partition}`));
     for (const [index, input] of inputs.entries()) {
@@ -68,11 +73,12 @@ export async function rebuild(
         DERIVED_QUEUES.includes(step.inputs[index].name) && (await offsetAt(connection, input, 'end'));
       const { offset, record } = end === false ? checkpoints[index] : { offset: end, record: end };
       // A record that was half done is done again. Edits are idempotent.
-      offsets
-        .get(step.name)
-        ?.push(writeCheckpoint(input, { offset, record, entry: 0, keys, totals, reached: {} }));
+      written.push({ offset, record, entry: 0, keys, totals, reached: {} });
+      offsets.get(step.name)?.push(writeCheckpoint(input, written[index]));
     }
+    positions.push(positionRecord({ step: step.name, partition }, written));
   }
+  shipments.push({ ...positionsOf(job), records: positions });
   return { shipments: shipments.filter(({ records }) => records.length > 0), offsets };
 }
 

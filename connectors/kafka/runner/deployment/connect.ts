@@ -7,5 +7,5 @@ export async function withConnection<Result>(
   work: (connection: Connection, names: JobNames) => Promise<Result>,
 ): Promise<Result> {
   const connection = new Connection(options);
-  return work(connection, new JobNames(options.job)).finally(() => connection.close());
+  return work(connection, new JobNames(options.job, options.prefix)).finally(() => connection.close());
 }

@@ -4,15 +4,17 @@
  */
 import * as z from 'zod/mini';
 import { InputError } from '../../../../schemas/errors.js';
-import { createTopics, partitionCount } from '../../client/admin.js';
+import { createTopics, existingTopics } from '../../client/admin.js';
 import type { Connection } from '../../client/connection.js';
 import { isFailure } from '../../client/failure.js';
 import { readCommitted } from '../../client/fetch.js';
 import { Producer } from '../../client/producer.js';
 import type { Shipment } from '../../client/records.js';
+import type { TopicConfig } from '../../client/topic-config.js';
+import { checkTopics, isPast, withSettings, type Warn } from './check-topics.js';
 import type { Deployment } from './deployment.js';
 import type { JobNames } from './names.js';
-import { topicsOf } from './topics.js';
+import { ESSENTIAL, topicsOf } from './topics.js';
 
 /** Raise it with any change to topics, keys, hashing or metadata that an older release would misread. */
 export const FORMAT = 2;
@@ -77,6 +79,11 @@ export function shipmentOfDefinition(names: JobNames, definition: StoredDefiniti
   };
 }
 
+export interface TopicOptions {
+  readonly replicationFactor?: number;
+  readonly topicConfig?: TopicConfig;
+}
+
 /**
  * Returns the definition that stands afterwards, which may be a rival's. It is written last, so a job exists
  * only with all its topics, and an interrupted call can be repeated.
@@ -84,17 +91,26 @@ export function shipmentOfDefinition(names: JobNames, definition: StoredDefiniti
 export async function deploy(
   deployment: Deployment,
   definition: StoredDefinition,
-  replicas?: number,
+  { replicationFactor, topicConfig }: TopicOptions,
+  warn: Warn = () => {},
 ): Promise<StoredDefinition> {
   const { connection, names } = deployment;
-  const topics = topicsOf(deployment);
-  await createTopics(connection, topics, replicas);
-  for (const { topic, partitions } of topics) {
-    const found = await partitionCount(connection, topic);
-    if (found !== partitions)
-      throw new InputError(
-        `the topic ${topic} exists with ${found ?? 0} partitions, not ${partitions}: kafka delete clears it`,
-      );
+  // Nobody has yet chosen a retention for this job's input: what it has is the cluster's default.
+  const topics = withSettings(
+    topicsOf(deployment).map((spec) => (spec.isInput ? { ...spec, essential: ESSENTIAL } : spec)),
+    topicConfig,
+  );
+  const found = await existingTopics(
+    connection,
+    topics.map(({ topic }) => topic),
+  );
+  await createTopics(connection, topics, replicationFactor);
+  await checkTopics(connection, topics, warn);
+  for (const spec of topics) {
+    if (spec.isInput || !found.includes(spec.topic) || !(await isPast(connection, spec, 'end'))) continue;
+    const rival = await readStoredDefinition(connection, names);
+    if (rival) return rival;
+    throw new InputError(`the topic ${spec.topic} has records of an earlier job: kafka delete clears it`);
   }
   await writeDefinition(connection, names, definition);
   return (await readStoredDefinition(connection, names)) ?? definition;

@@ -2,6 +2,7 @@
 import type { Channel } from '../../../../pipeline/dataflow/channel.js';
 import type { Pipeline, Step } from '../../../../pipeline/dataflow/pipeline.js';
 import { StepTask } from '../../../../pipeline/dataflow/step-task.js';
+import { InputError } from '../../../../schemas/errors.js';
 import { partitionCount, type TopicSpec } from '../../client/admin.js';
 import type { Connection } from '../../client/connection.js';
 import type { TopicPartition } from '../../client/records.js';
@@ -30,6 +31,7 @@ export class Deployment {
   /** Upstream first. */
   readonly steps: readonly Step[];
   readonly channels = new Map<string, { readonly channel: Channel<unknown>; readonly role: Role }>();
+  private readonly stores = new Map<Step, string[]>();
 
   constructor(
     readonly names: JobNames,
@@ -69,10 +71,21 @@ export class Deployment {
     return Array.from({ length }, (_, partition) => ({ topic: this.topicOf(channel), partition }));
   }
 
-  /** A foreign topic may gain partitions at any time, so for that one Kafka is asked. */
-  async taskCount({ inputs: [{ name }] }: Step, connection: Connection): Promise<number> {
-    if (!this.isForeign(name)) return this.partitionsOf(name).length;
-    return (await partitionCount(connection, this.topicOf(name))) ?? 0;
+  /** An input may gain partitions at any time, so for that Kafka is asked. Only a step without state can follow. */
+  async taskCount(step: Step, connection: Connection): Promise<number> {
+    const [{ name }] = step.inputs;
+    const { length } = this.partitionsOf(name);
+    if (this.roleOf(name) !== 'input') return length;
+    const count = (await partitionCount(connection, this.topicOf(name))) ?? 0;
+    if (count <= length || this.mayGrow(name)) return count;
+    throw new InputError(
+      `the topic ${this.topicOf(name)} has ${count} partitions, and the job is made for ${length}`,
+    );
+  }
+
+  mayGrow(channel: string): boolean {
+    const reader = this.steps.find(({ inputs }) => inputs.length === 1 && inputs[0].name === channel);
+    return this.roleOf(channel) === 'input' && reader !== undefined && this.storesOf(reader).length === 0;
   }
 
   inputsOfTask({ inputs }: Step, partition: number): TopicPartition[] {
@@ -87,6 +100,9 @@ export class Deployment {
 
   /** Tasks ask for their stores as they open, so one is opened to see. */
   storesOf(step: Step): string[] {
-    return [...new StepTask(step, { partition: 0, partitions: this.layout.partitions }).stores.keys()];
+    const host = { partition: 0, partitions: this.layout.partitions };
+    const stores = this.stores.get(step) ?? [...new StepTask(step, host).stores.keys()];
+    this.stores.set(step, stores);
+    return stores;
   }
 }

@@ -2,9 +2,11 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
 import type { Connection } from '../../client/connection.js';
-import { committedOffsets, offsetAt } from '../../client/offsets.js';
+import { offsetAt } from '../../client/offsets.js';
 import type { TopicPartition } from '../../client/records.js';
 import type { Deployment } from './deployment.js';
+import { checkInRange } from './lost-input.js';
+import { Positions } from './positions.js';
 
 const POLL_MILLISECONDS = { first: 5, longest: 200 };
 
@@ -25,6 +27,8 @@ export async function drain(job: Deployment, onLag: OnLag): Promise<void> {
       readEarlier.includes(name) ? job.partitionsOf(name) : [],
     );
   });
+  for (const step of job.steps)
+    if (job.roleOf(step.inputs[0].name) === 'input') await checkNoInputLost(job, step);
   for (let settled = false; !settled;) {
     const before = await sumOfEnds(job, loop);
     for (const step of job.steps) await drainStep(job, step, job.connection, keepWaiting);
@@ -64,12 +68,29 @@ export async function drainStep(
   connection: Connection,
   keepWaiting: KeepWaiting,
 ): Promise<void> {
-  const inputs = (await job.tasksOf(step, connection)).flat();
-  const ends = await endsOf({ connection }, inputs);
+  const tasks = await job.tasksOf(step, connection);
+  const ends = await endsOf({ connection }, tasks.flat());
+  const positions = new Positions(job, connection);
   await untilNoLag(step.name, keepWaiting, async () => {
-    const committed = await committedOffsets(connection, job.names.group(step.name), inputs);
+    const committed = (await positions.of(step, [...tasks.keys()])).flat();
     return committed.reduce((lag, { offset }, index) => lag + Math.max(ends[index] - offset, 0), 0);
   });
+}
+
+/** No wait would end. The starts are read first, since a task deletes only what it has committed. */
+async function checkNoInputLost(job: Deployment, step: Step): Promise<void> {
+  const { connection } = job;
+  const tasks = await job.tasksOf(step);
+  if (tasks.length === 0) throw new Error(`the topic ${job.topicOf(step.inputs[0].name)} does not exist`);
+  const starts: number[] = [];
+  for (const [source] of tasks) starts.push(await offsetAt(connection, source, 'start'));
+  for (const [partition, [standing]] of (
+    await new Positions(job, connection).of(step, [...tasks.keys()])
+  ).entries()) {
+    const [source] = tasks[partition];
+    if (standing.offset < starts[partition] || standing.offset > (await offsetAt(connection, source, 'end')))
+      await checkInRange(job, connection, { step, channel: step.inputs[0].name, source, standing });
+  }
 }
 
 async function untilNoLag(

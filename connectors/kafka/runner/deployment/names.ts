@@ -1,9 +1,12 @@
 /** What a job owns in the cluster. A job's name has no dot, so no two jobs share a name here. */
 export class JobNames {
-  private readonly prefix: string;
+  readonly prefix: string;
 
-  constructor(readonly job: string) {
-    this.prefix = `lsf-join.${job}.`;
+  constructor(
+    readonly job: string,
+    prefix = 'lsf-join',
+  ) {
+    this.prefix = `${prefix}.${job}.`;
   }
 
   get definition(): string {
@@ -12,6 +15,10 @@ export class JobNames {
 
   get deadLetters(): string {
     return this.topic('dead-letters');
+  }
+
+  get positions(): string {
+    return this.topic('task-positions');
   }
 
   topic(channel: string): string {

@@ -2,10 +2,10 @@
 import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
 import type { Counts } from '../../../../pipeline/dataflow/stage.js';
 import { memberCount } from '../../client/admin.js';
-import { committedOffsets } from '../../client/offsets.js';
-import { readCheckpoint } from '../task/checkpoint.js';
 import type { Deployment } from './deployment.js';
 import { endsOf } from './drain.js';
+import { keyOfTask, Positions } from './positions.js';
+import { troublesSince, type Trouble } from './troubles.js';
 
 export interface PartitionStatus {
   readonly partition: number;
@@ -14,6 +14,8 @@ export interface PartitionStatus {
   /** How many keys its state has. */
   readonly keys: number;
   readonly totals: Counts;
+  /** Why it is behind, if it has failed since its last commit. */
+  readonly trouble?: string;
 }
 
 export interface StepStatus {
@@ -26,7 +28,8 @@ export interface StepStatus {
 
 export async function statusOf(job: Deployment): Promise<StepStatus[]> {
   const steps: StepStatus[] = [];
-  for (const step of job.steps) steps.push(await stepStatus(job, step));
+  const positions = new Positions(job, job.connection);
+  for (const step of job.steps) steps.push(await stepStatus(job, step, positions));
   return steps;
 }
 
@@ -37,15 +40,25 @@ export function sumOfTotals(parts: readonly { totals: Counts }[]): Counts {
   return sum;
 }
 
-async function stepStatus(job: Deployment, step: Step): Promise<StepStatus> {
+async function stepStatus(job: Deployment, step: Step, positions: Positions): Promise<StepStatus> {
   const group = job.names.group(step.name);
   const partitions: PartitionStatus[] = [];
-  for (const [partition, inputs] of (await job.tasksOf(step)).entries()) {
-    const committed = await committedOffsets(job.connection, group, inputs);
-    const ends = await endsOf(job, inputs);
+  const tasks = await job.tasksOf(step);
+  const standings = await positions.of(step, [...tasks.keys()]);
+  let troubles: Map<string, Trouble> | undefined;
+  for (const [partition, committed] of standings.entries()) {
+    const ends = await endsOf(job, tasks[partition]);
     const lag = committed.reduce((sum, { offset }, index) => sum + Math.max(ends[index] - offset, 0), 0);
-    const { keys, totals } = readCheckpoint(committed[0]);
-    partitions.push({ partition, lag, keys, totals });
+    const [{ keys, totals, at = 0 }] = committed;
+    if (lag > 0) troubles ??= await troublesSince(job, Math.min(...standings.map(([{ at = 0 }]) => at)));
+    const trouble = lag > 0 ? troubles?.get(keyOfTask({ step: step.name, partition })) : undefined;
+    partitions.push({
+      partition,
+      lag,
+      keys,
+      totals,
+      ...(trouble && trouble.at >= at && { trouble: trouble.reason }),
+    });
   }
   return {
     stage: step.name,

@@ -39,6 +39,7 @@ export class Inbox {
   private fetchedTo: number;
   private end = 0;
   private stable = 0;
+  private hasFetched = false;
   private fetching: Promise<void> | undefined;
 
   constructor(
@@ -68,7 +69,8 @@ export class Inbox {
   get position(): Position {
     const next = this.arrivals.at(-1);
     if (next) return { offset: next.rereadFrom, record: next.record.offset, entry: next.taken };
-    if (this.fetchedTo <= this.start.record) return this.start;
+    const { offset, record, entry } = this.start;
+    if (this.fetchedTo <= record) return { offset, record, entry };
     return {
       offset: Math.min(this.assembly.firstOpenOffset, this.fetchedTo),
       record: this.fetchedTo,
@@ -77,12 +79,12 @@ export class Inbox {
   }
 
   /** Resolves after one fetch. A fetch that is under way is shared, and one that failed keeps failing. */
-  fill(waitSeconds = POLL_SECONDS): Promise<void> {
+  fill(waitSeconds = this.hasFetched ? POLL_SECONDS : 0): Promise<void> {
     return (this.fetching ??= fetchFrom(this.connection, this.source, this.fetchedTo, waitSeconds).then(
       async (fetched) => {
         await this.receive(fetched);
         [this.end, this.stable] = [fetched.end, fetched.stable];
-        this.fetching = undefined;
+        [this.hasFetched, this.fetching] = [true, undefined];
       },
     ));
   }

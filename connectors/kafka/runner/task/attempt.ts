@@ -6,8 +6,9 @@ import { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
 import type { Connection } from '../../client/connection.js';
 import { KafkaFailure } from '../../client/failure.js';
 import { deleteRecordsBelow, offsetAt } from '../../client/offsets.js';
-import type { Headers, TopicPartition } from '../../client/records.js';
+import type { Headers, Shipment, TopicPartition } from '../../client/records.js';
 import type { Transactions } from '../../client/transactions.js';
+import { positionRecord, positionsOf } from '../deployment/positions.js';
 import type { Inbox, Intake } from '../messages/inbox.js';
 import { Outbox } from '../messages/outbox.js';
 import type { BatchReport, TaskId } from '../observer.js';
@@ -50,11 +51,18 @@ export class TaskAttempt {
     const stopFetching = () => this.inboxes.forEach(({ connection }) => connection.close());
     signal.addEventListener('abort', stopFetching);
     try {
+      await this.turn();
+      this.setup.observer.troubled?.(this.id, undefined);
       for (;;) await this.turn();
     } finally {
       signal.removeEventListener('abort', stopFetching);
       if (signal.aborted) await this.transactions.abort();
     }
+  }
+
+  /** Commits where it begins, so that a loss shows even before its first batch, and Kafka's tools see its lag. */
+  recordStart(): Promise<void> {
+    return this.commit(this.committed);
   }
 
   private get lag(): number {
@@ -106,6 +114,7 @@ export class TaskAttempt {
     const { observer, signal, log } = this.setup;
     const timeSlice = new TimeSlice(signal);
     const outbox = new Outbox(headers);
+    const throttled = this.transactions.throttledMilliseconds;
     const slices = this.state.process(intake, outbox)[Symbol.iterator]();
     while (!slices.next().done) {
       if (!outbox.isFull && !timeSlice.isOver) continue;
@@ -113,9 +122,15 @@ export class TaskAttempt {
       observer.alive(this.id, 'running');
     }
     const rest = outbox.takeAll();
-    this.limit.learn(intake.entries.length, timeSlice.milliseconds, outbox.bytes);
-    await this.transactions.send(rest);
-    await this.commit(positions);
+    const worked = timeSlice.milliseconds;
+    await this.commit(positions, rest);
+    this.hasCommitted = true;
+    this.limit.learn(
+      intake.entries.length,
+      worked,
+      outbox.bytes,
+      this.transactions.throttledMilliseconds - throttled,
+    );
 
     const { counts, keys } = this.state;
     const report = { counts, keys, bytes: outbox.bytes, lag: this.lag };
@@ -125,14 +140,22 @@ export class TaskAttempt {
     return report;
   }
 
-  private async commit(positions: readonly Position[]): Promise<void> {
-    const state = this.state.checkpoint(this.transactions);
-    const offsets = this.inboxes.map(({ source }, index) =>
-      writeCheckpoint(source, { ...positions[index], ...state }),
+  /** The position travels with the last of the output. */
+  private async commit(positions: readonly Position[], rest: readonly Shipment[] = []): Promise<void> {
+    const { job } = this.setup;
+    const checkpoints = () => {
+      const state = { ...this.state.checkpoint(this.transactions), at: Date.now(), job: job.layout.id };
+      return positions.map((position) => ({ ...position, ...state }));
+    };
+    await this.transactions.send([
+      ...rest,
+      { ...positionsOf(job), records: [positionRecord(this.id, checkpoints())] },
+    ]);
+    const offsets = checkpoints().map((checkpoint, index) =>
+      writeCheckpoint(this.inboxes[index].source, checkpoint),
     );
     await this.transactions.commit(this.group, offsets);
     this.committed = positions;
-    this.hasCommitted = true;
   }
 
   /**

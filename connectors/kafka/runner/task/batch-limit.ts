@@ -21,11 +21,13 @@ export class BatchLimit {
     this.entries = this.range.least;
   }
 
-  learn(entries: number, milliseconds: number, bytes: number): void {
-    const load = Math.max(milliseconds / TARGET.milliseconds, bytes / TARGET.bytes);
+  learn(entries: number, milliseconds: number, bytes: number, throttled = 0): void {
+    const load = Math.max((milliseconds + throttled) / TARGET.milliseconds, bytes / TARGET.bytes);
     // A short batch that fitted says nothing about a full one.
     if (load <= 1 && entries < this.entries) return;
     const fitting = Math.floor(entries * Math.min(1 / load, FASTEST_GROWTH));
-    this.entries = Math.max(this.range.least, Math.min(fitting, this.range.most));
+    // Under a quota it is bytes that take the time, and those do shrink with the batch.
+    const least = throttled > 0 ? 1 : Math.min(this.range.least, FASTEST_GROWTH * this.entries);
+    this.entries = Math.max(least, Math.min(fitting, this.range.most));
   }
 }

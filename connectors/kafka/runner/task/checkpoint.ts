@@ -19,6 +19,10 @@ export interface Checkpoint extends Position {
   readonly totals: Counts;
   /** By store, an offset that its changelog has reached. */
   readonly reached?: Readonly<Record<string, number>>;
+  /** When it was written, in Unix milliseconds. */
+  readonly at?: number;
+  /** The job's id. A group's offsets in a foreign topic can outlive their job. */
+  readonly job?: string;
 }
 
 /**
@@ -41,6 +45,6 @@ export function readCheckpoint(committed: CommittedOffset): Checkpoint {
   const { offset, metadata } = committed;
   if (!metadata.startsWith(FIRST_PREFIX)) return { offset, record: offset, entry: 0, keys: 0, totals: {} };
   const text = locksOutFirstRelease(committed) ? metadata.slice(PREFIX.length) : metadata;
-  const { record, entry, keys, items, totals, reached } = JSON.parse(text) as Checkpoint;
-  return { offset, record, entry, keys, items, totals, reached };
+  const { record, entry, keys, items, totals, reached, at, job } = JSON.parse(text) as Checkpoint;
+  return { offset, record, entry, keys, items, totals, reached, at, job };
 }

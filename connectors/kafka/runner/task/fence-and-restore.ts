@@ -2,14 +2,12 @@
 import { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
 import { TimeLeft } from '../../../time-left.js';
 import type { Connection } from '../../client/connection.js';
-import { KafkaFailure, RECORDS_LOST } from '../../client/failure.js';
-import { committedOffsets, offsetAt } from '../../client/offsets.js';
-import type { TopicPartition } from '../../client/records.js';
-import { Transactions } from '../../client/transactions.js';
+import { TRANSACTION_SECONDS, Transactions } from '../../client/transactions.js';
+import { checkInRange, checkTombstones } from '../deployment/lost-input.js';
+import { Positions } from '../deployment/positions.js';
 import { readerOf } from '../messages/codecs.js';
 import { Inbox } from '../messages/inbox.js';
 import { TaskAttempt } from './attempt.js';
-import { readCheckpoint } from './checkpoint.js';
 import { inTurn } from './heavy-work.js';
 import type { TaskSetup } from './task-setup.js';
 import { TaskState } from './task-state.js';
@@ -24,13 +22,27 @@ export async function fenceAndRestore(
   connect: () => Connection,
 ): Promise<TaskAttempt> {
   const { job, step, partition, observer, signal } = setup;
-  const transactions = await Transactions.fence(connection, job.names.transactionalId(step.name, partition));
-  const inputs = job.inputsOfTask(step, partition);
-  const checkpoints = (await committedOffsets(connection, job.names.group(step.name), inputs)).map(
-    readCheckpoint,
+  const id = { step: step.name, partition };
+  // A batch that cannot be made smaller may only need more time.
+  const seconds = TRANSACTION_SECONDS * (setup.failures > 0 ? 3 : 1);
+  const transactions = await Transactions.fence(
+    connection,
+    job.names.transactionalId(step.name, partition),
+    seconds,
   );
-  for (const [index, input] of inputs.entries())
-    await checkInRange(connection, input, checkpoints[index].offset);
+  const inputs = job.inputsOfTask(step, partition);
+  const [checkpoints] = await new Positions(job, connection, id).of(step, [partition]);
+  for (const [index, source] of inputs.entries()) {
+    const standing = checkpoints[index];
+    const reading = { step, channel: step.inputs[index].name, source, standing };
+    await checkInRange(job, connection, reading);
+    await checkTombstones(job, connection, reading);
+    if (standing.from === 'start' && standing.offset > 0)
+      setup.log.warn(
+        { topic: source.topic, offset: standing.offset },
+        'the topic has lost its start; the result will lack what was there',
+      );
+  }
 
   const state = new TaskState(job, step, partition, checkpoints[0].totals);
   const timeLeft = new TimeLeft();
@@ -41,7 +53,7 @@ export async function fenceAndRestore(
   const report = (done: number) => {
     logProgress('restoring', done);
     signal.throwIfAborted();
-    observer.alive({ step: step.name, partition }, 'restoring', { restored: done });
+    observer.alive(id, 'restoring', { restored: done });
   };
   const restore = () => state.restore(connection, new TimeSlice(signal), report);
   await (checkpoints[0].keys > LIGHT_KEYS ? inTurn(restore, () => report(0)) : restore());
@@ -51,18 +63,7 @@ export async function fenceAndRestore(
     (channel, index) =>
       new Inbox(connect(), inputs[index], readerOf(channel, job.roleOf(channel.name)), checkpoints[index]),
   );
-  return new TaskAttempt(setup, connection, transactions, state, inboxes);
-}
-
-/** Skipping lost input would leave the result wrong without a word. */
-async function checkInRange(connection: Connection, input: TopicPartition, offset: number): Promise<void> {
-  const start = await offsetAt(connection, input, 'start');
-  const end = await offsetAt(connection, input, 'end');
-  if (offset >= start && offset <= end) return;
-  const holds = `partition ${input.partition} of ${input.topic} holds offsets ${start} to ${end}`;
-  throw new KafkaFailure(
-    `input was lost: ${holds}, and the job had reached ${offset}`,
-    'rejected',
-    RECORDS_LOST,
-  );
+  const attempt = new TaskAttempt(setup, connection, transactions, state, inboxes);
+  if (checkpoints.some(({ from }) => from !== 'group')) await attempt.recordStart();
+  return attempt;
 }

@@ -2,17 +2,16 @@
 const READING_SHARE = 0.1;
 
 /** A task's stages with their changelogs and totals: all that is dropped when a commit is in doubt. */
-import type { Monitor } from '../../../../pipeline/dataflow/stage.js';
 import type { Batch } from '../../../../pipeline/dataflow/batch.js';
 import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
-import type { Counts } from '../../../../pipeline/dataflow/stage.js';
+import type { Counts, Monitor } from '../../../../pipeline/dataflow/stage.js';
 import { StepTask, type OutputBatch } from '../../../../pipeline/dataflow/step-task.js';
 import type { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
 import type { Connection } from '../../client/connection.js';
 import type { Transactions } from '../../client/transactions.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { post } from '../messages/codecs.js';
-import { deadLetterRecord } from '../messages/dead-letters.js';
+import { deadLetterRecord, type DeadLetter } from '../messages/dead-letters.js';
 import type { Intake } from '../messages/inbox.js';
 import type { Outbox } from '../messages/outbox.js';
 import { Changelog } from './changelog.js';
@@ -23,6 +22,7 @@ export class TaskState {
   counts: Counts = {};
   /** Told of a stage's long phases. */
   onProgress: Monitor['progress'] = () => {};
+  private readonly setAside: DeadLetter[] = [];
   private readonly stages: StepTask;
   private readonly changelogs = new Map<string, Changelog>();
 
@@ -37,6 +37,8 @@ export class TaskState {
       partitions: job.layout.partitions,
       count: (name, amount) => this.count(name, amount),
       progress: (phase, done) => this.onProgress(phase, done),
+      setAside: ({ reason, key, offset, ...source }) =>
+        this.setAside.push({ source, reason, record: { key: Buffer.from(key), value: null, offset } }),
       logOf: (store, codec) => {
         const changelog = new Changelog({ topic: job.names.changelog(store), partition }, codec);
         this.changelogs.set(store, changelog);
@@ -91,15 +93,16 @@ export class TaskState {
   *process({ entries, deadLetters }: Intake, outbox: Outbox): Iterable<void> {
     this.counts = {};
     this.count('entries', entries.length + deadLetters.length);
-    if (this.job.readsInput(this.step)) this.count('deadLetters', deadLetters.length);
-    for (const deadLetter of deadLetters) {
-      outbox.addRecords({ topic: this.job.names.deadLetters, partition: 0 }, [deadLetterRecord(deadLetter)], {
+    yield* this.post(this.stages.process(entries), outbox);
+    yield* this.post(this.stages.fireTimers(Date.now()), outbox);
+    const letters = [...deadLetters, ...this.setAside.splice(0)];
+    if (this.job.readsInput(this.step) || letters.length > 0) this.count('deadLetters', letters.length);
+    for (const letter of letters) {
+      outbox.addRecords({ topic: this.job.names.deadLetters, partition: 0 }, [deadLetterRecord(letter)], {
         traced: true,
       });
       yield;
     }
-    yield* this.post(this.stages.process(entries), outbox);
-    yield* this.post(this.stages.fireTimers(Date.now()), outbox);
     for (const changelog of this.changelogs.values())
       for (const records of changelog.flush()) {
         outbox.addRecords(changelog.target, records);

@@ -1,9 +1,12 @@
 /** One partition of one step, for as long as the group leaves it with this worker. */
 import { setTimeout } from 'node:timers/promises';
+import { messageOf } from '../../../../schemas/errors.js';
 import type { Connection } from '../../client/connection.js';
 import { isFailure, isRecoverable, RECORDS_LOST } from '../../client/failure.js';
 import type { Membership } from '../../client/membership.js';
 import { checkJobStands } from '../deployment/definition-topic.js';
+import { reportTrouble } from '../deployment/troubles.js';
+import { tryBriefly } from '../try-briefly.js';
 import type { TaskAttempt } from './attempt.js';
 import { fenceAndRestore } from './fence-and-restore.js';
 import type { TaskSetup } from './task-setup.js';
@@ -27,6 +30,10 @@ export async function runTask(setup: Omit<TaskSetup, 'failures'>, membership: Me
       const progressed = attempt?.hasCommitted === true;
       if (attempt) failures = progressed ? 0 : failures + 1;
       signal.throwIfAborted();
+      observer.troubled?.(id, messageOf(failure));
+      // A single failure is routine, as when a task moves.
+      if (!progressed || !isRecoverable(failure))
+        await tryBriefly(setup.job, (line) => reportTrouble(setup.job, line, id, messageOf(failure)));
       // Once may be a race with another owner, who went on and deleted what it had done.
       if (!isRecoverable(failure) || (seemedLost && isFailure(failure, RECORDS_LOST))) throw failure;
       seemedLost = isFailure(failure, RECORDS_LOST);
@@ -37,6 +44,7 @@ export async function runTask(setup: Omit<TaskSetup, 'failures'>, membership: Me
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {
+    observer.troubled?.(id, undefined);
     observer.alive(id, 'stopped');
   }
 }

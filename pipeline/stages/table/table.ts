@@ -1,0 +1,150 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { CheckedChange } from '../../../schemas/records.js';
+import type { RowEvent, TableRow } from '../../../schemas/row-events.js';
+import type { JoinConfig } from '../../config.js';
+import { recordsOf, type Batch } from '../../dataflow/batch.js';
+import type { ColumnarContext, ColumnarStage, ColumnarTask } from '../../dataflow/stage.js';
+import type { Changes, Edits } from '../flows.js';
+import { route } from '../route.js';
+import type { RowEvents, TableEdits } from './channels.js';
+import { RowStore, type StoredRow } from './row-store.js';
+
+export interface TableSource {
+  readonly topic: string;
+  /** The topic had lost its start, so the table has rows that the job has never seen. */
+  readonly partial?: boolean;
+}
+
+const CHANGES_IN_SLICE = 2 ** 12;
+const WHOLE_ROWS = 'have the database log whole rows (PostgreSQL: REPLICA IDENTITY FULL)';
+
+/** Notes which partition of the source each event came from. */
+export const readRows: ColumnarStage<RowEvents, RowEvents> = {
+  columnar: true,
+  name: 'source',
+  open: ({ partition }) => ({
+    process: (batch) => [recordsOf(batch).map((event) => ({ ...event, partition }))],
+  }),
+};
+
+/**
+ * Keeps each key's rows, and sends an add or a remove for each row that comes or goes. What goes is the row that it
+ * holds: an event's old row may be missing or made up, and serves only to pick among the rows of a shared key.
+ */
+export function table(source: TableSource, config: JoinConfig): ColumnarStage<RowEvents, Edits> {
+  return {
+    columnar: true,
+    name: 'table',
+    open: (context) => new TableTask(source, context, route('table', config).open(context)),
+  };
+}
+
+class TableTask implements ColumnarTask<RowEvents, Edits> {
+  private readonly rows: RowStore;
+  private readonly changes: CheckedChange[] = [];
+
+  constructor(
+    private readonly source: TableSource,
+    private readonly context: ColumnarContext,
+    private readonly router: ColumnarTask<Changes, Edits>,
+  ) {
+    this.rows = new RowStore(context);
+  }
+
+  *process(events: Batch<RowEvents>): Iterable<TableEdits[]> {
+    for (const event of events) {
+      this.apply(event);
+      if (this.changes.length >= CHANGES_IN_SLICE) yield* this.send();
+    }
+    yield* this.send();
+  }
+
+  private *send(): Iterable<TableEdits[]> {
+    for (const blocks of this.router.process(this.changes.splice(0)))
+      yield Array.from(blocks, (block) => ({ ...block, counted: true }));
+  }
+
+  private apply(event: RowEvent): void {
+    const { rows } = this;
+    const { key, before, after } = event;
+    const [first] = rows.rowsOf(key) as Iterable<StoredRow | undefined>;
+    const [gone, fault] = this.replacedBy(event, first);
+    const origin =
+      first === undefined || (gone.length > 0 && event.origin !== 0) ? event.origin : first.origin;
+    for (const { id } of gone) rows.delete(key, id);
+
+    let come: TableRow | null = after && rows.get(key, after.id) ? null : after;
+    const leftAlone = come?.holds === 'unchanged';
+    if (come && leftAlone) {
+      const old = gone.at(0) ?? before;
+      come = old && { ...come, dimensions: old.dimensions, holds: old.holds };
+    }
+    if (come) rows.add(key, { ...come, origin, dimensions: come.holds === 'set' ? [] : come.dimensions });
+
+    // Adds go first, so that an edge that stays is never away.
+    if (come && !(leftAlone && come.holds === 'set')) this.add(come, event.time ?? undefined);
+    for (const row of gone)
+      if (row.holds !== 'set' || come?.holds !== 'set' || come.node !== row.node) this.remove(row);
+    if (before && gone.length === 0 && !(after && before.holds === 'set')) this.forget(before);
+    const { partition, offset } = event;
+    if (fault) this.context.setAside({ reason: fault, key, topic: this.source.topic, partition, offset });
+  }
+
+  /** The rows that an event does away with, and why that may be wrong. */
+  private replacedBy(event: RowEvent, first: StoredRow | undefined): [gone: StoredRow[], fault?: string] {
+    const { rows, source } = this;
+    const { op, key, keyKind, origin, before } = event;
+    const lacksOldRow = `the ${op} lacks the old row, whose edge stays in the graph: ${WHOLE_ROWS}`;
+    const isChange = op === 'update' || op === 'delete';
+    if (first === undefined) {
+      // Under a row's own key, compaction or a repeat explains it.
+      const isKnown = !source.partial && (keyKind === 'unique' || keyKind === 'primary');
+      return isChange && before === null && !isKnown ? [[], lacksOldRow] : [[]];
+    }
+    const all = () => [...rows.rowsOf(key)];
+    if (keyKind === 'unique') return [all()];
+    // Under a shared key, a tombstone only echoes the delete of one row.
+    if (op === 'tombstone') return [rows.isShared(key) ? [] : [first]];
+    // A later snapshot lists the key's rows afresh. So does a connector that goes back to before the first of them.
+    if (!isChange) return [origin !== 0 && (origin === first.origin) === (op === 'insert') ? all() : []];
+
+    const named = before && (rows.get(key, before.id) ?? this.withEdgesOf(key, before));
+    if (named) return [[named]];
+    if (before === null) {
+      if (rows.countOf(key) === 1 || keyKind === 'edge') return [[first]];
+      if (keyKind === 'node') return [[], lacksOldRow];
+      return [
+        all(),
+        `the ${op} lacks the old row, so all rows of its key were dropped. If it has several, ${WHOLE_ROWS}`,
+      ];
+    }
+    if (rows.isShared(key) || (keyKind !== 'primary' && op === 'update')) return [[]];
+    if (keyKind === 'primary') return [[first]];
+    return [
+      [first],
+      `the delete names another edge than its key's one row had, and that row was dropped: ${WHOLE_ROWS}`,
+    ];
+  }
+
+  private withEdgesOf(key: string, { node, dimensions }: TableRow): StoredRow | undefined {
+    for (const row of this.rows.rowsOf(key))
+      if (row.node === node && isDeepStrictEqual(row.dimensions, dimensions)) return row;
+    return undefined;
+  }
+
+  private add({ node, dimensions, holds }: TableRow, time?: number): void {
+    if (holds === 'set') this.changes.push({ op: 'set', node, dimensions, time });
+    else for (const dimension of dimensions) this.changes.push({ op: 'add', node, dimension, time });
+  }
+
+  private remove({ node, dimensions, holds }: TableRow): void {
+    if (holds === 'set') this.changes.push({ op: 'delete', node });
+    else for (const dimension of dimensions) this.changes.push({ op: 'remove', node, dimension });
+  }
+
+  /** A row that was never counted takes its edge with it, unless other rows have that edge. */
+  private forget(row: TableRow): void {
+    if (row.holds !== 'set') this.add(row);
+    this.remove(row);
+  }
+}

@@ -1,0 +1,35 @@
+/** What happens to the rows of a user's table, whatever format told of it. See row-events.v1.avsc. */
+
+export interface TableRow {
+  /** A hash of all its columns, which tells rows under one key apart. */
+  readonly id: string;
+  /** Empty for a row without an edge. */
+  readonly node: string;
+  readonly dimensions: readonly string[];
+  /** Some edges of the node, its whole set, or the dimensions that the row had before. */
+  readonly holds: 'edges' | 'set' | 'unchanged';
+}
+
+/**
+ * What a key says of its rows. `unique`: it has one. `primary`: it holds another column than the two of the edge, so it
+ * very likely has one. `node`: it is one of those two columns, and may have any number. `edge`: it is both.
+ */
+export type KeyKind = 'unique' | 'primary' | 'node' | 'edge';
+
+export interface RowChange {
+  readonly op: 'snapshot' | 'insert' | 'update' | 'delete' | 'tombstone';
+  readonly key: string;
+  readonly keyKind: KeyKind;
+  /** Equal in all rows of one snapshot, and in an insert that is sent again. 0 where that cannot be told. */
+  readonly origin: number;
+  /** Null where the event lacks the old row. */
+  readonly before: TableRow | null;
+  readonly after: TableRow | null;
+}
+
+/** With its record's time and place. */
+export interface RowEvent extends RowChange {
+  readonly time: number | null;
+  readonly partition: number;
+  readonly offset: number;
+}

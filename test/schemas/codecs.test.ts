@@ -97,6 +97,25 @@ const GOLDEN = [
     'c3017b631e3328a87bcb04000202610262000000000000e03f020002020261020263000202620204060000',
   ],
   ['joinState', { ...set, buckets: [7], round: 0 }, 'c301ad2b853de6d55ca304027804c3a900020e0000'],
+  [
+    'rowEvents',
+    {
+      entries: [
+        {
+          op: 'update',
+          key: '1',
+          keyKind: 'primary',
+          origin: 3,
+          before: null,
+          after: { id: 'r', node: 'a', ...set, holds: 'edges' },
+          time: null,
+          partition: 1,
+          offset: 2,
+        },
+      ],
+    },
+    'c3017ab7aca3dae9ec3f02040231020600020272026104027804c3a900000002000000000000004000',
+  ],
   ['chunk', { payload: 'p', index: 1, count: 2, bytes: Buffer.of(9) }, 'c30121313126572901b8027002040209'],
 ];
 

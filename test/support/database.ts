@@ -24,14 +24,16 @@ export function simulatedDatabase(random, { keyColumns, whole = false, nodes = 8
     rows.set(after.id, after);
     return [send('u', whole ? before : null, after)];
   }
+  const insertOne = () => (lsn++, insert({ id: ++lastId, shop: random.below(3), ...columns() }));
   function changeOne() {
     lsn++;
     const kind = rows.size === 0 ? 0 : random.below(4);
-    if (kind < 2) return insert({ id: ++lastId, shop: random.below(3), ...columns() });
+    if (kind < 2) return insertOne();
     return (kind === 2 ? update : remove)(random.pick([...rows.values()]));
   }
   return {
     change: (count) => Array.from({ length: count }, changeOne).flat(),
+    grow: (count) => Array.from({ length: count }, insertOne).flat(),
     snapshot: () => (lsn++, [...rows.values()].map((row) => send('r', null, row))),
     empty: () => [...rows.values()].flatMap(remove),
     /** Sorted, and each once. */

@@ -2,7 +2,7 @@
 import kafkajs, { type KafkaConfig } from 'kafkajs';
 import type { ClientOptions } from '../../../schemas/options/cluster.js';
 import { tlsContextOf } from '../../security/credentials.js';
-import { saslOf } from '../../security/sasl.js';
+import { saslOf } from './sasl.js';
 
 /** It reads the files anew, so a rotated password or certificate serves from the next connection on. */
 export function clientConfig(options: ClientOptions): KafkaConfig & { brokers: string[] } {

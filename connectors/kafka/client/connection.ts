@@ -51,7 +51,8 @@ export class Connection {
         const failure = failureOf(error);
         const { kind, type, message } = failure;
         // Only an answer counts: a port that wants a login lets anyone connect, and then hangs up.
-        if (isProtocolError(failure) || this.session?.knowsBrokers) this.reached = true;
+        if ((isProtocolError(failure) && !type.includes('SASL')) || this.session?.knowsBrokers)
+          this.reached = true;
         if (kind !== 'busy') this.session?.end(failure);
         firstFailure ??= performance.now();
         if (type.includes('SASL')) {

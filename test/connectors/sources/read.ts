@@ -5,8 +5,7 @@ import { rowEvents } from '../../../pipeline/stages/table/channels.js';
 import { countRows } from '../../../pipeline/stages/table/count-rows.js';
 import { table } from '../../../pipeline/stages/table/table.js';
 import { EditReader, Op } from '../../../schemas/codecs/edit-block.js';
-import { applyChange, setsOf } from '../../support/brute-force.js';
-import { edgesOf } from '../files/support.js';
+import { applyChange, edgesOf, setsOf } from '../../support/brute-force.js';
 
 const bytes = (data) =>
   data === null || Buffer.isBuffer(data)

@@ -1,14 +1,16 @@
 /** A broker may ask for the login again on an open connection, so each secret is read when it is needed. */
-import type { SASLOptions } from 'kafkajs';
-import { OptionError } from '../../schemas/errors.js';
-import type { SecurityOptions } from '../../schemas/options/security.js';
-import { requiredPassword } from './credentials.js';
-import { awsToken, oauthToken } from './tokens.js';
+import type { Mechanism, SASLOptions } from 'kafkajs';
+import { OptionError } from '../../../schemas/errors.js';
+import type { SecurityOptions } from '../../../schemas/options/security.js';
+import { requiredPassword } from '../../security/credentials.js';
+import { awsToken, oauthToken } from '../../security/tokens.js';
+import { KafkaFailure } from './failure.js';
 
+const LENGTH_BYTES = 4;
 const OPTIONS = ['saslUsername', 'saslPasswordFile', 'saslTokenUrl', 'saslScope', 'awsRegion'] as const;
 type Option = (typeof OPTIONS)[number];
 
-export function saslOf(options: SecurityOptions): SASLOptions | undefined {
+export function saslOf(options: SecurityOptions): SASLOptions | Mechanism | undefined {
   const { saslMechanism: mechanism } = options;
   const given = OPTIONS.filter((option) => options[option] !== undefined);
   if (mechanism === undefined) {
@@ -54,6 +56,21 @@ export function saslOf(options: SecurityOptions): SASLOptions | undefined {
   } as SASLOptions;
 }
 
-function bearing(token: () => Promise<string>): SASLOptions {
-  return { mechanism: 'oauthbearer', oauthBearerProvider: async () => ({ value: await token() }) };
+/** RFC 7628. kafkajs's own exchange takes the broker's refusal, which comes as a challenge, for a success. */
+function bearing(token: () => Promise<string>): Mechanism {
+  return {
+    mechanism: 'oauthbearer',
+    authenticationProvider: ({ saslAuthenticate }) => ({
+      async authenticate() {
+        const message = Buffer.from(`n,,\x01auth=Bearer ${await token()}\x01\x01`);
+        const sized = Buffer.concat([Buffer.alloc(LENGTH_BYTES), message]);
+        sized.writeInt32BE(message.length);
+        const challenge = await saslAuthenticate({
+          request: { encode: () => sized },
+          response: { decode: (bytes: Buffer) => bytes.subarray(LENGTH_BYTES), parse: String },
+        });
+        if (challenge) throw new KafkaFailure(challenge, 'fatal', 'SASL_AUTHENTICATION_FAILED');
+      },
+    }),
+  };
 }

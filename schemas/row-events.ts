@@ -1,5 +1,8 @@
 /** What happens to the rows of a user's table, whatever format told of it. See row-events.v1.avsc. */
 
+/** A row's id begins with this many characters that follow from the names of its columns alone. */
+export const SHAPE_LENGTH = 2;
+
 export interface TableRow {
   /** A hash of all its columns, which tells rows under one key apart. */
   readonly id: string;

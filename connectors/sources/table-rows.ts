@@ -1,8 +1,8 @@
 /** A keyed record as an event of a table's row. */
-import { hashBytes } from '../../pipeline/similarity/ids/hash.js';
+import { hashBytes, hashText } from '../../pipeline/similarity/ids/hash.js';
 import { InputError } from '../../schemas/errors.js';
 import type { Source } from '../../schemas/options/source.js';
-import type { KeyKind, RowChange, TableRow } from '../../schemas/row-events.js';
+import { SHAPE_LENGTH, type KeyKind, type RowChange, type TableRow } from '../../schemas/row-events.js';
 import {
   fieldOf,
   hasField,
@@ -35,10 +35,13 @@ export function hashOf(value: unknown, seed = 0): number {
 
 function idOfRow(row: unknown): string {
   const bytes = Buffer.from(canonical(row ?? null));
-  return (
-    hashBytes(bytes, 0, bytes.length, 1) * 2 ** 19 +
-    (hashBytes(bytes, 0, bytes.length, 2) >>> 13)
-  ).toString(36);
+  const shape = hashText(Object.keys(row ?? {}).join(), 0)
+    .toString(36)
+    .padStart(SHAPE_LENGTH, '0')
+    .slice(-SHAPE_LENGTH);
+  const values =
+    hashBytes(bytes, 0, bytes.length, 1) * 2 ** 19 + (hashBytes(bytes, 0, bytes.length, 2) >>> 13);
+  return shape + values.toString(36);
 }
 
 /** By its values, so that it outlives a change of schema or converter. */

@@ -1,6 +1,7 @@
 /** A single broker in Apache's own image, through testcontainers. */
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
+import type { GenericContainer as Container } from 'testcontainers';
 import { commonProperties, freePorts, HOST, type LocalKafka } from './settings.js';
 
 const IMAGE = 'apache/kafka:4.2.0';
@@ -13,8 +14,20 @@ export function dockerAnswers(): Promise<boolean> {
   );
 }
 
+/** By itself testcontainers publishes a port on every interface. */
+export async function onLoopback(image: string, inside: number, port: number): Promise<Container> {
+  const { GenericContainer } = await import('testcontainers');
+  class LoopbackContainer extends GenericContainer {
+    protected override beforeContainerCreated(): Promise<void> {
+      this.hostConfig.PortBindings = { [`${inside}/tcp`]: [{ HostIp: HOST, HostPort: String(port) }] };
+      return Promise.resolve();
+    }
+  }
+  return new LoopbackContainer(image).withExposedPorts({ container: inside, host: port });
+}
+
 export async function startContainer(wantedPort?: number): Promise<LocalKafka> {
-  const { GenericContainer, Wait } = await import('testcontainers');
+  const { Wait } = await import('testcontainers');
   const [port] = await freePorts(1, wantedPort);
   const properties = Object.entries({
     ...commonProperties(1),
@@ -25,17 +38,10 @@ export async function startContainer(wantedPort?: number): Promise<LocalKafka> {
     'listener.security.protocol.map': 'CLIENT:PLAINTEXT,CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT',
   });
   const variableOf = (property: string) => `KAFKA_${property.replaceAll('.', '_').toUpperCase()}`;
-
-  // By itself testcontainers publishes a port on every interface.
-  class LoopbackContainer extends GenericContainer {
-    protected override beforeContainerCreated(): Promise<void> {
-      this.hostConfig.PortBindings = { [`${CLIENT_PORT}/tcp`]: [{ HostIp: HOST, HostPort: String(port) }] };
-      return Promise.resolve();
-    }
-  }
-  const container = await new LoopbackContainer(IMAGE)
+  const container = await (
+    await onLoopback(IMAGE, CLIENT_PORT, port)
+  )
     .withEnvironment(Object.fromEntries(properties.map(([name, value]) => [variableOf(name), String(value)])))
-    .withExposedPorts({ container: CLIENT_PORT, host: port })
     .withWaitStrategy(Wait.forLogMessage('Kafka Server started'))
     .start();
   const stop = async () => {

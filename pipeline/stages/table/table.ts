@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { CheckedChange } from '../../../schemas/records.js';
-import type { RowEvent, TableRow } from '../../../schemas/row-events.js';
+import { SHAPE_LENGTH, type RowEvent, type TableRow } from '../../../schemas/row-events.js';
 import type { JoinConfig } from '../../config.js';
 import { recordsOf, type Batch } from '../../dataflow/batch.js';
 import type { ColumnarContext, ColumnarStage, ColumnarTask } from '../../dataflow/stage.js';
@@ -108,8 +108,19 @@ class TableTask implements ColumnarTask<RowEvents, Edits> {
     // A later snapshot lists the key's rows afresh. So does a connector that goes back to before the first of them.
     if (!isChange) return [origin !== 0 && (origin === first.origin) === (op === 'insert') ? all() : []];
 
-    const named = before && (rows.get(key, before.id) ?? this.withEdgesOf(key, before));
+    const named = before && rows.get(key, before.id);
     if (named) return [[named]];
+    const alike = before ? this.withEdgesOf(key, before) : [];
+    // A row that was written before the table's columns changed can be told only by its edge.
+    const same = alike.find(
+      ({ id }) => !rows.isShared(key) || id.slice(0, SHAPE_LENGTH) !== before?.id.slice(0, SHAPE_LENGTH),
+    );
+    if (same) return [[same]];
+    if (alike.length > 0)
+      return [
+        [],
+        `the ${op} names no row of its key, as when it is sent again, so the rows with its edge were kept`,
+      ];
     if (before === null) {
       if (rows.countOf(key) === 1 || keyKind === 'edge') return [[first]];
       if (keyKind === 'node') return [[], lacksOldRow];
@@ -126,10 +137,10 @@ class TableTask implements ColumnarTask<RowEvents, Edits> {
     ];
   }
 
-  private withEdgesOf(key: string, { node, dimensions }: TableRow): StoredRow | undefined {
-    for (const row of this.rows.rowsOf(key))
-      if (row.node === node && isDeepStrictEqual(row.dimensions, dimensions)) return row;
-    return undefined;
+  private withEdgesOf(key: string, { node, dimensions }: TableRow): StoredRow[] {
+    return [...this.rows.rowsOf(key)].filter(
+      (row) => row.node === node && isDeepStrictEqual(row.dimensions, dimensions),
+    );
   }
 
   private add({ node, dimensions, holds }: TableRow, time?: number): void {

@@ -99,6 +99,16 @@ test('a row from before the start of the topic goes by its old row, or is a dead
   ).toEqual([[['b', 'x']], [expect.stringMatching(/delete lacks the old row.*REPLICA IDENTITY FULL/)]]);
 });
 
+test('under a shared key, a row is found by its edge after a column was added', async () => {
+  const key = { member: 'a' };
+  const records = [
+    event('c', key, null, row('a', 'x')),
+    event('c', key, null, row('a', 'y', 2)),
+    event('d', key, { ...row('a', 'x'), note: null }, null),
+  ];
+  expect(await outcome(records)).toEqual([[['a', 'y']], []]);
+});
+
 test("MongoDB's documents are read from their JSON text", async () => {
   const source = { connector: 'mongodb' };
   const change = (op, id, item) => ({

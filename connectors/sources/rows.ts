@@ -1,6 +1,6 @@
 /** A topic of plain rows. */
 import { InputError } from '../../schemas/errors.js';
-import type { Change } from '../../schemas/records.js';
+import type { NodeChange } from '../../schemas/records.js';
 import {
   deletionOf,
   fieldOf,
@@ -15,7 +15,7 @@ import {
 /** Read as a row, each of these would add what it means to take away. */
 const CHANGE_OPS = ['remove', 'delete', 'delete-dimension', 'deleteDimension'];
 
-export function changeOfRow(row: unknown, fields: Fields): Change<number> {
+export function changeOfRow(row: unknown, fields: Fields): NodeChange {
   if (!isObject(row)) throw new InputError('a row must be an object with named fields');
   if (typeof row.op === 'string' && CHANGE_OPS.includes(row.op) && fields.nodeField === 'node')
     throw new InputError(
@@ -30,7 +30,7 @@ export function isDeleted(row: Record<string, unknown>): boolean {
 }
 
 /** A tombstone withdraws the rows that have its key, so the key must say what they were. */
-export function changeOfTombstone(key: unknown, fields: Fields): Change<number> {
+export function changeOfTombstone(key: unknown, fields: Fields): NodeChange {
   const { nodeField, dimensionField } = fields;
   if (namesAnEdge(key, fields)) return deletionOf(key, fields);
   if (isObject(key) && hasField(key, nodeField) && Object.keys(key).length === 1)

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import type { StoredMessage } from '../../pipeline/dataflow/codec.js';
 import { InputError, messageOf, OptionError } from '../../schemas/errors.js';
 import type { Source, SourceOptions } from '../../schemas/options/source.js';
-import type { Change } from '../../schemas/records.js';
+import type { NodeChange } from '../../schemas/records.js';
 import type { RowChange } from '../../schemas/row-events.js';
 import type { SchemaRegistry } from '../registry/client.js';
 import { avroRowReader } from './avro-rows.js';
@@ -58,7 +58,7 @@ export class SourceReader {
   }
 
   /** For the format `rows`. Does all the waiting that a batch needs, and gives the function that reads its records. */
-  async prepareChanges(records: readonly SourceRecord[]): Promise<Read<Change<number>>> {
+  async prepareChanges(records: readonly SourceRecord[]): Promise<Read<NodeChange>> {
     const { source } = this;
     const { keyOf, valueOf } = await this.prepare(records);
     return (record) => ({

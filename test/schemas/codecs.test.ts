@@ -37,13 +37,23 @@ const GOLDEN = [
   ],
   [
     'change',
-    { op: 'deleteDimension', node: null, dimension: 'x', dimensions: null, time: 5 },
-    'c301320ce0a67471f7af080002027800020a',
+    {
+      op: 'deleteDimension',
+      node: null,
+      dimension: 'x',
+      dimensions: null,
+      time: 5,
+      weight: null,
+      weights: null,
+      side: null,
+      text: null,
+    },
+    'c3011f87eb4b8d6c4435080002027800020a00000000',
   ],
   [
     'edits',
-    { round: 1, clock: 2, times: [1, 2], entries: [{ op: 'keep', node: 'a', ...set }] },
-    'c301eb389fee9d068e5402000000000000004004000000000000f03f000000000000004000020a026104027804c3a90000',
+    { round: 1, clock: 2, times: [1, 2], weights: [], entries: [{ op: 'keep', node: 'a', ...set }] },
+    'c301db77d0de029908fe02000000000000004004000000000000f03f00000000000000400000020a026104027804c3a90000',
   ],
   [
     'matches',
@@ -172,7 +182,13 @@ describe('the forms that are written by hand', () => {
       const writer = new EditWriter();
       for (const { op, node, dimensions } of entries) writer.write(Op[op], node, dimensions, time);
       const block = writer.close(0);
-      const value = codecs.edits.encode({ round: 0, clock: -Infinity, times: block.times, entries });
+      const value = codecs.edits.encode({
+        round: 0,
+        clock: -Infinity,
+        times: block.times,
+        weights: [],
+        entries,
+      });
       expect(encodeEdits(block).equals(value)).toBe(true);
       expect(encodeEdits(block, 1).equals(codecs.firstEdits.encode({ entries }))).toBe(true);
       expect([decodeEdits(value), decodeCheckedEdits(value)]).toEqual([block, block]);

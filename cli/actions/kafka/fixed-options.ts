@@ -11,6 +11,7 @@ export type Options = Definition['options'];
 export const FIXED = [
   ...Object.keys({ ...searchOptions.shape, ...liveOptions, ...sourceOptions }),
   ...['rounds', 'split', 'partitions', 'inputPartitions', 'schemaRegistry', 'timeColumn'],
+  ...['weightColumn', 'tokens'],
 ];
 
 export function differencesOf(stored: Options, asked: Options): string[] {

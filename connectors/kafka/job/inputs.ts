@@ -1,5 +1,5 @@
 /** The topics that clients write to. A record there may be anything, so what cannot be read is a dead letter. */
-import type { JoinConfig } from '../../../pipeline/config.js';
+import { changeRulesOf, type JoinConfig } from '../../../pipeline/config.js';
 import { Unreadable, type MessageCodec, type StoredMessage } from '../../../pipeline/dataflow/codec.js';
 import type { Changes } from '../../../pipeline/stages/flows.js';
 import { parseChange } from '../../../schemas/changes.js';
@@ -21,7 +21,7 @@ type Read<Kind> = (record: StoredMessage) => Effect<Kind>;
 
 export function changesCodec(config: JoinConfig, registry?: SchemaRegistry): MessageCodec<Routable> {
   const decoder = new Decoder(registry);
-  const timing = config.window === undefined ? 'ignored' : 'optional';
+  const rules = changeRulesOf(config, 'optional');
   return withDeadLetters(timedIn(config), async (records) => {
     const decode = await decoder.prepare(
       records.flatMap(({ value, headers }) => (value ? { bytes: value, headers } : [])),
@@ -29,8 +29,8 @@ export function changesCodec(config: JoinConfig, registry?: SchemaRegistry): Mes
     return ({ value, headers }) => ({
       changes: [
         value && unframe(value, 'value', headers)?.body === value
-          ? parseChange(fromAvro(decode(value, 'value', headers)), timing)
-          : decodeChanges(value, decode, timing),
+          ? parseChange(fromAvro(decode(value, 'value', headers)), rules)
+          : decodeChanges(value, decode, rules),
       ],
     });
   });

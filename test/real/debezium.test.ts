@@ -18,7 +18,7 @@ const MANUAL = readFileSync('docs/sources.md', 'utf8');
 const blocksOf = (language) =>
   Array.from(MANUAL.matchAll(new RegExp(`\`\`\`${language}\n([^\`]*)`, 'g')), ([, text]) => text);
 const [CONNECTOR, AVRO] = blocksOf('json').map((text) => JSON.parse(text));
-const [TABLE] = blocksOf('sql');
+const [TABLE, FOR_AVRO] = blocksOf('sql');
 const INIT = blocksOf('sh')[0].replaceAll('\\\n', '').trim().split(/\s+/).slice(2);
 
 const scratch = scratchFolder();
@@ -52,7 +52,11 @@ async function follow(converters, flags = []) {
   const [name, job, random] = [uniqueName().replace('-', '_'), commandJob(), seeded(1)];
   const topic = `${name}.public.purchases`;
   const change = (count) => postgres.sql(...randomStatements(random, count));
-  await postgres.sql('DROP TABLE IF EXISTS purchases', TABLE);
+  await postgres.sql(
+    'DROP TABLE IF EXISTS purchases',
+    TABLE,
+    ...('key.converter' in converters ? [FOR_AVRO] : []),
+  );
   await change(200);
   await createTopics(connect(), [{ topic, partitions: 3, config: {} }]);
   const database = {

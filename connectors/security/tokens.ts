@@ -66,9 +66,9 @@ export function oauthToken(
       client,
       oauth.ClientSecretBasic(secret()),
       scope === undefined ? {} : { scope },
-      // eslint-disable-next-line @typescript-eslint/no-deprecated -- only on loopback
       {
         signal: AbortSignal.timeout(TIMEOUT_MILLISECONDS),
+        // eslint-disable-next-line @typescript-eslint/no-deprecated -- only on loopback
         [oauth.allowInsecureRequests]: protocol === 'http:',
       },
     );

@@ -87,7 +87,7 @@ export class SourceReader {
       valueOf: ({ value, headers }: SourceRecord) =>
         value && (this.decodeBare ? this.decodeBare(value) : decode(value, 'value', headers)),
       /** A key may be any bytes. One that cannot be read still tells its row from others. */
-      keyOf({ key: bytes, headers }: SourceRecord): Key {
+      keyOf: ({ key: bytes, headers }: SourceRecord): Key => {
         try {
           const data = bytes && decode(bytes, 'key', headers);
           // Connect's JSON converter may wrap even a missing key.

@@ -8,14 +8,8 @@ const BROKERS = 'must be host:port, or several with commas between';
 
 /** `host:port`, with an IPv6 address in brackets. The port of anything else is NaN. */
 export function addressOf(text: string): { host: string; port: number } {
-  const {
-    name,
-    ipv6 = '',
-    port,
-  }: Partial<Record<string, string>> = /^(?:(?<name>[\w.-]+)|\[(?<ipv6>[\da-f:.]+)\]):(?<port>\d+)$/i.exec(
-    text,
-  )?.groups ?? {};
-  return { host: name ?? ipv6, port: Number(port) };
+  const [, host = '', port] = /^([\w.-]+|\[[\da-f:.]+\]):(\d+)$/i.exec(text) ?? [];
+  return { host: host.replace(/^\[(.*)\]$/, '$1'), port: Number(port) };
 }
 
 const isAddress = (text: string) => addressOf(text).port >= 1 && addressOf(text).port <= 65535;

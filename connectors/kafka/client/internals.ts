@@ -146,7 +146,10 @@ interface Encoder {
 const { prototype: encoder } = require('kafkajs/src/protocol/encoder') as { prototype: Encoder };
 const ensureAvailable = encoder.ensureAvailable;
 encoder.ensureAvailable = function (length) {
-  if (length <= this.buf.length) return ensureAvailable.call(this, length);
+  if (length <= this.buf.length) {
+    ensureAvailable.call(this, length);
+    return;
+  }
   const larger = Buffer.allocUnsafe(this.offset + length);
   this.buf.copy(larger, 0, 0, this.offset);
   this.buf = larger;

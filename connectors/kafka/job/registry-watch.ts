@@ -37,7 +37,8 @@ async function checkRegistration(job: Job, registry: SchemaRegistry, log: Logger
     if ((await changedId(job, registry)) === undefined) return;
   } catch (error) {
     if (!(error instanceof RegistryFailure)) throw error;
-    return log.warn({ reason: error.message }, "could not check the result's schema");
+    log.warn({ reason: error.message }, "could not check the result's schema");
+    return;
   }
   throw new Error(
     "the schema registry has lost the id of the result's schema: run kafka init again, with the job's options",

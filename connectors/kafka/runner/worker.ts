@@ -46,7 +46,8 @@ async function checkOwnTopics(job: Deployment, { log, signal }: WorkerOptions): 
     while (!signal.aborted) {
       try {
         await checkJobStands(job, line);
-        return await checkTopics(line, topicsOf(job), (warning) => log.warn(warning));
+        await checkTopics(line, topicsOf(job), (warning) => log.warn(warning));
+        return;
       } catch (error) {
         if (!isRecoverable(error)) throw error;
         log.warn({ reason: error.message }, "could not check the job's topics; trying again");

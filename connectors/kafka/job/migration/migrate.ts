@@ -58,13 +58,15 @@ async function takePart(job: Job, connection: Connection, options: WorkerOptions
     sessionSeconds,
     partitions: () => Promise.resolve(1),
     assigned: (partitions) => (owned = partitions),
-    troubled: ({ message }) =>
-      Promise.resolve(log.warn({ reason: message }, 'out of touch with the group; trying again')),
+    troubled({ message }) {
+      log.warn({ reason: message }, 'out of touch with the group; trying again');
+      return Promise.resolve();
+    },
   });
   const seat = membership.run(signal).catch((error: unknown) => ended.abort(error));
   log.info({ from: job.definition.format, to: FORMAT }, 'the job has an older format; migrating it');
   try {
-    for (; ; await setTimeout(POLL_MILLISECONDS, undefined, { signal })) {
+    for (;;) {
       try {
         const standing = await standingDefinition(job, connection);
         if (standing.format === FORMAT) return standing;
@@ -75,6 +77,7 @@ async function takePart(job: Job, connection: Connection, options: WorkerOptions
         if (!isRecoverable(error) || isFailure(error, RECORDS_LOST)) throw error;
         log.warn({ reason: error.message, type: error.type }, 'migration interrupted; starting it again');
       }
+      await setTimeout(POLL_MILLISECONDS, undefined, { signal });
     }
   } finally {
     ended.abort();

@@ -52,8 +52,10 @@ export async function checkTopics(
 async function checkSettings(connection: Connection, spec: JobTopic, warn: Warn): Promise<void> {
   const { topic, config, essential } = spec;
   const actual = await readConfigIfAllowed(connection, topic);
-  if (actual[SIZE] === undefined)
-    return warn(`the settings of ${topic} are unchecked: allow DescribeConfigs on it`);
+  if (actual[SIZE] === undefined) {
+    warn(`the settings of ${topic} are unchecked: allow DescribeConfigs on it`);
+    return;
+  }
   const wanted: TopicConfig = { [SIZE]: MESSAGE_BYTES, ...config };
   const wrong = essential.filter((name) => actual[name] !== String(wanted[name]));
   if (Number(actual[SIZE]) < Number(wanted[SIZE])) wrong.push(SIZE);

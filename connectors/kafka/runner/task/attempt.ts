@@ -82,7 +82,10 @@ export class TaskAttempt {
       const setup = this.hasCommitted ? { ...this.setup, failures: 0 } : this.setup;
       await inTurn(
         () => gatherBacklog(main, this.state.keys, setup).then(() => this.work()),
-        () => (signal.throwIfAborted(), observer.alive(this.id, 'running')),
+        () => {
+          signal.throwIfAborted();
+          observer.alive(this.id, 'running');
+        },
       );
     }
     await this.trim();

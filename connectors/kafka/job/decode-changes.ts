@@ -40,6 +40,6 @@ function fitting(block: EditBlock, { weighted, twoSided }: ChangeRules): EditBlo
 }
 
 /** An Avro symbol cannot have a hyphen. */
-function fromAvro(change: unknown): unknown {
+export function fromAvro(change: unknown): unknown {
   return isObject(change) && change.op === 'deleteDimension' ? { ...change, op: 'delete-dimension' } : change;
 }

@@ -44,6 +44,7 @@ export default defineConfig(
     files: ['pipeline/similarity/formula.ts', 'pipeline/engine/top-k-list.ts'],
     rules: { '@typescript-eslint/no-unnecessary-type-parameters': 'off' },
   },
+  { files: ['connectors/http/public/*.js'], languageOptions: { globals: globals.browser } },
   // AssemblyScript has real 64-bit literals.
   { files: [ASSEMBLY], rules: { 'no-loss-of-precision': 'off', 'prefer-const': 'off' } },
 

@@ -6,6 +6,7 @@ import { liveConfigOf, queryOptions } from '../pipeline/options.js';
 import { planAhead } from '../pipeline/planner/plan-ahead.js';
 import { planWithoutGraph, strategyOf } from '../pipeline/planner/planner.js';
 import { compareIds } from '../pipeline/similarity/ids/id-order.js';
+import { isDirected } from '../pipeline/similarity/query.js';
 import type { EdgeColumns } from '../pipeline/similarity/sets/columns.js';
 import type { Id } from '../pipeline/similarity/sets/edge-batches.js';
 import { gatherSets } from '../pipeline/similarity/sets/set-table.js';
@@ -94,7 +95,7 @@ function watcherOf(live: UnboundedJoin): Omit<Watcher, 'files'> {
       return live.queries.similarTo(new Set(ids), topK);
     },
     *pairs() {
-      const bothWays = live.config.plan.query.topK !== undefined;
+      const bothWays = isDirected(live.config.plan.query);
       for (const node of live.nodes()) {
         for (const entry of live.queries.neighborsOf(node)) {
           if (bothWays || compareIds(node, entry.neighbor) < 0) yield { node, ...entry };
@@ -114,7 +115,7 @@ function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof value === 'object' && value !== null && Symbol.iterator in value;
 }
 
-function parseChanges(changes: unknown, timing: Timing): CheckedChange[] {
+export function parseChanges(changes: unknown, timing: Timing): CheckedChange[] {
   if (!isIterable(changes)) return [parseChange(changes, timing)];
   return Array.from(changes, (change, index) => {
     try {

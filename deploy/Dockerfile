@@ -12,6 +12,7 @@ WORKDIR /app
 COPY --from=build /app/package.json /app/LICENSE ./
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/schemas/avro schemas/avro
+COPY --from=build /app/connectors/http/public connectors/http/public
 COPY --from=build /app/dist dist
 # The image's `node` user, by number, so that Kubernetes can tell that it is not root.
 USER 1000:1000

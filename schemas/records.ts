@@ -72,6 +72,13 @@ export interface Pair extends Neighbor {
   readonly node: string;
 }
 
+/** An edge of a job's graph. Under a window it has a time, in Unix milliseconds. */
+export interface GraphEdge {
+  readonly node: string;
+  readonly dimension: string;
+  readonly time?: number;
+}
+
 /** A change to the result. */
 export type ResultChange =
   | ({ readonly op: 'upsert' } & Pair)

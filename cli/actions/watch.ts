@@ -7,13 +7,14 @@ import { writeResultChanges } from '../../connectors/files/write-result-changes.
 import { counted } from '../../connectors/wording.js';
 import { queryOf } from '../../pipeline/similarity/query.js';
 import type { JoinStats } from '../../pipeline/stats.js';
-import { InputError } from '../../schemas/errors.js';
+import { InputError, OptionError } from '../../schemas/errors.js';
 import { refuseTokens } from '../../schemas/options/files.js';
 import { parseOptions } from '../../schemas/options/validation.js';
 import { watchCommandOptions, type WatchCommandSettings } from '../options/watch.js';
 import { Messages } from '../output/messages.js';
 import { withStats } from '../output/stats-file.js';
 import { summaryOf } from '../output/summary.js';
+import type { Publish } from './serve-watch.js';
 
 /** The graph and the result are counted as they end. `joinSeconds` leaves out the wait for input. */
 interface WatchStats extends Omit<JoinStats, 'totalSeconds'> {
@@ -28,10 +29,25 @@ export async function watchChanges(files: readonly string[], flags: unknown): Pr
   if (files.includes('-'))
     throw new InputError('the starting graph must be a file: stdin carries the changes');
   const messages = new Messages(settings);
+  if (settings.port !== undefined) {
+    const { serveWatch } = await import('./serve-watch.js');
+    return serveWatch(settings, messages, (publish) => watchToEnd(files, settings, messages, publish));
+  }
+  for (const option of ['host', 'tokenFile'] as const)
+    if (settings[option] !== undefined) throw new OptionError(option, 'needs --port');
+  return watchToEnd(files, settings, messages);
+}
+
+async function watchToEnd(
+  files: readonly string[],
+  settings: WatchCommandSettings,
+  messages: Messages,
+  publish?: Publish,
+): Promise<void> {
   const inputs = [...files, '-'];
   try {
     const stats = await withStats(settings, inputs, () =>
-      withOutput(settings, inputs, (sink) => follow(files, settings, sink, messages)),
+      withOutput(settings, inputs, (sink) => follow(files, settings, sink, messages, publish)),
     );
     const skipped = stats.badLines === 0 ? '' : ` (${counted(stats.badLines, 'bad line')} skipped)`;
     messages.note(
@@ -48,16 +64,18 @@ async function follow(
   settings: WatchCommandSettings,
   sink: Sink,
   messages: Messages,
+  publish?: Publish,
 ): Promise<WatchStats> {
   const { batches, readings } = readGraph(files, settings, (done) => messages.progress('reading', done));
   const { live, start } = await openWatch(batches, settings);
   messages.endProgress();
   messages.report(readings);
 
+  const served = publish?.(live);
   const totals = { changes: 0, badLines: 0, resultChanges: 0, joinSeconds: 0 };
   async function write(slices: typeof start): Promise<void> {
     const began = performance.now();
-    totals.resultChanges += await writeResultChanges(slices, sink);
+    totals.resultChanges += await writeResultChanges(served?.record(slices) ?? slices, sink);
     totals.joinSeconds += (performance.now() - began) / 1000;
   }
   function skip(badLine: InputError): void {

@@ -3,6 +3,7 @@ import { Command, type Option } from 'commander';
 import { addJobFlags, addRegistryFlags, addSourceFlags } from '../flags/connection.js';
 import { addInputFlags, addOutputFlags } from '../flags/files.js';
 import { addLiveFlags, addQueryFlags, addStrategyFlags } from '../flags/search.js';
+import { addServerFlags } from '../flags/server.js';
 import { SPLIT_FLAG } from './plan.js';
 
 const EXAMPLE = `
@@ -43,6 +44,7 @@ export function addKafkaCommands(program: Command): void {
     .option('--sample <file>', "a graph like the job's, to choose the strategy and the filter from")
     .option('--rounds <count>', 'make it a matching job of this many rounds, which kafka match drives')
     .option(...SPLIT_FLAG)
+    .option('--from-job <name>', "start from that job's graph, and follow its changes and its source")
     .action(async (flags: unknown) => (await import('../actions/kafka/init.js')).init(flags));
   addQueryFlags(init);
   addLiveFlags(init);
@@ -75,8 +77,18 @@ export function addKafkaCommands(program: Command): void {
   const exporting = command('export', 'Print the current result, as join does.', '-o similar.csv');
   addOutputFlags(exporting);
   exporting
+    .option('--graph', "print the job's edges instead, as load and join read them")
     .option('--count', 'print only the number of rows')
     .action(async (flags: unknown) => (await import('../actions/kafka/export.js')).exportResult(flags));
+
+  const serve = command(
+    'serve',
+    'Answer lookups over HTTP until stopped. Start more copies to scale.',
+    '--port 8080',
+  )
+    .option('--log-level <name>', 'debug, info, warn, error or silent (default: info)')
+    .action(async (flags: unknown) => (await import('../actions/kafka/serve.js')).serve(flags));
+  addServerFlags(serve, '0 is any free port (default: 8080)');
 
   command('match', 'Drive the rounds of a job made with init --rounds. Safe to run again.', '')
     .option(...TIMEOUT)
@@ -89,6 +101,7 @@ export function addKafkaCommands(program: Command): void {
 
   command('delete', "Remove a job's topics and consumer groups.", '--yes')
     .option('--yes', 'do not ask')
+    .option('--keep-changes', 'go on taking changes, for the jobs that were made with --from-job')
     .action(async (flags: unknown) => (await import('../actions/kafka/delete.js')).remove(flags));
 
   for (const each of kafka.commands) addJobFlags(each);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { addInputFlags } from '../flags/files.js';
 import { addLiveFlags, addQueryFlags, addStrategyFlags } from '../flags/search.js';
+import { addServerFlags } from '../flags/server.js';
 
 const EXAMPLE = `
 A change is one JSON object a line. A bad line is reported and skipped.
@@ -30,6 +31,7 @@ export function addWatchCommand(program: Command): void {
     .optionsGroup('Strategy:')
     .option('--threads <count>', 'threads for the starting graph; updates need only one');
   addInputFlags(command);
+  addServerFlags(command, 'also answer lookups, even after stdin ends; 0 is any free port');
   command
     .optionsGroup('Output (JSON Lines):')
     .option('-o, --output <file>', 'write here instead of stdout; the file appears when stdin ends')

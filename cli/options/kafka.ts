@@ -1,20 +1,11 @@
 /** The options of the `kafka` commands. */
 import * as z from 'zod/mini';
-import { filterOptions, liveOptions, queryOptions, strategyOptions } from '../../pipeline/options.js';
-import { STAGE_NAMES } from '../../pipeline/stages/names.js';
-import { MAX_PARTITIONS } from '../../schemas/limits.js';
-import { jobOptions, layoutOptions, workerOptions } from '../../schemas/options/cluster.js';
+import { definitionOptions, stageList } from '../../api/kafka/options.js';
+import { jobOptions, workerOptions } from '../../schemas/options/cluster.js';
 import { inputOptions, outputOptions } from '../../schemas/options/files.js';
 import { registryOptions } from '../../schemas/options/security.js';
-import { sourceOptions } from '../../schemas/options/source.js';
-import {
-  filePath,
-  flag,
-  list,
-  nonEmptyText,
-  numberThat,
-  wholeNumber,
-} from '../../schemas/options/validation.js';
+import { serverOptions } from '../../schemas/options/server.js';
+import { flag, nonEmptyText, numberThat, wholeNumber } from '../../schemas/options/validation.js';
 import { rounds, split } from './planner.js';
 
 const quiet = z._default(flag(), false);
@@ -23,34 +14,27 @@ const timeout = z.optional(
 );
 
 export const initOptions = z.strictObject({
-  ...jobOptions,
-  ...queryOptions,
-  ...strategyOptions,
-  ...filterOptions,
-  ...liveOptions,
-  /** A graph like the job's, to plan from. The input options say how to read it. */
-  sample: z.optional(filePath),
-  ...inputOptions,
+  ...definitionOptions,
   rounds: z.optional(rounds),
   split: z.optional(split),
-  ...layoutOptions,
-  /** Of the changes topic. With one, all changes have one order, however clients key them. */
-  inputPartitions: z._default(wholeNumber(1, MAX_PARTITIONS), 1),
-  ...sourceOptions,
-  ...registryOptions,
   quiet,
 });
 
-const STAGES = `must be one or more of ${STAGE_NAMES.join(', ')}`;
-
 export const runOptions = z.strictObject({
   ...jobOptions,
-  stage: z._default(z.pipe(list(STAGES), z.array(z.enum(STAGE_NAMES, { error: STAGES }))), [...STAGE_NAMES]),
+  stage: stageList,
   ...workerOptions,
   probeHost: z._default(nonEmptyText(), '127.0.0.1'),
   /** 0 is any free port, so that several workers can share a machine. */
   probePort: z._default(wholeNumber(0, 65535), 0),
   ...registryOptions,
+  quiet,
+});
+
+export const serveOptions = z.strictObject({
+  ...jobOptions,
+  ...serverOptions,
+  logLevel: workerOptions.logLevel,
   quiet,
 });
 
@@ -65,6 +49,7 @@ export const exportOptions = z.strictObject({
   ...jobOptions,
   ...outputOptions,
   count: z._default(flag(), false),
+  graph: z._default(flag(), false),
   quiet,
 });
 export const statusOptions = z.strictObject({ ...jobOptions, json: z._default(flag(), false), quiet });
@@ -74,7 +59,11 @@ export const matchOptions = z.strictObject({
   json: z._default(flag(), false),
   quiet,
 });
-export const deleteOptions = z.strictObject({ ...jobOptions, yes: z._default(flag(), false), quiet });
+export const deleteOptions = z.strictObject({
+  ...jobOptions,
+  yes: z._default(flag(), false),
+  keepChanges: z._default(flag(), false),
+  quiet,
+});
 
-export type InitOptions = z.output<typeof initOptions>;
 export type RunOptions = z.output<typeof runOptions>;

@@ -33,6 +33,8 @@ const JSON_LINES: RowSyntax = {
   closing: (score, overlap) => `${score},"overlap":${overlap}}\n`,
 };
 
+export const looksLikeFormula = (text: string) => FORMULA.test(text) && !PLAIN_NUMBER.test(text);
+
 export function rowSyntax({
   format,
   rawIds,
@@ -42,7 +44,7 @@ export function rowSyntax({
   if (format === 'jsonl') return { ...JSON_LINES, opening };
   let warned = false;
   const guard = (text: string) => {
-    if (rawIds || !FORMULA.test(text) || PLAIN_NUMBER.test(text)) return text;
+    if (rawIds || !looksLikeFormula(text)) return text;
     if (!warned) {
       onWarning?.(
         `ids that a spreadsheet would run as formulas, such as ${JSON.stringify(text.slice(0, 40))}, ` +

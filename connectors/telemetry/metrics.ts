@@ -1,6 +1,8 @@
 /** The instruments. docs/operations.md lists them. */
 import { metrics, type Counter } from '@opentelemetry/api';
 import type { Counts } from '../../pipeline/dataflow/stage.js';
+import { memoryUse } from './memory.js';
+import { secondsSince } from './sent-at.js';
 import type { TaskGauges, TaskName } from './telemetry.js';
 
 /** By the names that the stages count under. */
@@ -10,12 +12,20 @@ const COUNTERS = {
   comparisons: 'Pairs of nodes compared',
   pairs: 'Rows written to the result',
   deadLetters: 'Records that could not be applied',
+  taskRestarts: 'Times that the task started over after a failure',
 };
 
 const GAUGES = {
   lag: ['lag', 'Offsets of input not yet processed'],
   keys: ['state.size', 'Keys that the task holds in memory'],
   restored: ['restore.progress', 'Share of its changelog that the task has restored'],
+  stateBytes: ['state.bytes', "The task's state, as its changelog encodes it"],
+  sentAt: ['behind_seconds', 'Age of the oldest change that the task is working on'],
+} as const;
+
+const MEMORY = {
+  usedBytes: ['memory.used_bytes', 'Memory in use'],
+  limitBytes: ['memory.limit_bytes', 'The most that it can be'],
 } as const;
 
 const DELAY_BOUNDS = [0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 1800];
@@ -39,7 +49,15 @@ export class Metrics {
     advice: { explicitBucketBoundaries: DELAY_BOUNDS },
   });
 
-  constructor(private readonly job: string) {}
+  constructor(private readonly job: string) {
+    for (const field of Object.keys(MEMORY) as (keyof typeof MEMORY)[]) {
+      const [name, description] = MEMORY[field];
+      this.meter.createObservableGauge(metricName(name), { description }).addCallback((gauge) => {
+        for (const kind of ['process', 'heap'] as const)
+          gauge.observe(memoryUse(kind)[field], { 'lsf_join.job': job, kind });
+      });
+    }
+  }
 
   count(task: TaskName, counts: Counts): void {
     for (const [name, amount = 0] of Object.entries(counts))
@@ -56,7 +74,8 @@ export class Metrics {
       this.meter.createObservableGauge(metricName(name), { description }).addCallback((gauge) => {
         for (const task of read()) {
           const value = task[field];
-          if (value !== undefined) gauge.observe(value, this.labelsOf(task));
+          if (value !== undefined)
+            gauge.observe(field === 'sentAt' ? secondsSince(value) : value, this.labelsOf(task));
         }
       });
     }

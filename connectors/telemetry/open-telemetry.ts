@@ -4,12 +4,11 @@ import { context, diag, DiagLogLevel } from '@opentelemetry/api';
 import { NodeSDK, resources } from '@opentelemetry/sdk-node';
 import type { Logger } from 'pino';
 import { messageOf } from '../../schemas/errors.js';
+import { observeLookups, requestObserver } from './lookups.js';
 import { Metrics } from './metrics.js';
+import { oldestChange, secondsSince } from './sent-at.js';
 import { startBatchSpan } from './spans.js';
-import type { BatchFacts, Telemetry } from './telemetry.js';
-
-/** Carries down the stages when the oldest change behind a record was sent, in milliseconds since 1970. */
-const SENT_AT = 'lsf-join.sent-at';
+import type { Telemetry } from './telemetry.js';
 
 export function startOpenTelemetry(job: string, log: Logger): Telemetry {
   const warn = (message: unknown) => log.warn(`telemetry: ${messageOf(message)}`);
@@ -39,28 +38,20 @@ export function startOpenTelemetry(job: string, log: Logger): Telemetry {
       const span = startBatchSpan(job, batch);
       const sentAt = oldestChange(batch);
       return {
-        headers:
-          sentAt === Infinity || batch.last ? span.headers : { ...span.headers, [SENT_AT]: String(sentAt) },
+        headers: span.headers,
         logFields: span.logFields,
         committed(counts) {
           metrics.count(batch, counts);
-          if (batch.last && sentAt < Infinity) metrics.recordDelay(Math.max(Date.now() - sentAt, 0) / 1000);
+          if (batch.last && sentAt < Infinity) metrics.recordDelay(secondsSince(sentAt));
           span.committed(counts);
         },
         failed: (error) => span.failed(error),
       };
     },
     observe: (read) => metrics.observe(read),
+    countStart: (task, isRestart) => metrics.count(task, { taskRestarts: Number(isRestart) }),
+    startRequest: requestObserver(job),
+    observeLookups: (lookups) => observeLookups(job, lookups),
     close: () => sdk.shutdown().catch(warn),
   };
-}
-
-/** Infinity where no record says, as after a worker that runs without telemetry. */
-function oldestChange({ records, first }: BatchFacts): number {
-  let oldest = Infinity;
-  for (const { timestamp, headers } of records) {
-    const sentAt = first ? timestamp : Number(String(headers[SENT_AT]));
-    if (sentAt > 0 && sentAt < oldest) oldest = sentAt;
-  }
-  return oldest;
 }

@@ -1,5 +1,7 @@
-/** What a worker tells of its work. */
+/** What a worker or a server tells of its work. */
+import type { IncomingHttpHeaders } from 'node:http';
 import type { Counts } from '../../pipeline/dataflow/stage.js';
+import type { Lookups } from '../lookup/lookups.js';
 
 export type Headers = Readonly<Record<string, Buffer | string>>;
 
@@ -37,12 +39,26 @@ export interface TaskGauges extends TaskName {
   readonly keys?: number;
   /** From 0 to 1. */
   readonly restored?: number;
+  readonly stateBytes?: number;
+  /** When the oldest change behind its batch was sent. Infinity while it has none. */
+  readonly sentAt?: number;
+}
+
+export interface RequestFacts {
+  readonly method: string;
+  readonly route?: string;
+  readonly headers: IncomingHttpHeaders;
 }
 
 export interface Telemetry {
   startBatch(batch: BatchFacts): BatchSpan;
   /** `read` is called whenever metrics are collected. */
   observe(read: () => Iterable<TaskGauges>): void;
+  /** A task begins, or starts over after a failure. */
+  countStart?(task: TaskName, isRestart: boolean): void;
+  /** Call what it returns with the response's status. */
+  readonly startRequest?: (request: RequestFacts) => (status: number) => void;
+  observeLookups?(lookups: Lookups): void;
   /** Sends what is still buffered. */
   close(): Promise<void>;
 }

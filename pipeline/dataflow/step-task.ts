@@ -50,6 +50,10 @@ export class StepTask {
     return [...this.stores.values()].reduce((sum, { items = 0 }) => sum + items, 0);
   }
 
+  get bytes(): number {
+    return [...this.stores.values()].reduce((sum, { bytes = 0 }) => sum + bytes, 0);
+  }
+
   /** When the next timer is due, or Infinity. */
   get nextTimer(): number {
     return this.timers.reduce((earliest, { next }) => Math.min(earliest, next), Infinity);
@@ -91,7 +95,7 @@ export class StepTask {
       progress: (phase, done) => host.progress?.(phase, done),
       register,
       store<Value>(options: StoreOptions<Value> = {}) {
-        const store = new MapStore<Value>();
+        const store = new MapStore(options.codec);
         store.save = register(store, options);
         return store;
       },

@@ -1,5 +1,5 @@
 /** Keyed state. It lives in the task's memory, and a durable runner also logs each write, with the batch's output. */
-import type { Codec } from './codec.js';
+import { JSON_CODEC, type Codec } from './codec.js';
 import { LargeMap } from './large-map.js';
 
 export interface StoreOptions<Value> {
@@ -23,6 +23,8 @@ export interface Restorable<Value> {
   readonly size: number;
   /** How many items its values have in all, if it counts them. A restore must bring back as many. */
   readonly items?: number;
+  /** About how many bytes it has in its log. */
+  readonly bytes?: number;
   /** Takes all that was logged, once, before the first batch. It yields now and then, to let other work run. */
   restore(saved: Iterable<readonly [key: string, value: Value]>): Iterable<unknown>;
 }
@@ -31,13 +33,24 @@ export interface Restorable<Value> {
 export type Save<Value> = (key: string, value: Value | undefined) => void;
 
 const ENTRIES_IN_SLICE = 2 ** 14;
+/** One write in this many is measured. */
+const WRITES_PER_SAMPLE = 64;
 
 export class MapStore<Value> implements Store<Value>, Restorable<Value> {
   save: Save<Value> | undefined;
   private readonly values = new LargeMap<Value>();
 
+  private readonly measured = { writes: 0, samples: 0, bytes: 0 };
+
+  constructor(private readonly codec: Codec<Value> = JSON_CODEC as Codec<Value>) {}
+
   get size(): number {
     return this.values.size;
+  }
+
+  get bytes(): number {
+    const { samples, bytes } = this.measured;
+    return Math.round((this.size * bytes) / Math.max(samples, 1));
   }
 
   get(key: string): Value | undefined {
@@ -53,6 +66,7 @@ export class MapStore<Value> implements Store<Value>, Restorable<Value> {
     if (!key.isWellFormed()) throw new Error(`the key ${JSON.stringify(key)} has a lone surrogate`);
     this.values.set(key, value);
     this.save?.(key, value);
+    if (this.save) this.measure(key, value);
   }
 
   delete(key: string): void {
@@ -62,11 +76,18 @@ export class MapStore<Value> implements Store<Value>, Restorable<Value> {
   *restore(saved: Iterable<readonly [string, Value]>): Iterable<void> {
     for (const [key, value] of saved) {
       this.values.set(key, value);
+      this.measure(key, value);
       if (this.size % ENTRIES_IN_SLICE === 0) yield;
     }
   }
 
   [Symbol.iterator](): Iterator<[string, Value]> {
     return this.values[Symbol.iterator]();
+  }
+
+  private measure(key: string, value: Value): void {
+    if (this.measured.writes++ % WRITES_PER_SAMPLE !== 0) return;
+    this.measured.samples++;
+    this.measured.bytes += key.length + this.codec.encode(value).length;
   }
 }

@@ -28,3 +28,8 @@ export function measureOf({ measure }: Query): Measure {
 export function withQuestion<Holder extends { readonly query: Query }>({ query, ...rest }: Holder) {
   return { question: query, ...rest };
 }
+
+/** Whether each direction is a row of its own. Otherwise the result has a pair once, for both of its nodes. */
+export function isDirected({ topK }: Query): boolean {
+  return topK !== undefined;
+}

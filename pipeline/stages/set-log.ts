@@ -26,7 +26,7 @@ export class SetLog implements Restorable<EditBlock> {
   private needed = 0;
   private next = 0;
   /** Of the blocks from `needed` on. */
-  private bytes = 0;
+  bytes = 0;
   private sweep: { readonly from: number; readonly bytesBefore: number; node: number } | undefined;
   /** The bytes that the sweep may write. */
   private credit = 0;

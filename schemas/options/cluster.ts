@@ -12,6 +12,7 @@ const isAddress = (text: string) => {
 
 // Without a dot, no job's topics or groups can spell another's.
 const JOB = { error: 'must be 1 to 100 letters, digits, - or _' };
+export const jobName = z.string(JOB).check(z.regex(/^[\w-]{1,100}$/, JOB));
 
 /** How to reach the cluster. */
 const clientOptions = {
@@ -25,7 +26,7 @@ const clientOptions = {
 /** What every command takes. */
 export const jobOptions = {
   ...clientOptions,
-  job: z._default(z.string(JOB).check(z.regex(/^[\w-]{1,100}$/, JOB)), 'default'),
+  job: z._default(jobName, 'default'),
 };
 
 export const layoutOptions = {

@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline';
 import { existingTopics } from '../../../connectors/kafka/client/admin.js';
 import { holdingsOf } from '../../../connectors/kafka/job/job.js';
+import { retireJob } from '../../../connectors/kafka/job/retire.js';
 import { withConnection } from '../../../connectors/kafka/runner/deployment/connect.js';
 import { deleteJob } from '../../../connectors/kafka/runner/deployment/delete.js';
 import { counted } from '../../../connectors/wording.js';
@@ -18,11 +19,17 @@ export async function remove(flags: unknown): Promise<void> {
     const { length } = await existingTopics(connection, holdings.topics);
     if (length === 0) throw new InputError(`there is no ${job}`);
     const topics = counted(length, 'topic');
-    if (!settings.yes && !(await agrees(`Delete ${job}, with its ${topics} and all that they hold? [y/N] `)))
+    const { keepChanges } = settings;
+    const what = keepChanges
+      ? `the state and the result of ${job}`
+      : `${job}, with its ${topics} and all that they hold`;
+    if (!settings.yes && !(await agrees(`Delete ${what}? [y/N] `)))
       throw new InputError('nothing was deleted');
-    for (const group of await deleteJob(connection, names, holdings))
+    for (const group of await (keepChanges
+      ? retireJob(connection, names)
+      : deleteJob(connection, names, holdings)))
       messages.warn(`the group ${group} still has members; Kafka drops it after they have left`);
-    messages.note(`Deleted ${job} (${topics})`);
+    messages.note(keepChanges ? `Retired ${job}: it still takes changes` : `Deleted ${job} (${topics})`);
   });
 }
 

@@ -1,9 +1,14 @@
-import { withResultOutput } from '../../../connectors/files/write-result.js';
+import { withOutput } from '../../../connectors/files/output.js';
+import { writeEdges } from '../../../connectors/files/write-edges.js';
+import { withResultOutput, type ResultOptions } from '../../../connectors/files/write-result.js';
 import { KafkaFailure } from '../../../connectors/kafka/client/failure.js';
+import { configOf } from '../../../connectors/kafka/job/definition.js';
+import { readEdges } from '../../../connectors/kafka/job/graph.js';
 import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
 import { readResult } from '../../../connectors/kafka/job/result.js';
 import { statusOf } from '../../../connectors/kafka/runner/deployment/status.js';
 import { counted } from '../../../connectors/wording.js';
+import type { JobOptions } from '../../../schemas/options/cluster.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { exportOptions } from '../../options/kafka.js';
 import { describePlan } from '../../output/describe-plan.js';
@@ -13,6 +18,7 @@ export async function exportResult(flags: unknown): Promise<void> {
   const settings = parseOptions(exportOptions, flags);
   const messages = new Messages(settings);
   const onWarning = (warning: string) => messages.warn(warning);
+  if (settings.graph) return messages.note(await exportGraph({ ...settings, onWarning }, messages));
   const summary = await withResultOutput({ ...settings, onWarning }, [], (writer) =>
     withJob(settings, async (job) => {
       let rows = 0;
@@ -21,18 +27,35 @@ export async function exportResult(flags: unknown): Promise<void> {
         await writer.writePairs(batch);
       }
       await writer.end(rows);
-      await warnIfStalled(job, messages);
+      await warnIfStalled(job, messages, 'result');
       return `${counted(rows, 'row')}: ${describePlan(job.definition.plan)}`;
     }),
   );
   messages.note(summary);
 }
 
+function exportGraph(settings: JobOptions & ResultOptions, messages: Messages): Promise<string> {
+  return withOutput(settings, [], (sink) =>
+    withJob(settings, async (job) => {
+      const times = configOf(job.definition).window === undefined ? [] : (['time'] as const);
+      const edges = await writeEdges(readEdges(job), ['node', 'dimension', ...times], sink, settings);
+      await warnIfStalled(job, messages, 'graph');
+      return counted(edges, 'edge');
+    }),
+  );
+}
+
 /** A running job is always a little behind. One without workers stays so, and its rows would pass for current. */
-async function warnIfStalled(job: Job, messages: Messages): Promise<void> {
+async function warnIfStalled(job: Job, messages: Messages, what: 'result' | 'graph'): Promise<void> {
   try {
-    const stalled = (await statusOf(job)).find(({ workers, lag }) => workers === 0 && lag > 0);
-    if (stalled) messages.warn(`the result is out of date: ${stalled.stage} is behind, and has no worker`);
+    // The graph has all that was routed.
+    const steps = job.steps
+      .filter((step) => what === 'result' || job.readsInput(step))
+      .map(({ name }) => name);
+    const stalled = (await statusOf(job)).find(
+      ({ stage, workers, lag }) => steps.includes(stage) && workers === 0 && lag > 0,
+    );
+    if (stalled) messages.warn(`the ${what} is out of date: ${stalled.stage} is behind, and has no worker`);
   } catch (error) {
     // The rows are complete, and their reader may have no right to the job's groups.
     if (!(error instanceof KafkaFailure)) throw error;

@@ -1,8 +1,8 @@
+import { withTimes } from '../../../api/kafka/load-options.js';
 import { readChanges } from '../../../connectors/files/read-changes.js';
-import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
+import { withJob } from '../../../connectors/kafka/job/job.js';
 import { Loader } from '../../../connectors/kafka/job/loader.js';
 import { counted } from '../../../connectors/wording.js';
-import type { LiveOptions } from '../../../pipeline/options.js';
 import { InputError, OptionError } from '../../../schemas/errors.js';
 import { givenInputOptions, refuseTokens, type InputOptions } from '../../../schemas/options/files.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
@@ -17,23 +17,15 @@ export async function load(files: readonly string[], flags: unknown): Promise<vo
   const messages = new Messages(settings);
   const send = settings.changes ? sendChanges : sendGraph;
   try {
-    const sent = await withJob(settings, async (job) =>
-      send(await Loader.open(job), files, withTimes(settings, job), messages),
+    const sent = await withJob(
+      settings,
+      async (job) => send(await Loader.open(job), files, withTimes(settings, job), messages),
+      { orRetired: true },
     );
     messages.note(`Sent ${sent} to job "${settings.job}"`);
   } finally {
     messages.endProgress();
   }
-}
-
-/** Without a column of times, edges take the time at which they are sent. */
-function withTimes(options: InputOptions, { definition, names }: Job): InputOptions & LiveOptions {
-  const stored = definition.options as Pick<InputOptions, 'timeColumn'> & LiveOptions;
-  const timeColumn = options.timeColumn ?? stored.timeColumn;
-  if (timeColumn === undefined) return options;
-  if (stored.window === undefined)
-    throw new OptionError('timeColumn', `needs a window, and job "${names.job}" has none`);
-  return { ...options, timeColumn, window: stored.window };
 }
 
 /** Ignoring one, such as --undirected, would load something else than was meant. */

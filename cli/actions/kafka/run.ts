@@ -1,58 +1,36 @@
-import { constants } from 'node:os';
-import { destination, pino, type Logger } from 'pino';
+import type { Logger } from 'pino';
 import { serveProbes } from '../../../connectors/http/probes.js';
-import { Job, withJob, withRouting } from '../../../connectors/kafka/job/job.js';
-import { migrated } from '../../../connectors/kafka/job/migration/migrate.js';
+import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
+import { registryOfWorker, work } from '../../../connectors/kafka/job/work.js';
 import { spaceCollections } from '../../../connectors/kafka/runner/garbage.js';
 import { Monitor } from '../../../connectors/kafka/runner/monitor.js';
-import { runWorker } from '../../../connectors/kafka/runner/worker.js';
-import { registryOf } from '../../../connectors/registry/client.js';
+import { warnOfMemory } from '../../../connectors/telemetry/memory.js';
 import { startTelemetry } from '../../../connectors/telemetry/start.js';
-import { OptionError } from '../../../schemas/errors.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { runOptions, type RunOptions } from '../../options/kafka.js';
-
-const STANDARD_ERROR = 2;
+import { loggerOf } from '../../output/logger.js';
+import { stopSignal } from '../stop-signal.js';
 
 export async function run(flags: unknown): Promise<void> {
   const settings = parseOptions(runOptions, flags);
-  const level = settings.quiet ? 'warn' : settings.logLevel;
-  const formatters = { level: (label: string) => ({ level: label }) };
-  const log = pino({ level, formatters }, destination({ dest: STANDARD_ERROR, sync: true })).child({
-    job: settings.job,
-  });
+  const log = loggerOf(settings);
   const signal = stopSignal();
   spaceCollections();
-  await withJob(settings, (job) => work(job, settings, log, signal));
+  warnOfMemory(log, signal, ', or start more workers, up to one for each partition of a stage');
+  await withJob(settings, (job) => observedWork(job, settings, log, signal));
 }
 
-/** A container's first process never gets a signal that it has no handler for, so these stay from start to end. */
-function stopSignal(): AbortSignal {
-  const stop = new AbortController();
-  for (const name of ['SIGTERM', 'SIGINT'] as const)
-    process.on(name, () => {
-      if (stop.signal.aborted) process.exit(128 + constants.signals[name]);
-      stop.abort();
-    });
-  return stop.signal;
-}
-
-async function work(job: Job, settings: RunOptions, log: Logger, signal: AbortSignal): Promise<void> {
+async function observedWork(job: Job, settings: RunOptions, log: Logger, signal: AbortSignal): Promise<void> {
   const { stage: stages, sessionTimeout: sessionSeconds, brokers } = settings;
   job.connection.close();
-  const stored = job.definition.registry?.url;
-  if (stored === undefined && settings.schemaRegistry !== undefined)
-    throw new OptionError('schemaRegistry', 'must be given to kafka init first, and this job has none');
-  const registry = registryOf(settings, stored);
+  const registry = registryOfWorker(job, settings);
 
   const telemetry = await startTelemetry(settings.job, log);
   const observer = new Monitor(telemetry, signal);
   const probes = await serveProbes(observer, settings.probeHost, settings.probePort);
   try {
     log.info({ stages, brokers, probePort: probes.port }, 'starting');
-    const options = { stages: withRouting(stages), sessionSeconds, log, observer, signal };
-    const definition = await migrated(job, options);
-    if (definition) await runWorker(new Job(job.names, definition, job.connection, registry), options);
+    await work(job, registry, { stages, sessionSeconds, log, observer, signal });
   } finally {
     await telemetry.close();
     probes.close();

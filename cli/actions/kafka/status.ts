@@ -5,6 +5,7 @@ import {
   sumOfTotals,
   type StepStatus,
 } from '../../../connectors/kafka/runner/deployment/status.js';
+import { bytes } from '../../../connectors/report/format.js';
 import { counted } from '../../../connectors/wording.js';
 import type { Plan } from '../../../pipeline/similarity/plan.js';
 import { withQuestion } from '../../../pipeline/similarity/query.js';
@@ -37,6 +38,7 @@ async function reportOf(job: Job) {
       deadLetters: names.deadLetters,
     },
     lag: stages.reduce((sum, { lag }) => sum + lag, 0),
+    secondsBehind: Math.max(...stages.map(({ secondsBehind }) => secondsBehind)),
     changes: totals.changes ?? 0,
     deadLetters: totals.deadLetters ?? 0,
     stages,
@@ -52,15 +54,29 @@ function describe(report: Awaited<ReturnType<typeof reportOf>>, plan: Plan): str
     `Changes       ${topics.changes} (${counted(report.changes, 'change')} applied)`,
     `Result        ${topics.output}`,
     `Dead letters  ${topics.deadLetters} (${counted(report.deadLetters, 'record')})`,
+    `Behind        ${report.secondsBehind.toFixed(1)} s`,
     '',
     ...tableOf(report.stages),
   ].join('\n');
 }
 
 function tableOf(stages: readonly StepStatus[]): string[] {
-  const header = ['stage', 'workers', 'partition', 'lag', 'keys', 'entries', 'survivors', 'comparisons'];
+  const header = [
+    'stage',
+    'workers',
+    'partition',
+    'lag',
+    'keys',
+    'entries',
+    'survivors',
+    'comparisons',
+    'behind',
+    'state',
+    'memory',
+    'restarts',
+  ];
   const rows = stages.flatMap(({ stage, workers, partitions }) =>
-    partitions.map(({ partition, lag, keys, totals }) => {
+    partitions.map(({ partition, lag, keys, totals, secondsBehind, stateBytes, memory, restarts }) => {
       const figures = [
         workers,
         partition,
@@ -69,8 +85,17 @@ function tableOf(stages: readonly StepStatus[]): string[] {
         totals.entries ?? 0,
         totals.survivors,
         totals.comparisons,
+        `${secondsBehind.toFixed(1)} s`,
+        stateBytes && bytes(stateBytes),
+        memory && `${bytes(memory.usedBytes)} of ${bytes(memory.limitBytes)}`,
+        restarts,
       ];
-      return [stage, ...figures.map((figure) => figure?.toLocaleString('en-US') ?? '')];
+      return [
+        stage,
+        ...figures.map((figure) =>
+          typeof figure === 'number' ? figure.toLocaleString('en-US') : (figure ?? ''),
+        ),
+      ];
     }),
   );
   const widths = header.map((title, column) =>

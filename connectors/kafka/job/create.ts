@@ -6,6 +6,7 @@ import type { Connection } from '../client/connection.js';
 import { deploy, FORMAT, readStoredDefinition } from '../runner/deployment/definition-topic.js';
 import type { JobNames } from '../runner/deployment/names.js';
 import { definitionOf, storedFormOf, type Definition } from './definition.js';
+import { deployFrom, lineageOf } from './from-job.js';
 import { Job, possibleTopics } from './job.js';
 import { registerSchemas } from './registration.js';
 
@@ -16,8 +17,10 @@ export async function createJob(
   wanted: Omit<Definition, 'format' | 'id' | 'registry'>,
   replicas?: number,
   registry?: SchemaRegistry,
+  from?: Job,
 ): Promise<{ job: Job; created: boolean }> {
   let definition: Definition = { format: FORMAT, id: randomUUID(), keyHash: 'murmur2', ...wanted };
+  if (from) definition.follows = lineageOf(from, names.job);
   let standing = await readStoredDefinition(connection, names);
   if (standing === undefined) {
     const job = new Job(names, definition, connection);
@@ -27,7 +30,8 @@ export async function createJob(
         ...definition,
         registry: { url: registry.url, framing: await registerSchemas(job, registry) },
       };
-    standing = await deploy(job, storedFormOf(definition), replicas);
+    const stored = storedFormOf(definition);
+    standing = await (from ? deployFrom(from, job, stored, replicas) : deploy(job, stored, replicas));
   }
   return {
     job: new Job(names, definitionOf(standing, names), connection),

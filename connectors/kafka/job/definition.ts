@@ -8,6 +8,7 @@ import { InputError } from '../../../schemas/errors.js';
 import { storedSource } from '../../../schemas/options/source.js';
 import { FORMAT, parseDefinition, type StoredDefinition } from '../runner/deployment/definition-topic.js';
 import type { JobNames } from '../runner/deployment/names.js';
+import { followedJobs } from './followed.js';
 import { framing } from './result-framing.js';
 
 const count = z.int().check(z.positive());
@@ -47,6 +48,9 @@ const definition = z.object({
   /** What places the result's keys. Without it, they go by their node, as in the job's own queues. */
   keyHash: z.optional(z.literal('murmur2')),
   source: z.optional(storedSource),
+  follows: followedJobs,
+  /** All that is left of it is its changes topic. */
+  retired: z.optional(z.boolean()),
   registry: z.optional(z.object({ url: z.string(), framing })),
 });
 

@@ -25,6 +25,7 @@ import { Deployment } from '../runner/deployment/deployment.js';
 import { JobNames } from '../runner/deployment/names.js';
 import { COMPACTED } from '../runner/deployment/topics.js';
 import { configOf, definitionOf, type Definition } from './definition.js';
+import { followedJobs, stepOf, withoutDeleted } from './followed.js';
 import { changesCodec, sourceCodec } from './inputs.js';
 import { framed } from './result-framing.js';
 
@@ -44,7 +45,7 @@ export class Job extends Deployment {
     connection: Connection,
     registry?: SchemaRegistry,
   ) {
-    const { plan, source, inputPartitions } = definition;
+    const { plan, source, inputPartitions, follows = [] } = definition;
     const config = configOf(definition);
     const pipeline = new Pipeline();
     const input = (name: string, codec: MessageCodec<Changes['record']>) =>
@@ -53,6 +54,8 @@ export class Job extends Deployment {
       input(SOURCE, sourceCodec(source, config, registry))
         .apply(route('source', config))
         .write(edits);
+    for (const step of follows.map(stepOf))
+      input(step, changesCodec(config, registry)).apply(route(step, config)).write(edits);
     const results = input(CHANGES, changesCodec(config, registry))
       .apply(route('route', config))
       .shuffle(edits)
@@ -61,6 +64,9 @@ export class Job extends Deployment {
     writeResults(results, config, output);
 
     const topics = {
+      ...Object.fromEntries(
+        follows.map((old) => [stepOf(old), { foreign: new JobNames(old.job).topic(CHANGES) }]),
+      ),
       [CHANGES]: { partitions: inputPartitions },
       [SOURCE]: { foreign: source?.topic },
       [output.name]: { config: { ...COMPACTED, ...roomForLists(plan.query.topK) } },
@@ -97,9 +103,9 @@ export async function holdingsOf(connection: Connection, names: JobNames): Promi
   const stored = await readStoredDefinition(connection, names).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
   });
-  return (
-    stored?.pipeline ?? { topics: possibleTopics(names), steps: [...withRouting(STAGE_NAMES), MIGRATION] }
-  );
+  const following = followedJobs.safeParse(stored?.follows).data?.map(stepOf) ?? [];
+  const steps = [...withRouting(STAGE_NAMES), MIGRATION, ...following];
+  return stored?.pipeline ?? { topics: possibleTopics(names), steps };
 }
 
 /** Any client must be able to read a list, so it is never chunked. A long one gets a higher limit instead. */
@@ -108,15 +114,34 @@ function roomForLists(topK = 0): TopicSpec['config'] {
   return bytes > 2 ** 20 ? { 'max.message.bytes': bytes } : {};
 }
 
-export async function openJob(options: JobOptions): Promise<Job> {
+/** A retired job is only good for sending changes to. */
+interface Wanted {
+  readonly orRetired?: boolean;
+}
+
+export async function findJob(
+  connection: Connection,
+  options: JobOptions,
+  { orRetired }: Wanted = {},
+): Promise<Job> {
   const names = new JobNames(options.job);
-  const connection = new Connection(options, names.definition);
-  try {
-    const stored = await readStoredDefinition(connection, names);
-    if (stored) return new Job(names, definitionOf(stored, names), connection);
+  const stored = await readStoredDefinition(connection, names);
+  if (stored === undefined)
     throw new InputError(
       `there is no job "${names.job}" at ${options.brokers.join()}: create it with kafka init`,
     );
+  const definition = definitionOf(stored, names);
+  if (definition.retired && !orRetired)
+    throw new InputError(
+      `job "${names.job}" has been retired, and only takes changes for the jobs that follow it`,
+    );
+  return new Job(names, await withoutDeleted(connection, definition), connection);
+}
+
+export async function openJob(options: JobOptions, wanted?: Wanted): Promise<Job> {
+  const connection = new Connection(options, new JobNames(options.job).definition);
+  try {
+    return await findJob(connection, options, wanted);
   } catch (error) {
     connection.close();
     throw error;
@@ -126,7 +151,8 @@ export async function openJob(options: JobOptions): Promise<Job> {
 export async function withJob<Result>(
   options: JobOptions,
   work: (job: Job) => Promise<Result>,
+  wanted?: Wanted,
 ): Promise<Result> {
-  const job = await openJob(options);
+  const job = await openJob(options, wanted);
   return work(job).finally(() => job.connection.close());
 }

@@ -1,5 +1,6 @@
 /** Turns what the runner tells of its tasks into the answers of the probes, and into telemetry. */
 import type { Health } from '../../http/probes.js';
+import { oldestChange, SENT_AT } from '../../telemetry/sent-at.js';
 import type { Telemetry } from '../../telemetry/telemetry.js';
 import type { BatchReport, BatchStart, Gauges, Observer, Phase, RunBatch, TaskId } from './observer.js';
 
@@ -9,6 +10,7 @@ const STUCK_SECONDS = 300;
 interface TaskHealth extends TaskId, Gauges {
   readonly phase: Phase;
   readonly heardAt: number;
+  readonly sentAt?: number;
 }
 
 export class Monitor implements Observer, Health {
@@ -52,9 +54,11 @@ export class Monitor implements Observer, Health {
 
   alive(task: TaskId, phase: Phase, gauges?: Gauges): void {
     const name = nameOf(task);
+    if (phase === 'starting') this.telemetry.countStart?.(task, this.tasks.has(name));
     if (phase === 'stopped') this.tasks.delete(name);
     else
       this.tasks.set(name, {
+        sentAt: Infinity,
         ...this.tasks.get(name),
         ...task,
         ...gauges,
@@ -65,14 +69,26 @@ export class Monitor implements Observer, Health {
 
   async batch({ task, inputs, ...rest }: BatchStart, run: RunBatch): Promise<BatchReport> {
     const span = this.telemetry.startBatch({ ...task, ...rest, topic: inputs[0].topic });
+    const sentAt = oldestChange(rest);
+    const passesOn = sentAt < Infinity && !rest.last;
+    this.noteOldest(task, sentAt);
     try {
-      const report = await run(span.headers, span.logFields);
+      const report = await run(
+        passesOn ? { ...span.headers, [SENT_AT]: String(sentAt) } : span.headers,
+        span.logFields,
+      );
+      this.noteOldest(task, Infinity);
       span.committed(report.counts);
       return report;
     } catch (error) {
       span.failed(error);
       throw error;
     }
+  }
+
+  private noteOldest(task: TaskId, sentAt: number): void {
+    const known = this.tasks.get(nameOf(task));
+    if (known) this.tasks.set(nameOf(task), { ...known, sentAt });
   }
 }
 

@@ -35,6 +35,7 @@ export interface BatchReport {
 export interface Gauges extends Partial<Pick<BatchReport, 'keys' | 'lag'>> {
   /** The share of its state that the task has restored. */
   readonly restored?: number;
+  readonly stateBytes?: number;
 }
 
 /** `headers` go on every record that the batch sends on, and `logFields` on every line that it logs. */

@@ -3,6 +3,7 @@
 /** Format 2 sends no buckets, counts a block of edits as one entry, and lays the exact strategy out in columns. */
 const OF_FORMAT = ['format', 'bytes', 'shuffledBytes', 'busiestBytes', 'entries', 'keys'];
 const OF_FORMAT_IN_PLANS = ['bytes', 'shuffledBytes', 'busiestBytes'];
+const NEW_IN_STATUS = ['secondsBehind', 'stateBytes', 'memory', 'restarts'];
 
 const kindsOf = (value) =>
   JSON.parse(JSON.stringify(value, (_, part) => (typeof part === 'number' ? 'a number' : part)));
@@ -41,10 +42,16 @@ export function reportText(html) {
 }
 
 export function statusFigures(figures) {
-  return 'stages' in figures ? masked(figures, OF_FORMAT) : figures;
+  if (!('stages' in figures)) return figures;
+  const released = JSON.stringify(figures, (name, part) => (NEW_IN_STATUS.includes(name) ? undefined : part));
+  return masked(JSON.parse(released), OF_FORMAT);
 }
 
 /** Of each task's row, the stage, workers, partition and lag. */
 export function statusText(text) {
-  return text.replaceAll(/ +/g, ' ').replaceAll(/^(\w+ \d+ \d+ \d+) .*$/gm, '$1');
+  return text
+    .replace(/^Behind .*\n/m, '')
+    .replace(/ +behind +state +memory +restarts$/m, '')
+    .replaceAll(/ +/g, ' ')
+    .replaceAll(/^(\w+ \d+ \d+ \d+) .*$/gm, '$1');
 }

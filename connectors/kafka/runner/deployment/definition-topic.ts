@@ -87,6 +87,13 @@ export async function deploy(
   replicas?: number,
 ): Promise<StoredDefinition> {
   const { connection, names } = deployment;
+  await createTopicsOf(deployment, replicas);
+  await writeDefinition(connection, names, definition);
+  return (await readStoredDefinition(connection, names)) ?? definition;
+}
+
+export async function createTopicsOf(deployment: Deployment, replicas?: number): Promise<void> {
+  const { connection } = deployment;
   const topics = topicsOf(deployment);
   await createTopics(connection, topics, replicas);
   for (const { topic, partitions } of topics) {
@@ -96,8 +103,6 @@ export async function deploy(
         `the topic ${topic} exists with ${found ?? 0} partitions, not ${partitions}: kafka delete clears it`,
       );
   }
-  await writeDefinition(connection, names, definition);
-  return (await readStoredDefinition(connection, names)) ?? definition;
 }
 
 /** A worker must not go on with a deleted job, least of all in the topics of a new job of that name. */
@@ -107,6 +112,7 @@ export async function checkJobStands(
 ): Promise<StoredDefinition> {
   const standing = await readStoredDefinition(connection, names);
   if (standing?.id !== layout.id) throw new Error(`job "${names.job}" has been deleted`);
+  if (standing.retired) throw new Error(`job "${names.job}" has been retired`);
   return standing;
 }
 

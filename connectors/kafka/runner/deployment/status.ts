@@ -3,14 +3,17 @@ import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
 import type { Counts } from '../../../../pipeline/dataflow/stage.js';
 import { memberCount } from '../../client/admin.js';
 import { committedOffsets } from '../../client/offsets.js';
-import { readCheckpoint } from '../task/checkpoint.js';
+import { readCheckpoint, type Vitals } from '../task/checkpoint.js';
 import type { Deployment } from './deployment.js';
 import { endsOf } from './drain.js';
+import { secondsBehindAt } from './seconds-behind.js';
 
-export interface PartitionStatus {
+export interface PartitionStatus extends Partial<Vitals> {
   readonly partition: number;
   /** In offsets. One may hold many entries, or only a transaction's marker. */
   readonly lag: number;
+  /** The age of the oldest change that waits for it. */
+  readonly secondsBehind: number;
   /** How many keys its state has. */
   readonly keys: number;
   readonly totals: Counts;
@@ -19,6 +22,7 @@ export interface PartitionStatus {
 export interface StepStatus {
   readonly stage: string;
   readonly workers: number;
+  readonly secondsBehind: number;
   readonly lag: number;
   readonly totals: Counts;
   readonly partitions: readonly PartitionStatus[];
@@ -44,13 +48,16 @@ async function stepStatus(job: Deployment, step: Step): Promise<StepStatus> {
     const committed = await committedOffsets(job.connection, group, inputs);
     const ends = await endsOf(job, inputs);
     const lag = committed.reduce((sum, { offset }, index) => sum + Math.max(ends[index] - offset, 0), 0);
-    const { keys, totals } = readCheckpoint(committed[0]);
-    partitions.push({ partition, lag, keys, totals });
+    const { keys, totals, vitals } = readCheckpoint(committed[0]);
+    const secondsBehind =
+      lag > 0 ? await secondsBehindAt(job.connection, committed[0], job.readsInput(step)) : 0;
+    partitions.push({ partition, lag, secondsBehind, keys, ...vitals, totals });
   }
   return {
     stage: step.name,
     workers: await memberCount(job.connection, group),
     lag: partitions.reduce((sum, { lag }) => sum + lag, 0),
+    secondsBehind: Math.max(0, ...partitions.map(({ secondsBehind }) => secondsBehind)),
     totals: sumOfTotals(partitions),
     partitions,
   };

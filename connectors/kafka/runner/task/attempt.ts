@@ -64,7 +64,12 @@ export class TaskAttempt {
   private async turn(): Promise<void> {
     const { step, observer, signal } = this.setup;
     signal.throwIfAborted();
-    observer.alive(this.id, 'running', { restored: 1, keys: this.state.keys, lag: this.lag });
+    observer.alive(this.id, 'running', {
+      restored: 1,
+      keys: this.state.keys,
+      stateBytes: this.state.bytes,
+      lag: this.lag,
+    });
     const fetches = this.inboxes.filter(({ isEmpty }) => isEmpty).map((inbox) => inbox.fill());
     // An input with a backlog does not wait for one that is idle.
     await untilAny(fetches, fetches.length < this.inboxes.length ? 0 : this.state.nextTimer);

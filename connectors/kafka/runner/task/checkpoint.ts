@@ -1,5 +1,6 @@
 /** What a task commits as the metadata of an input's offset, and so in the same transaction as its output. */
 import type { Counts } from '../../../../pipeline/dataflow/stage.js';
+import type { MemoryUse } from '../../../telemetry/memory.js';
 import type { CommittedOffset, TopicPartition } from '../../client/records.js';
 
 /** A place between two entries. */
@@ -12,6 +13,15 @@ export interface Position {
   readonly entry: number;
 }
 
+/** For `kafka status`. Nothing depends on them. */
+export interface Vitals {
+  readonly stateBytes: number;
+  /** Of the worker's whole process. */
+  readonly memory: MemoryUse;
+  /** How often the task has started again: after a failure, or on another worker. */
+  readonly restarts: number;
+}
+
 export interface Checkpoint extends Position {
   readonly keys: number;
   readonly items?: number;
@@ -19,6 +29,7 @@ export interface Checkpoint extends Position {
   readonly totals: Counts;
   /** By store, an offset that its changelog has reached. */
   readonly reached?: Readonly<Record<string, number>>;
+  readonly vitals?: Vitals;
 }
 
 /**
@@ -41,6 +52,6 @@ export function readCheckpoint(committed: CommittedOffset): Checkpoint {
   const { offset, metadata } = committed;
   if (!metadata.startsWith(FIRST_PREFIX)) return { offset, record: offset, entry: 0, keys: 0, totals: {} };
   const text = locksOutFirstRelease(committed) ? metadata.slice(PREFIX.length) : metadata;
-  const { record, entry, keys, items, totals, reached } = JSON.parse(text) as Checkpoint;
-  return { offset, record, entry, keys, items, totals, reached };
+  const { record, entry, keys, items, totals, reached, vitals } = JSON.parse(text) as Checkpoint;
+  return { offset, record, entry, keys, items, totals, reached, vitals };
 }

@@ -33,6 +33,7 @@ export async function fenceAndRestore(
     await checkInRange(connection, input, checkpoints[index].offset);
 
   const state = new TaskState(job, step, partition, checkpoints[0].totals);
+  state.restarts = (checkpoints[0].vitals?.restarts ?? -1) + 1;
   const timeLeft = new TimeLeft();
   const logProgress = (phase: string, done: number) => {
     const progress = timeLeft.note(phase, done);

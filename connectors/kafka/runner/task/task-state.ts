@@ -2,12 +2,12 @@
 const READING_SHARE = 0.1;
 
 /** A task's stages with their changelogs and totals: all that is dropped when a commit is in doubt. */
-import type { Monitor } from '../../../../pipeline/dataflow/stage.js';
 import type { Batch } from '../../../../pipeline/dataflow/batch.js';
 import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
-import type { Counts } from '../../../../pipeline/dataflow/stage.js';
+import type { Counts, Monitor } from '../../../../pipeline/dataflow/stage.js';
 import { StepTask, type OutputBatch } from '../../../../pipeline/dataflow/step-task.js';
 import type { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
+import { memoryUse } from '../../../telemetry/memory.js';
 import type { Connection } from '../../client/connection.js';
 import type { Transactions } from '../../client/transactions.js';
 import type { Deployment } from '../deployment/deployment.js';
@@ -23,6 +23,7 @@ export class TaskState {
   counts: Counts = {};
   /** Told of a stage's long phases. */
   onProgress: Monitor['progress'] = () => {};
+  restarts = 0;
   private readonly stages: StepTask;
   private readonly changelogs = new Map<string, Changelog>();
 
@@ -53,6 +54,10 @@ export class TaskState {
     return this.stages.size;
   }
 
+  get bytes(): number {
+    return this.stages.bytes;
+  }
+
   /** `onProgress` gets the share that is done. */
   async restore(
     connection: Connection,
@@ -80,11 +85,14 @@ export class TaskState {
     }
   }
 
-  checkpoint(transactions: Transactions): Pick<Checkpoint, 'keys' | 'items' | 'totals' | 'reached'> {
+  checkpoint(
+    transactions: Transactions,
+  ): Pick<Checkpoint, 'keys' | 'items' | 'totals' | 'reached' | 'vitals'> {
     const reached: Record<string, number> = {};
     for (const [store, { target, end }] of this.changelogs)
       reached[store] = Math.max(end, (transactions.lastBatchIn(target) ?? -1) + 1);
-    return { keys: this.keys, items: this.stages.items, totals: this.totals, reached };
+    const vitals = { stateBytes: this.bytes, memory: memoryUse('process'), restarts: this.restarts };
+    return { keys: this.keys, items: this.stages.items, totals: this.totals, reached, vitals };
   }
 
   /** Puts a batch's output and changed state into the outbox, yielding after each slice of work. */

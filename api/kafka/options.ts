@@ -1,0 +1,41 @@
+/** The options of a job, which the `kafka` commands extend. */
+import * as z from 'zod/mini';
+import { filterOptions, liveOptions, queryOptions, strategyOptions } from '../../pipeline/options.js';
+import { STAGE_NAMES } from '../../pipeline/stages/names.js';
+import { MAX_PARTITIONS } from '../../schemas/limits.js';
+import { jobName, jobOptions, layoutOptions } from '../../schemas/options/cluster.js';
+import { inputOptions } from '../../schemas/options/files.js';
+import { registryOptions } from '../../schemas/options/security.js';
+import { sourceOptions } from '../../schemas/options/source.js';
+import { filePath, list, wholeNumber } from '../../schemas/options/validation.js';
+
+/** Of `init`. */
+export const definitionOptions = {
+  ...jobOptions,
+  ...queryOptions,
+  ...strategyOptions,
+  ...filterOptions,
+  ...liveOptions,
+  /** A graph like the job's, to plan from. The input options say how to read it. */
+  sample: z.optional(filePath),
+  ...inputOptions,
+  ...layoutOptions,
+  /** Of the changes topic. With one, all changes have one order, however clients key them. */
+  inputPartitions: z._default(wholeNumber(1, MAX_PARTITIONS), 1),
+  ...sourceOptions,
+  ...registryOptions,
+  /** The job whose graph this one starts from, and whose changes and source it follows. */
+  fromJob: z.optional(jobName),
+};
+
+/** Only the command makes matching jobs. */
+export type InitSettings = z.output<z.ZodMiniObject<typeof definitionOptions>> & {
+  readonly rounds?: number;
+  readonly split?: number;
+};
+
+const STAGES = `must be one or more of ${STAGE_NAMES.join(', ')}`;
+
+export const stageList = z._default(z.pipe(list(STAGES), z.array(z.enum(STAGE_NAMES, { error: STAGES }))), [
+  ...STAGE_NAMES,
+]);

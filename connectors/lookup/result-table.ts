@@ -1,0 +1,107 @@
+/** A result in flat memory, to be looked up by node. A row is 16 bytes: a neighbour's number, an overlap and a score. */
+import { idText } from '../../pipeline/similarity/ids/id-list.js';
+import { IdTable } from '../../pipeline/similarity/ids/id-table.js';
+import { ListPool } from '../../pipeline/similarity/sets/list-pool.js';
+import type { Neighbor } from '../../schemas/records.js';
+
+const FULLEST = 0.8;
+const SPARE_IDS = 4096;
+
+export abstract class ResultTable {
+  protected ids = new IdTable(FULLEST);
+  /** By node. */
+  protected readonly rows = new ListPool({ width: 2, payloads: true, slack: 0 });
+  /** By node, where a row stands for both directions: the nodes whose rows name it. */
+  protected readonly mirrors = new ListPool({ slack: 0 });
+  private idsInUse = 0;
+
+  /** Best first. */
+  abstract neighborsOf(node: string, limit: number): Neighbor[];
+
+  get rowCount(): number {
+    return this.rows.size;
+  }
+
+  /** Of its rows and the text of its ids, with the room that they have to grow. */
+  get bytes(): number {
+    const { rows, mirrors, ids } = this;
+    const arrays = [
+      rows.cells,
+      this.scores,
+      rows.starts,
+      rows.lengths,
+      mirrors.cells,
+      ids.bytes,
+      ids.offsets,
+    ];
+    return arrays.reduce((sum, { byteLength }) => sum + byteLength, 0);
+  }
+
+  /** Some of the nodes that have a neighbour and whose id starts so. */
+  nodesStartingWith(prefix: string, limit: number): string[] {
+    const { ids, rows, mirrors } = this;
+    const { bytes, offsets } = ids;
+    const wanted = Buffer.from(prefix);
+    const found: string[] = [];
+    for (let node = 0; node < ids.count && found.length < limit; node++) {
+      if (offsets[node + 1] - offsets[node] < wanted.length) continue;
+      let same = 0;
+      while (same < wanted.length && bytes[offsets[node] + same] === wanted[same]) same++;
+      if (same === wanted.length && rows.lengths[node] + mirrors.lengths[node] > 0)
+        found.push(idText(ids, node));
+    }
+    return found;
+  }
+
+  protected get scores(): Float64Array {
+    return this.rows.payloads as Float64Array;
+  }
+
+  protected numberOf(id: string): number {
+    const number = this.ids.internText(id);
+    this.rows.reserve(this.ids.count);
+    this.mirrors.reserve(this.ids.count);
+    return number;
+  }
+
+  protected write(row: number, neighbor: number, { score, overlap }: Neighbor): void {
+    this.rows.cells[2 * row] = neighbor;
+    this.rows.cells[2 * row + 1] = overlap;
+    this.scores[row] = score;
+  }
+
+  protected read(row: number, neighbor = this.rows.cells[2 * row]): Neighbor {
+    return {
+      neighbor: idText(this.ids, neighbor),
+      score: this.scores[row],
+      overlap: this.rows.cells[2 * row + 1],
+    };
+  }
+
+  /** Each time that the ids have doubled, forgets those in no row. The others keep their order. */
+  protected forgetUnusedIds(): void {
+    const { ids, rows, mirrors } = this;
+    if (ids.count < 2 * this.idsInUse + SPARE_IDS) return;
+    const used = new Uint8Array(ids.count);
+    forEachCell(rows, 2, (node, at) => (used[node] = used[rows.cells[at]] = 1));
+    this.idsInUse = used.reduce((sum, mark) => sum + mark, 0);
+    if (this.idsInUse > 0.75 * ids.count) return;
+
+    this.ids = new IdTable(FULLEST);
+    const numbers = Int32Array.from(used, (mark, id) => (mark ? this.ids.internFrom(ids, id) : -1));
+    forEachCell(rows, 2, (_, at) => (rows.cells[at] = numbers[rows.cells[at]]));
+    forEachCell(mirrors, 1, (_, at) => (mirrors.cells[at] = numbers[mirrors.cells[at]]));
+    rows.renumber(numbers);
+    mirrors.renumber(numbers);
+  }
+}
+
+/** Visits the first cell of each item. */
+function forEachCell(
+  { starts, lengths }: ListPool,
+  width: number,
+  visit: (list: number, at: number) => void,
+) {
+  for (let list = 0; list < starts.length; list++)
+    for (let item = starts[list]; item < starts[list] + lengths[list]; item++) visit(list, width * item);
+}

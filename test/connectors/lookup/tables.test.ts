@@ -1,0 +1,62 @@
+import { expect, it } from 'vitest';
+import { ListTable } from '../../../connectors/lookup/list-table.js';
+import { PairTable } from '../../../connectors/lookup/pair-table.js';
+import { seeded } from '../../support/random.js';
+
+/** The ids in use move on, so that most of those ever seen must be forgotten. */
+const idAt = (random, step) => (random.next() < 0.2 ? 'hub' : `n${Math.floor(step / 4) + random.below(12)}`);
+const STEPS = 60_000;
+
+it.each([true, false])('ranks rows as a plain list does, through churn (directed: %s)', (directed) => {
+  const [random, table, rows] = [seeded(1), new PairTable(directed), new Map()];
+  const retract = (key) => {
+    const [node, neighbor] = key.split(' ');
+    table.apply({ op: 'retract', node, neighbor });
+    rows.delete(key);
+  };
+  for (let step = 0; step < STEPS; step++) {
+    const ids = [idAt(random, step), idAt(random, step)];
+    const [node, neighbor] = directed ? ids : ids.sort();
+    if (node === neighbor) continue;
+    const row = { node, neighbor, score: (1 + random.below(5)) / 5, overlap: 1 + random.below(9) };
+    if (random.next() < 0.3) retract(`${node} ${neighbor}`);
+    else {
+      table.apply({ op: 'upsert', ...row });
+      rows.set(`${node} ${neighbor}`, row);
+    }
+    if (rows.size > 200) retract(rows.keys().next().value);
+    if (step % 50 > 0) continue;
+    const limit = random.pick([1, 3, Infinity]);
+    const expected = [...rows.values()]
+      .filter((row) => row.node === node || (!directed && row.neighbor === node))
+      .map(({ score, overlap, ...row }) => ({
+        neighbor: row.node === node ? row.neighbor : row.node,
+        score,
+        overlap,
+      }))
+      .sort((a, b) => b.score - a.score || (a.neighbor < b.neighbor ? -1 : 1));
+    expect(table.neighborsOf(node, limit)).toEqual(expected.slice(0, limit));
+  }
+  expect(table.rowCount).toBe(rows.size);
+  expect(table.ids.count).toBeLessThan(5000);
+});
+
+it('keeps whole lists in their order, through churn', () => {
+  const [random, table, lists] = [seeded(2), new ListTable(), new Map()];
+  for (let step = 0; step < STEPS; step++) {
+    const node = idAt(random, step);
+    const list = Array.from({ length: random.below(5) }, () => ({
+      neighbor: idAt(random, step),
+      score: random.next(),
+      overlap: step,
+    }));
+    table.replace(node, list);
+    lists.set(node, list);
+    const [oldest] = lists.keys();
+    if (step % 20 === 0) expect(table.neighborsOf(oldest, 3)).toEqual(lists.get(oldest).slice(0, 3));
+    if (lists.size > 100 && lists.delete(oldest)) table.replace(oldest, []);
+  }
+  const listed = [...lists].filter(([node, list]) => node.startsWith('n') && list.length > 0);
+  expect(table.nodesStartingWith('n', 1000).sort()).toEqual(listed.map(([node]) => node).sort());
+  expect(table.ids.count).toBeLessThan(5000);
+});

@@ -9,7 +9,10 @@ export default defineConfig({
     testTimeout: 240_000,
     hookTimeout: 120_000,
     projects: [
-      { extends: true, test: { name: 'embedded', include: ['test/**/*.test.ts'], exclude: [KAFKA] } },
+      {
+        extends: true,
+        test: { name: 'embedded', include: ['test/**/*.test.ts'], exclude: [KAFKA, 'test/browser/**'] },
+      },
       // The broker starts only when one of these files runs.
       {
         extends: true,

@@ -49,6 +49,7 @@ export const LONG = [
   entry('pathway', 'Updates against Pathway', pathway),
   entry('kafka', 'Kafka against the embedded join and the release', kafkaCases.all),
   entry('kafka-million', 'A million nodes on Kafka', kafkaCases.million),
+  entry('lookups', 'Lookups over HTTP, against a bare server', kafkaCases.lookups),
   entry('paper', "The paper's table", paper),
   entry('matching', 'Matching in rounds', matching),
   entry('gains', 'Sketches, folding and the combined approach', gains),

@@ -1,5 +1,5 @@
 # A trial with Kafka and Jaeger: docker compose -f deploy/compose.yaml up --build
-# From the host, Kafka is at 127.0.0.1:9092 and Jaeger at http://127.0.0.1:16686.
+# From the host, Kafka is at 127.0.0.1:9092, lookups at http://127.0.0.1:8080 and Jaeger at http://127.0.0.1:16686.
 name: lsf-join
 
 x-lsf-join: &lsf-join
@@ -32,6 +32,7 @@ services:
   filter: { <<: *worker, command: [kafka, run, --stage, filter] }
   join: { <<: *worker, command: [kafka, run, --stage, join] }
   emit: { <<: *worker, command: [kafka, run, --stage, emit] }
+  serve: { <<: *worker, command: [kafka, serve, --host, 0.0.0.0], ports: ['127.0.0.1:8080:8080'] }
 
   kafka:
     image: apache/kafka:4.2.0

@@ -53,6 +53,10 @@ function samplesRun() {
         if (!code.startsWith('npm')) shell(code);
         continue;
       }
+      if (code.includes('KafkaJob')) {
+        writeFileSync(join(folder, 'job-sample.js'), code);
+        continue;
+      }
       writeFileSync(join(folder, `sample.${language}`), code);
       if (language === 'ts') shell('tsc --strict --target es2022 --module nodenext sample.ts');
       assert.notEqual(shell('node sample.js'), '');
@@ -63,6 +67,9 @@ function samplesRun() {
 function typesHold() {
   const program = `
     import { join, watch, Pipeline, type Channel, type Flow, type Pair, type Stage } from 'lsf-join';
+    import { KafkaJob } from 'lsf-join/kafka';
+    // @ts-expect-error a worker needs a signal to stop at
+    await (await KafkaJob.init({ topK: 3, fromJob: 'old' })).run({});
     const pairs: Pair[] = await join([['a', 'x']], { topK: 3, measure: 'jaccard' }).toArray();
     // @ts-expect-error no such measure
     join('graph.csv', { measure: 'dice' });
@@ -76,6 +83,17 @@ function typesHold() {
   shell('tsc --noEmit --strict --target es2022 --module nodenext typed.ts');
 }
 
+async function servesThePage() {
+  const args = ['watch', 'examples/dishes.csv', '--header', '--port', '0'];
+  const watch = spawn('lsf-join', args, { cwd: folder, env, stdio: ['pipe', 'ignore', 'pipe'] });
+  try {
+    const [url] = /http:\S+/.exec(String((await once(watch.stderr, 'data'))[0]));
+    assert.match(await (await fetch(url)).text(), /<title>lsf-join/);
+  } finally {
+    watch.kill();
+  }
+}
+
 async function runsOnKafka() {
   const kafka = await useKafka();
   Object.assign(env, { LSF_JOIN_BROKERS: kafka.brokers.join(), LSF_JOIN_JOB: `installed-${process.pid}` });
@@ -86,6 +104,7 @@ async function runsOnKafka() {
     shell('lsf-join kafka load examples/dishes.csv --header && lsf-join kafka wait --timeout 120');
     const expected = shell('lsf-join join examples/dishes.csv --header --top-k 3 | sort');
     assert.equal(shell('lsf-join kafka export | sort'), expected);
+    assert.match(shell('node job-sample.js'), /hummus/);
   } finally {
     if (worker?.kill()) await once(worker, 'exit');
     await kafka.stop();
@@ -93,7 +112,7 @@ async function runsOnKafka() {
 }
 
 try {
-  for (const step of [install, joinsOnThreads, samplesRun, typesHold, runsOnKafka]) {
+  for (const step of [install, joinsOnThreads, samplesRun, typesHold, servesThePage, runsOnKafka]) {
     await step();
     console.log(`ok ${step.name}`);
   }

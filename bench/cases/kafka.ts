@@ -1,6 +1,7 @@
 import { useKafka } from '../../deploy/broker/local-kafka.js';
 import { largeNode, loading, partitions, type Measure, type Rows } from '../kafka/costs.js';
 import { bursts, rates } from '../kafka/live.js';
+import { lookups } from '../kafka/lookups.js';
 import { million } from '../kafka/million.js';
 import type { Case } from '../support/context.js';
 import { table } from '../support/report.js';
@@ -27,5 +28,6 @@ export const kafkaCases = {
   bursts: onKafka(bursts),
   partitions: onKafka(partitions),
   largeNode: onKafka(largeNode),
+  lookups: onKafka(lookups),
   million: onKafka(million),
 };

@@ -1,7 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { scratchFolder } from '../support/command.js';
+import { parseAllDocuments } from 'yaml';
+import { sizesOf } from '../../deploy/kubernetes/sizes.js';
+import { run, scratchFolder } from '../support/command.js';
 import { describeWith, objectsOf, OVERLAYS, render } from '../support/manifests.js';
 
 const { file } = scratchFolder();
@@ -28,6 +30,25 @@ describeWith(['kubectl', 'kubernetes-validate'], 'the manifests', () => {
     expect(targets).toEqual(
       ['emit', 'filter', 'ingest', 'join'].map((stage) => [`lsf-join-${stage}`, `lsf-join.similar.${stage}`]),
     );
+  });
+
+  it('have room for the job that they were sized for', async () => {
+    const flags = '--header --top-k 10 --partitions 6 --nodes 1000000 --json'.split(' ');
+    const plan = JSON.parse((await run(['plan', 'examples/dishes.csv', ...flags])).stdout);
+    const { workerBytes, singleWorkerBytes } = plan.kafka.exact.asked;
+    const written = parseAllDocuments(sizesOf(plan)).map((document) => document.toJS());
+    for (const objects of [written, objectsOf('existing-cluster')]) {
+      const bytesOf = (stage, kind) => {
+        const { spec } = objects.find(
+          (each) => each.kind === 'Deployment' && each.metadata.name === `lsf-join-${stage}`,
+        );
+        return parseInt(spec.template.spec.containers[0].resources[kind].memory) * 2 ** 20;
+      };
+      expect(bytesOf('join', 'requests') / workerBytes).toSatisfy((ratio) => ratio >= 1 && ratio < 1.5);
+      expect(bytesOf('join', 'limits') / singleWorkerBytes).toSatisfy((ratio) => ratio >= 1.25 && ratio < 2);
+      expect(bytesOf('serve', 'requests')).toBeGreaterThan(40 * plan.rows);
+    }
+    expect(() => sizesOf({})).toThrow('plan --partitions N --json');
   });
 
   it("name this release's image, as Compose does", () => {

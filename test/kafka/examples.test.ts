@@ -55,5 +55,6 @@ describeOnKafka('the demo', () => {
       { env },
     );
     expect(stdout).toMatch(/^\w+ likes \w+\n[^]*^ +\w+ ~ \w+ +[01]\.\d\d /m);
+    expect(stdout).toMatch(/See them at http:\/\/127\.0\.0\.1:\d+\/#node=\w+ .*\n$/);
   });
 });

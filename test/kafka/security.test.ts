@@ -10,7 +10,7 @@ import { startFakeRegistry } from '../support/fake-registry.js';
 import { describeWith } from '../support/manifests.js';
 import { startCollector } from './support/collector.js';
 import { commandJob, connect, recordsIn } from './support/jobs.js';
-import { runOverlay } from './support/pods.js';
+import { runOverlay, TOKEN } from './support/pods.js';
 import { KEY_PASSWORD, PASSWORD, startSecuredBroker, USERNAME } from './support/secured-broker.js';
 
 const scratch = scratchFolder();
@@ -158,6 +158,7 @@ describe.runIf(process.env.CI || (await canRunOnJava()))('a secured broker, on J
   describeWith(['kubectl'], 'the existing-cluster overlay', () => {
     it.runIf(process.platform === 'linux')('runs as local processes, with SCRAM over TLS', async () => {
       file('password', `${PASSWORD}\n`);
+      file('token', TOKEN);
       await runOverlay('existing-cluster', commandJob(undefined, sasl()), {
         'kafka.example.com:9093': cluster.addresses('SASL').join(),
         '/etc/lsf-join': scratch.folder,

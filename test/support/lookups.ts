@@ -5,6 +5,9 @@ import { start } from './command.js';
 
 const byBytes = (a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
+/** Scores count to 9 decimals, as in `canonical`. */
+const rounded = (row) => ({ ...row, score: Number(row.score.toFixed(9)) });
+
 export const soon = (read) => expect.poll(read, { timeout: 60_000, interval: 50 });
 
 /** Adds `url` and `get` to a command that was started, once it says where it serves. */
@@ -23,7 +26,8 @@ export async function whenServing(started) {
     return { status: response.status, body: await (isJson ? response.json() : response.text()) };
   };
   const ready = () => soon(async () => (await get('/readyz')).status).toBe(200);
-  const neighbors = async (node) => (await get(`/neighbors/${encodeURIComponent(node)}`)).body.neighbors;
+  const neighbors = async (node) =>
+    (await get(`/neighbors/${encodeURIComponent(node)}`)).body.neighbors.map(rounded);
   return { ...started, url, get, ready, neighbors };
 }
 
@@ -39,7 +43,7 @@ export async function servingWatch(args, env) {
 
 /** A function from a node to its list. */
 export function listsOf(sets, query) {
-  const rows = bruteForce(sets, query);
+  const rows = bruteForce(sets, query).map(rounded);
   if (query.topK === undefined) {
     rows.push(...rows.map((row) => ({ ...row, node: row.neighbor, neighbor: row.node })));
     rows.sort((a, b) => b.score - a.score || byBytes(a.neighbor, b.neighbor));

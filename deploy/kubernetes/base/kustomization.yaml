@@ -1,7 +1,7 @@
-# One job: a Job that creates it, and a Deployment for each stage. An overlay adds the brokers.
+# One job: a Job that creates it, a Deployment for each stage, and one for lookups. An overlay adds the brokers.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
-resources: [init.yaml, ingest, filter, join, emit]
+resources: [init.yaml, ingest, filter, join, emit, serve]
 labels:
   - pairs: { app.kubernetes.io/name: lsf-join }
     includeSelectors: true
@@ -14,6 +14,7 @@ configMapGenerator:
       - LSF_JOIN_TOP_K=10
       - LSF_JOIN_PARTITIONS=6
 patches:
+  - path: sizes.yaml
   - path: pod.yaml
     target: { kind: Deployment }
   - path: pod.yaml

@@ -13,6 +13,9 @@ import { objectsOf } from '../../support/manifests.js';
 import { seeded } from '../../support/random.js';
 import { eventually, parseLines } from './jobs.js';
 
+/** For the file `token` among the credentials. */
+export const TOKEN = 'sesame';
+
 const ENTRYPOINT = JSON.parse(/^ENTRYPOINT (.*)$/m.exec(readFileSync('deploy/Dockerfile', 'utf8'))[1]);
 
 /** `local` maps what only a cluster has (addresses, mounted folders, the job's name) to what stands in for it. */
@@ -28,7 +31,7 @@ function startPod({ spec }, objects, local) {
       value ?? { 'status.podIP': ip }[valueFrom.fieldRef.fieldPath],
     ]),
   ];
-  const standIns = Object.entries({ '/app/': `${process.cwd()}/`, ...local });
+  const standIns = Object.entries({ '/app/': `${process.cwd()}/`, '0.0.0.0': ip, ...local });
   const localised = (value) => {
     const [from, to] = standIns.find(([from]) => value.startsWith(from)) ?? ['', ''];
     return to + value.slice(from.length);
@@ -43,8 +46,8 @@ function startPod({ spec }, objects, local) {
     stderr,
   }));
   onTestFinished(() => (child.kill('SIGKILL'), finished));
-  const get = ({ path, port }) =>
-    fetch(`http://${ip}:${container.ports.find(({ name }) => name === port).containerPort}${path}`);
+  const get = ({ path, port }, options) =>
+    fetch(`http://${ip}:${container.ports.find(({ name }) => name === port).containerPort}${path}`, options);
   return { container, child, finished, get };
 }
 
@@ -60,7 +63,7 @@ export async function runOverlay(overlay, job, local) {
   const [init] = startAll('Job');
   expect(await init.finished).toMatchObject({ code: 0 });
   const pods = startAll('Deployment');
-  expect(pods).toHaveLength(4);
+  expect(pods).toHaveLength(5);
   for (const { container, get } of pods) {
     await eventually(async () => (await get(container.readinessProbe.httpGet)).status).toBe(200);
     expect((await get(container.livenessProbe.httpGet)).status).toBe(200);
@@ -72,9 +75,21 @@ export async function runOverlay(overlay, job, local) {
   const rows = parseLines(await job.settled('--output-format', 'jsonl'));
   expect(canonical(rows)).toEqual(canonical(bruteForce(setsOf(edges), { topK: 10 })));
 
+  const { spec } = ours.find(({ kind }) => kind === 'Service');
+  const server = pods.find(
+    ({ container }) => container.args[1] === spec.selector['app.kubernetes.io/component'],
+  );
+  const lookUp = async (headers) =>
+    server.get({ path: '/status', port: spec.ports[0].targetPort }, { headers });
+  await eventually(async () => (await (await lookUp({ authorization: `Bearer ${TOKEN}` })).json()).rows).toBe(
+    rows.length,
+  );
+  expect((await lookUp()).status).toBe(overlay === 'trial' ? 200 : 401);
+
   for (const { container, get, child, finished } of pods) {
     const metrics = await (await get({ path: '/metrics', port: 'metrics' })).text();
-    expect(metrics).toMatch(new RegExp(`^lsf_join_lag\\{.*stage="${container.args.at(-1)}"`, 'm'));
+    const own = container === server.container ? 'served_rows' : `lag\\{.*stage="${container.args.at(-1)}"`;
+    expect(metrics).toMatch(new RegExp(`^lsf_join_${own}`, 'm'));
     child.kill('SIGTERM');
     expect(await finished).toMatchObject({ code: 0 });
   }

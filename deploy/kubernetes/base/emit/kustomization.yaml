@@ -16,7 +16,6 @@ patches:
             containers:
               - name: lsf-join
                 args: [kafka, run, --stage, emit]
-                env: [{ name: NODE_OPTIONS, value: --max-old-space-size=1536 }]
                 resources:
-                  requests: { cpu: 500m, memory: 2Gi }
-                  limits: { cpu: '2', memory: 2Gi }
+                  requests: { cpu: 500m }
+                  limits: { cpu: '2' }

@@ -16,7 +16,6 @@ patches:
             containers:
               - name: lsf-join
                 args: [kafka, run, --stage, filter]
-                env: [{ name: NODE_OPTIONS, value: --max-old-space-size=768 }]
                 resources:
-                  requests: { cpu: 500m, memory: 1Gi }
-                  limits: { cpu: '2', memory: 1Gi }
+                  requests: { cpu: 500m }
+                  limits: { cpu: '2' }

@@ -16,7 +16,6 @@ patches:
             containers:
               - name: lsf-join
                 args: [kafka, run, --stage, join]
-                env: [{ name: NODE_OPTIONS, value: --max-old-space-size=3072 }]
                 resources:
-                  requests: { cpu: '1', memory: 4Gi }
-                  limits: { cpu: '2', memory: 4Gi }
+                  requests: { cpu: '1' }
+                  limits: { cpu: '2' }

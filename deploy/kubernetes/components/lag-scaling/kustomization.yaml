@@ -1,7 +1,7 @@
 # Scales each stage on its consumer group's lag. It needs KEDA in the cluster.
 apiVersion: kustomize.config.k8s.io/v1alpha1
 kind: Component
-resources: [scaled-objects.yaml]
+resources: [scaled-objects.yaml, serve.yaml]
 patches:
   - target: { kind: ScaledObject }
     patch: |

@@ -10,6 +10,8 @@ import { registryOfWorker, work } from '../../connectors/kafka/job/work.js';
 import { withConnection } from '../../connectors/kafka/runner/deployment/connect.js';
 import { deleteJob } from '../../connectors/kafka/runner/deployment/delete.js';
 import { drain } from '../../connectors/kafka/runner/deployment/drain.js';
+import { Monitor } from '../../connectors/kafka/runner/monitor.js';
+import { NO_TELEMETRY } from '../../connectors/telemetry/start.js';
 import { gatherSets } from '../../pipeline/similarity/sets/set-table.js';
 import { jobOptions, workerOptions, type JobOptions } from '../../schemas/options/cluster.js';
 import { inputOptions, refuseTokens } from '../../schemas/options/files.js';
@@ -90,7 +92,13 @@ export class KafkaJob {
     const { stages, sessionTimeout, logLevel, signal, ...rest } = parseOptions(runOptions, options);
     const log = pino({ level: logLevel }, process.stderr).child({ job: this.settings.job });
     await withJob(this.settings, (job) =>
-      work(job, registryOfWorker(job, rest), { stages, sessionSeconds: sessionTimeout, log, signal }),
+      work(job, registryOfWorker(job, rest), {
+        stages,
+        sessionSeconds: sessionTimeout,
+        log,
+        signal,
+        observer: new Monitor(NO_TELEMETRY, signal),
+      }),
     );
   }
 

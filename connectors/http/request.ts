@@ -16,10 +16,11 @@ export class Address {
     this.path = mark < 0 ? url : url.slice(0, mark);
     for (const part of mark < 0 ? [] : url.slice(mark + 1).split('&')) {
       if (part === '') continue;
-      const [name, ...value] = part.replaceAll('+', ' ').split('=').map(decoded);
+      const equals = part.includes('=') ? part.indexOf('=') : part.length;
+      const name = decodedField(part.slice(0, equals));
       if (!allowed.includes(name))
         throw new InputError(`${quoted(name)} is not a parameter here: it takes ${allowed.join(' and ')}`);
-      this.parameters.push([name, value.join('=')]);
+      this.parameters.push([name, decodedField(part.slice(equals + 1))]);
     }
   }
 
@@ -40,6 +41,8 @@ export class Address {
     return values.at(0);
   }
 }
+
+const decodedField = (text: string) => decoded(text.includes('+') ? text.replaceAll('+', ' ') : text);
 
 export function decoded(text: string): string {
   try {

@@ -4,6 +4,7 @@ import type { Lookups } from '../lookup/lookups.js';
 import { recommend } from '../lookup/recommend.js';
 import { Address, checkedNode, decoded, LIMITS } from './request.js';
 
+const NEIGHBORS = '/neighbors/';
 const SUGGESTIONS = 20;
 
 export interface Route {
@@ -15,17 +16,15 @@ export interface Route {
 
 export function routesOf(lookups: Lookups): Route[] {
   const { table } = lookups;
-  const neighbors = (node: string, { limit }: Address) => ({
-    node,
-    ...bounded('neighbors', limit, (most) => table.neighborsOf(node, most)),
-  });
+  const neighbors = (node: string, { limit = LIMITS.rows + 1 }: Address) =>
+    bounded({ node, neighbors: table.neighborsOf(node, limit) }, 'neighbors');
   return [
     {
-      path: '/neighbors/*',
+      path: `${NEIGHBORS}*`,
       answer(url) {
         const address = new Address(url, ['limit']);
         const { path } = address;
-        const start = path.indexOf('/', path.startsWith('/') ? 1 : path.indexOf('/neighbors/') + 1) + 1;
+        const start = path.indexOf(NEIGHBORS) + NEIGHBORS.length;
         return neighbors(checkedNode(decoded(path.slice(start))), address);
       },
     },
@@ -44,7 +43,10 @@ export function routesOf(lookups: Lookups): Route[] {
         const nodes = new Set(address.all('node').map(checkedNode));
         if (nodes.size === 0 || nodes.size > LIMITS.nodes)
           throw new InputError(`node must be given 1 to ${LIMITS.nodes} times, not ${nodes.size}`);
-        return bounded('recommendations', address.limit, (most) => recommend(table, nodes, most));
+        return bounded(
+          { recommendations: recommend(table, nodes, address.limit ?? LIMITS.rows + 1) },
+          'recommendations',
+        );
       },
     },
     {
@@ -62,8 +64,11 @@ export function routesOf(lookups: Lookups): Route[] {
   ];
 }
 
-/** A list that was cut without being asked to says so. */
-function bounded(name: string, limit: number | undefined, take: (most: number) => object[]): object {
-  const list = take(limit ?? LIMITS.rows + 1);
-  return list.length > LIMITS.rows ? { [name]: list.slice(0, -1), truncated: true } : { [name]: list };
+/** Without a limit, one row more than the most is taken. A list that is cut for that says so. */
+function bounded<Name extends string>(
+  answer: Record<NoInfer<Name>, object[]> & { node?: string },
+  name: Name,
+): object {
+  if (answer[name].length <= LIMITS.rows) return answer;
+  return { ...answer, [name]: answer[name].slice(0, LIMITS.rows), truncated: true };
 }

@@ -1,14 +1,26 @@
+import type { ByteReader } from '../../schemas/codecs/avro-bytes.js';
 import type { Neighbor } from '../../schemas/records.js';
 import { ResultTable } from './result-table.js';
 
 /** For a result that comes as whole lists. They keep the order in which they were published. */
 export class ListTable extends ResultTable {
-  replace(id: string, neighbors: readonly Neighbor[]): void {
+  constructor() {
+    super(0);
+  }
+
+  /** From neighbors.v1.avsc, whose array the job writes as one block. */
+  put(reader: ByteReader): void {
     this.forgetUnusedIds();
-    const node = this.numberOf(id);
-    this.rows.resize(node, neighbors.length, neighbors.length);
-    const start = this.rows.starts[node];
-    neighbors.forEach((entry, index) => this.write(start + index, this.numberOf(entry.neighbor), entry));
+    const node = this.readId(reader);
+    const length = reader.count();
+    this.rows.resize(node, length, length);
+    for (let row = this.rows.starts[node], end = row + length; row < end; row++)
+      this.write(row, this.readId(reader), reader.double(), reader.count());
+  }
+
+  delete(key: string): void {
+    const node = this.ids.findText(key);
+    if (node >= 0) this.rows.resize(node, 0);
   }
 
   neighborsOf(id: string, limit: number): Neighbor[] {

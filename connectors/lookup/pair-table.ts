@@ -1,29 +1,31 @@
+import { retractionOf } from '../../pipeline/codecs/results.js';
 import { idPrecedes } from '../../pipeline/similarity/ids/id-order.js';
 import type { ListPool } from '../../pipeline/similarity/sets/list-pool.js';
+import type { ByteReader } from '../../schemas/codecs/avro-bytes.js';
 import type { Neighbor, ResultChange } from '../../schemas/records.js';
 import { ResultTable } from './result-table.js';
 
 /** For a result that comes row by row. A node's rows are ordered by the neighbour's number, and ranked on lookup. */
 export class PairTable extends ResultTable {
   constructor(private readonly directed: boolean) {
-    super();
+    super(1 / 8);
   }
 
   apply(change: ResultChange): void {
     this.forgetUnusedIds();
-    const { rows, mirrors, directed } = this;
     const [node, neighbor] = [this.numberOf(change.node), this.numberOf(change.neighbor)];
-    const place = placeOf(rows, 2, node, neighbor);
-    const isThere = place < rows.lengths[node] && rows.cells[2 * (rows.starts[node] + place)] === neighbor;
-    if (change.op === 'retract') {
-      if (!isThere) return;
-      closeGap(rows, 2, node, place);
-      if (!directed) closeGap(mirrors, 1, neighbor, placeOf(mirrors, 1, neighbor, node));
-      return;
-    }
-    if (!isThere) openGap(rows, 2, node, place, neighbor);
-    if (!isThere && !directed) openGap(mirrors, 1, neighbor, placeOf(mirrors, 1, neighbor, node), node);
-    this.write(rows.starts[node] + place, neighbor, change);
+    if (change.op === 'upsert') this.upsert(node, neighbor, change.score, change.overlap);
+    else this.retract(node, neighbor);
+  }
+
+  /** From pair.v1.avsc. */
+  put(reader: ByteReader): void {
+    this.forgetUnusedIds();
+    this.upsert(this.readId(reader), this.readId(reader), reader.double(), reader.count());
+  }
+
+  delete(key: string): void {
+    this.apply(retractionOf(key));
   }
 
   neighborsOf(id: string, limit: number): Neighbor[] {
@@ -52,6 +54,29 @@ export class PairTable extends ResultTable {
     }
     rank();
     return best.map(({ row, neighbor }) => this.read(row, neighbor));
+  }
+
+  private upsert(node: number, neighbor: number, score: number, overlap: number): void {
+    const { rows, mirrors } = this;
+    const place = placeOf(rows, 2, node, neighbor);
+    if (!this.holds(node, place, neighbor)) {
+      openGap(rows, 2, node, place, neighbor);
+      if (!this.directed) openGap(mirrors, 1, neighbor, placeOf(mirrors, 1, neighbor, node), node);
+    }
+    this.write(rows.starts[node] + place, neighbor, score, overlap);
+  }
+
+  private retract(node: number, neighbor: number): void {
+    const { rows, mirrors } = this;
+    const place = placeOf(rows, 2, node, neighbor);
+    if (!this.holds(node, place, neighbor)) return;
+    closeGap(rows, 2, node, place);
+    if (!this.directed) closeGap(mirrors, 1, neighbor, placeOf(mirrors, 1, neighbor, node));
+  }
+
+  private holds(node: number, place: number, neighbor: number): boolean {
+    const { cells, starts, lengths } = this.rows;
+    return place < lengths[node] && cells[2 * (starts[node] + place)] === neighbor;
   }
 }
 

@@ -2,18 +2,32 @@
 import { idText } from '../../pipeline/similarity/ids/id-list.js';
 import { IdTable } from '../../pipeline/similarity/ids/id-table.js';
 import { ListPool } from '../../pipeline/similarity/sets/list-pool.js';
+import type { ByteReader } from '../../schemas/codecs/avro-bytes.js';
 import type { Neighbor } from '../../schemas/records.js';
 
-const FULLEST = 0.8;
 const SPARE_IDS = 4096;
 
+const newIds = () => new IdTable(0.8, { hashesNumbers: true });
+
 export abstract class ResultTable {
-  protected ids = new IdTable(FULLEST);
+  protected ids = newIds();
   /** By node. */
-  protected readonly rows = new ListPool({ width: 2, payloads: true, slack: 0 });
+  protected readonly rows: ListPool;
   /** By node, where a row stands for both directions: the nodes whose rows name it. */
-  protected readonly mirrors = new ListPool({ slack: 0 });
+  protected readonly mirrors: ListPool;
   private idsInUse = 0;
+
+  /** `slack` is the room that a list has to grow in place, as a share of its length. */
+  constructor(slack: number) {
+    this.rows = new ListPool({ width: 2, payloads: true, slack });
+    this.mirrors = new ListPool({ slack });
+  }
+
+  /** Takes the Avro body of a record of the result topic. */
+  abstract put(reader: ByteReader): void;
+
+  /** Takes the key of a tombstone. */
+  abstract delete(key: string): void;
 
   /** Best first. */
   abstract neighborsOf(node: string, limit: number): Neighbor[];
@@ -58,13 +72,21 @@ export abstract class ResultTable {
   }
 
   protected numberOf(id: string): number {
-    const number = this.ids.internText(id);
+    return this.withLists(this.ids.internText(id));
+  }
+
+  protected readId(reader: ByteReader): number {
+    reader.span();
+    return this.withLists(this.ids.intern(reader.bytes, reader.start, reader.end));
+  }
+
+  private withLists(number: number): number {
     this.rows.reserve(this.ids.count);
     this.mirrors.reserve(this.ids.count);
     return number;
   }
 
-  protected write(row: number, neighbor: number, { score, overlap }: Neighbor): void {
+  protected write(row: number, neighbor: number, score: number, overlap: number): void {
     this.rows.cells[2 * row] = neighbor;
     this.rows.cells[2 * row + 1] = overlap;
     this.scores[row] = score;
@@ -87,7 +109,7 @@ export abstract class ResultTable {
     this.idsInUse = used.reduce((sum, mark) => sum + mark, 0);
     if (this.idsInUse > 0.75 * ids.count) return;
 
-    this.ids = new IdTable(FULLEST);
+    this.ids = newIds();
     const numbers = Int32Array.from(used, (mark, id) => (mark ? this.ids.internFrom(ids, id) : -1));
     forEachCell(rows, 2, (_, at) => (rows.cells[at] = numbers[rows.cells[at]]));
     forEachCell(mirrors, 1, (_, at) => (mirrors.cells[at] = numbers[mirrors.cells[at]]));

@@ -9,6 +9,12 @@ export function keyOfResult(result: ResultChange | NeighborList): string {
   return result.op === 'list' ? result.node : JSON.stringify([result.node, result.neighbor]);
 }
 
+/** What a tombstone under this key of `pairs` says. */
+export function retractionOf(key: string): ResultChange {
+  const [node, neighbor] = JSON.parse(key) as [string, string];
+  return { op: 'retract', node, neighbor };
+}
+
 export const pairsCodec = messageEach((change: ResultChange) => ({
   key: keyOfResult(change),
   value: change.op === 'upsert' ? codecs.pair.encode(change) : null,

@@ -8,7 +8,7 @@ import { serveLookups } from '../../connectors/http/server.js';
 import { ListTable } from '../../connectors/lookup/list-table.js';
 import { applyChange } from '../support/brute-force.js';
 import { run, scratchFolder } from '../support/command.js';
-import { expectLists, servingWatch, soon } from '../support/lookups.js';
+import { expectLists, putList, servingWatch, soon } from '../support/lookups.js';
 import { seeded } from '../support/random.js';
 import { randomChanges, setChanges } from '../support/streams.js';
 
@@ -135,7 +135,8 @@ it('gives 503 until it has read the result, and says when it cuts a list', async
   expect(await statuses()).toEqual([200, 503, 503, 503]);
   lookups.isReady = true;
   expect(await statuses()).toEqual([200, 200, 200, 200]);
-  lookups.table.replace(
+  putList(
+    lookups.table,
     'a',
     Array.from({ length: 100_001 }, (_, at) => ({ neighbor: `n${at}`, score: 1, overlap: 1 })),
   );

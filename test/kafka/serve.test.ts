@@ -2,6 +2,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { Transactions } from '../../connectors/kafka/client/transactions.js';
 import { codecs } from '../../schemas/codecs/codecs.js';
 import { applyChange } from '../support/brute-force.js';
+import { startFakeRegistry } from '../support/fake-registry.js';
 import { expectLists, listsOf, soon, whenServing } from '../support/lookups.js';
 import { seeded } from '../support/random.js';
 import { randomChanges, setChanges } from '../support/streams.js';
@@ -54,6 +55,16 @@ describeOnKafka('kafka serve', () => {
       code: 1,
       stderr: expect.stringContaining('has been deleted'),
     });
+  });
+
+  it("reads a result in a registry's framing", async () => {
+    const [job, registry] = [commandJob(), await startFakeRegistry()];
+    onTestFinished(() => registry.stop());
+    await job.succeed(['init', '--partitions', 1, '--top-k', 1, '--schema-registry', registry.url]);
+    job.worker();
+    await job.send(setChanges({ a: 'x', b: 'x' }));
+    const server = await serve(job);
+    await soon(() => server.neighbors('a')).toEqual([{ neighbor: 'b', score: 1, overlap: 1 }]);
   });
 
   it('shows only what is committed, and traces a request without its id', async () => {

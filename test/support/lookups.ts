@@ -1,5 +1,8 @@
 /** Servers of lookups, and what brute force says that they should answer. */
 import { expect, onTestFinished } from 'vitest';
+import { ByteReader } from '../../schemas/codecs/avro-bytes.js';
+import { codecs } from '../../schemas/codecs/codecs.js';
+import { HEADER_BYTES } from '../../schemas/codecs/single-object.js';
 import { bruteForce } from './brute-force.js';
 import { start } from './command.js';
 
@@ -7,6 +10,12 @@ const byBytes = (a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
 /** Scores count to 9 decimals, as in `canonical`. */
 const rounded = (row) => ({ ...row, score: Number(row.score.toFixed(9)) });
+
+/** Gives a ListTable a node's list, as the result topic has it. */
+export function putList(table, node, neighbors) {
+  if (neighbors.length === 0) table.delete(node);
+  else table.put(new ByteReader(codecs.neighbors.encode({ node, neighbors }), HEADER_BYTES));
+}
 
 export const soon = (read) => expect.poll(read, { timeout: 60_000, interval: 50 });
 

@@ -1,7 +1,5 @@
 /** Reads a job's committed result from its start, and goes on as it changes. It joins no group and writes nothing. */
 import { setTimeout } from 'node:timers/promises';
-import type { Neighbor, ResultChange } from '../../../schemas/records.js';
-import { pairs } from '../../../pipeline/channels.js';
 import type { Connection } from '../client/connection.js';
 import { isFailure, isRecoverable } from '../client/failure.js';
 import { fetchFrom } from '../client/fetch.js';
@@ -9,7 +7,6 @@ import { offsetAt } from '../client/offsets.js';
 import type { FetchedRecord, TopicPartition } from '../client/records.js';
 import { checkJobStands } from '../runner/deployment/definition-topic.js';
 import type { Job } from './job.js';
-import { rowsOf } from './result-framing.js';
 
 const POLL_SECONDS = 10;
 /** Lookups wait while a fetch is applied. */
@@ -18,11 +15,8 @@ const RETRY_MILLISECONDS = 1000;
 /** Half the time for which Kafka keeps a tombstone by default. */
 const LONGEST_GAP_HOURS = 12;
 
-export type ResultUpdate =
-  ResultChange | { readonly op: 'list'; readonly node: string; readonly neighbors: readonly Neighbor[] };
-
 export interface ResultProgress {
-  readonly updates: readonly ResultUpdate[];
+  readonly records: readonly FetchedRecord[];
   /** Whether all that was committed at the start has now been given. */
   readonly hasCaughtUp: boolean;
   /** Why some partition cannot be read at the moment. */
@@ -33,9 +27,11 @@ export interface ResultProgress {
 export async function* followResult(job: Job, signal?: AbortSignal): AsyncIterable<ResultProgress> {
   const readers = job.partitionsOf(job.output).map((source) => new PartitionReader(job, source));
   const close = () => readers.forEach(({ connection }) => connection.close());
-  const pending = new Map<PartitionReader, Promise<[PartitionReader, ResultUpdate[]]>>();
+  const pending = new Map<PartitionReader, Promise<[PartitionReader, readonly FetchedRecord[]]>>();
   const ask = (reader: PartitionReader) => {
-    const next = reader.next().then((updates): [PartitionReader, ResultUpdate[]] => [reader, updates]);
+    const next = reader
+      .next()
+      .then((records): [PartitionReader, readonly FetchedRecord[]] => [reader, records]);
     // The race reports it, unless the caller has left.
     next.catch(() => {});
     // To the back, so that a busy partition does not starve the others.
@@ -46,11 +42,11 @@ export async function* followResult(job: Job, signal?: AbortSignal): AsyncIterab
   try {
     readers.forEach(ask);
     for (const behind = new Set(readers); !signal?.aborted;) {
-      const [reader, updates] = await Promise.race(pending.values());
+      const [reader, records] = await Promise.race(pending.values());
       if (reader.hasCaughtUp) behind.delete(reader);
       ask(reader);
       const problem = readers.find((each) => each.problem !== undefined)?.problem;
-      yield { updates, hasCaughtUp: behind.size === 0, problem };
+      yield { records, hasCaughtUp: behind.size === 0, problem };
     }
   } catch (error) {
     if (!signal?.aborted) throw error;
@@ -78,7 +74,7 @@ class PartitionReader {
     return this.offset >= (this.firstEnd ?? Infinity);
   }
 
-  async next(): Promise<ResultUpdate[]> {
+  async next(): Promise<readonly FetchedRecord[]> {
     if (Date.now() - this.readAt > LONGEST_GAP_HOURS * 3_600_000)
       throw new Error(
         `the result was not read for ${LONGEST_GAP_HOURS} hours, so start again from its beginning`,
@@ -90,7 +86,7 @@ class PartitionReader {
       }
       const records = await this.fetch();
       [this.problem, this.readAt] = [undefined, Date.now()];
-      return records.map((record) => this.updateOf(record));
+      return records;
     } catch (error) {
       if (!isRecoverable(error) || isFailure(error, 'OFFSET_OUT_OF_RANGE')) throw error;
       this.problem = error.message;
@@ -108,13 +104,5 @@ class PartitionReader {
     const { records, next } = await fetchFrom(connection, source, this.offset, POLL_SECONDS, FETCH_BYTES);
     this.offset = next;
     return records;
-  }
-
-  private updateOf({ key, value }: FetchedRecord): ResultUpdate {
-    const rows = value ? rowsOf(value, this.job.definition.registry?.framing) : [];
-    if (this.job.output !== pairs.name) return { op: 'list', node: String(key), neighbors: rows };
-    if (value) return { op: 'upsert', ...rows[0] };
-    const [node, neighbor] = JSON.parse(String(key)) as [string, string];
-    return { op: 'retract', node, neighbor };
   }
 }

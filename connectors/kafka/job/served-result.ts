@@ -1,13 +1,11 @@
 import type { Logger } from 'pino';
-import { pairs } from '../../../pipeline/channels.js';
-import { isDirected } from '../../../pipeline/similarity/query.js';
 import { messageOf } from '../../../schemas/errors.js';
-import { ListTable } from '../../lookup/list-table.js';
 import type { Lookups, Overview } from '../../lookup/lookups.js';
-import { PairTable } from '../../lookup/pair-table.js';
+import type { ResultTable } from '../../lookup/result-table.js';
 import { statusOf } from '../runner/deployment/status.js';
 import { followResult } from './follow-result.js';
 import type { Job } from './job.js';
+import { applyRecord, tableOf } from './result-records.js';
 
 /** However many ask, Kafka is asked at most this often. */
 const FRESH_MILLISECONDS = 1000;
@@ -17,7 +15,7 @@ type Figures = Omit<Overview, 'job' | 'question'>;
 
 /** A copy of a job's result topic. */
 export class ServedResult implements Lookups {
-  readonly table: ListTable | PairTable;
+  readonly table: ResultTable;
   isReady = false;
   private problem: string | undefined;
   private figures: Promise<Figures> | undefined;
@@ -26,18 +24,14 @@ export class ServedResult implements Lookups {
     private readonly job: Job,
     private readonly question: string,
   ) {
-    this.table =
-      job.output === pairs.name ? new PairTable(isDirected(job.definition.plan.query)) : new ListTable();
+    this.table = tableOf(job);
   }
 
   /** Keeps the table current until the signal. */
   async follow(log: Logger, signal: AbortSignal): Promise<void> {
     const { table } = this;
-    for await (const { updates, hasCaughtUp, problem } of followResult(this.job, signal)) {
-      for (const update of updates) {
-        if (update.op === 'list') (table as ListTable).replace(update.node, update.neighbors);
-        else (table as PairTable).apply(update);
-      }
+    for await (const { records, hasCaughtUp, problem } of followResult(this.job, signal)) {
+      for (const record of records) applyRecord(this.job, table, record);
       if (problem !== undefined && this.problem === undefined)
         log.warn({ reason: problem }, 'cannot read the result; serving what it has, and trying again');
       if (hasCaughtUp && !this.isReady) log.info({ rows: table.rowCount }, 'ready');

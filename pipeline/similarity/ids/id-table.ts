@@ -1,4 +1,5 @@
 import { InputError } from '../../../schemas/errors.js';
+import { mix } from './hash.js';
 import { DIRECT_LIMIT, keyOf, sameBytes, viewOf } from './id-keys.js';
 import type { IdList } from './id-list.js';
 
@@ -32,12 +33,22 @@ export class IdTable implements IdList {
   private places = this.keys;
   private guesses = this.keys;
 
-  /** `fullest` is the share of its slots that it may fill. A table that lives long trades some speed for memory. */
-  constructor(private readonly fullest = 0.5) {}
+  private readonly hashesNumbers: boolean;
+
+  /**
+   * `fullest` is the share of its slots that it may fill. A table that lives long trades some speed for memory.
+   * With `hashesNumbers` it does without the 64 MB that scattered numbers can fill, and without `internAll`.
+   */
+  constructor(
+    private readonly fullest = 0.5,
+    { hashesNumbers = false } = {},
+  ) {
+    this.hashesNumbers = hashesNumbers;
+  }
 
   intern(bytes: Uint8Array, start: number, end: number): number {
     const source = this.viewOn(bytes);
-    return this.internKey(keyOf(source, start, end), source, start, end);
+    return this.internKey(this.keyOf(source, start, end), source, start, end);
   }
 
   internText(text: string): number {
@@ -53,7 +64,7 @@ export class IdTable implements IdList {
   findText(text: string): number {
     const length = this.toScratch(text);
     const source = this.viewOn(this.scratch);
-    const key = keyOf(source, 0, length);
+    const key = this.keyOf(source, 0, length);
     if (key >= 0) return key < this.direct.length ? this.direct[key] - 1 : -1;
     return this.slots[this.slotOf(key, source, 0, length) + 1] - 1;
   }
@@ -110,6 +121,11 @@ export class IdTable implements IdList {
     for (let i = 0; i < count; i++) guesses[i] = slots[((keys[i] << 1) & mask) + 1];
     for (let i = 0; i < count; i++) guesses[i] = offsets[guesses[i]];
     for (let i = 0; i < count; i++) if (guesses[i] > 0) guesses[i] = bytes[guesses[i] - 1];
+  }
+
+  private keyOf(source: DataView, start: number, end: number): number {
+    const key = keyOf(source, start, end);
+    return this.hashesNumbers && key >= 0 ? mix(key) | 0x80000000 : key;
   }
 
   private viewOn(bytes: Uint8Array): DataView {

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { ListTable } from '../../../connectors/lookup/list-table.js';
 import { PairTable } from '../../../connectors/lookup/pair-table.js';
+import { putList } from '../../support/lookups.js';
 import { seeded } from '../../support/random.js';
 
 /** The ids in use move on, so that most of those ever seen must be forgotten. */
@@ -50,11 +51,11 @@ it('keeps whole lists in their order, through churn', () => {
       score: random.next(),
       overlap: step,
     }));
-    table.replace(node, list);
+    putList(table, node, list);
     lists.set(node, list);
     const [oldest] = lists.keys();
     if (step % 20 === 0) expect(table.neighborsOf(oldest, 3)).toEqual(lists.get(oldest).slice(0, 3));
-    if (lists.size > 100 && lists.delete(oldest)) table.replace(oldest, []);
+    if (lists.size > 100 && lists.delete(oldest)) putList(table, oldest, []);
   }
   const listed = [...lists].filter(([node, list]) => node.startsWith('n') && list.length > 0);
   expect(table.nodesStartingWith('n', 1000).sort()).toEqual(listed.map(([node]) => node).sort());

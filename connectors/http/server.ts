@@ -60,9 +60,10 @@ export async function serveLookups(
   for (const route of routesOf(lookups))
     app.get(route.path, ({ url, headers }, reply) => {
       const refusal = guard(headers);
-      if (refusal) return refuse(reply, refusal.status, refusal.error);
-      if (!lookups.isReady && !route.early) return refuse(reply.header('retry-after', 1), 503, NOT_READY);
-      return route.answer(url);
+      if (refusal) refuse(reply, refusal.status, refusal.error);
+      else if (lookups.isReady || route.early) return route.answer(url);
+      else refuse(reply.header('retry-after', 1), 503, NOT_READY);
+      return undefined;
     });
   for (const path of ['/healthz', '/livez']) app.get(path, () => 'ok\n');
   app.get('/readyz', (_, reply) => (lookups.isReady ? 'ok\n' : void reply.code(503).send(`${NOT_READY}\n`)));
@@ -87,7 +88,7 @@ export async function serveLookups(
   };
 }
 
-function refuse(reply: FastifyReply, status: number, error: string): undefined {
+function refuse(reply: FastifyReply, status: number, error: string): void {
   if (status === 401) reply.header('www-authenticate', 'Bearer');
   reply.code(status).send({ error });
 }

@@ -1,4 +1,6 @@
 import { retractionOf } from '../../pipeline/codecs/results.js';
+import type { IdList } from '../../pipeline/similarity/ids/id-list.js';
+import { grown } from '../../pipeline/similarity/sets/grow.js';
 import { idPrecedes } from '../../pipeline/similarity/ids/id-order.js';
 import type { ListPool } from '../../pipeline/similarity/sets/list-pool.js';
 import type { ByteReader } from '../../schemas/codecs/avro-bytes.js';
@@ -7,6 +9,11 @@ import { ResultTable } from './result-table.js';
 
 /** For a result that comes row by row. A node's rows are ordered by the neighbour's number, and ranked on lookup. */
 export class PairTable extends ResultTable {
+  /** Of the last lookup's candidates: their rows, their numbers and their scores. */
+  private places = new Int32Array(0);
+  private neighbors = new Int32Array(0);
+  private keys = new Float64Array(0);
+
   constructor(private readonly directed: boolean) {
     super(1 / 8);
   }
@@ -32,28 +39,23 @@ export class PairTable extends ResultTable {
     const { ids, rows, mirrors, scores } = this;
     const node = ids.findText(id);
     if (node < 0) return [];
-    const best: { row: number; neighbor: number }[] = [];
-    let least = -Infinity;
-    const rank = () => {
-      best.sort(
-        (a, b) => scores[b.row] - scores[a.row] || (idPrecedes(ids, a.neighbor, b.neighbor) ? -1 : 1),
-      );
-      if (best.length <= limit) return;
-      best.length = limit;
-      least = scores[best[limit - 1].row];
-    };
-    // A node may have millions of rows, so only twice the limit are ever sorted.
-    const offer = (row: number, neighbor: number) => {
-      if (scores[row] >= least && best.push({ row, neighbor }) > 2 * limit) rank();
-    };
-    for (let row = rows.starts[node], end = row + rows.lengths[node]; row < end; row++)
-      offer(row, rows.cells[2 * row]);
-    for (let at = mirrors.starts[node], end = at + mirrors.lengths[node]; at < end; at++) {
-      const holder = mirrors.cells[at];
-      offer(rows.starts[holder] + placeOf(rows, 2, holder, node), holder);
+    const [own, mirrored] = [rows.lengths[node], mirrors.lengths[node]];
+    const places = (this.places = grown(this.places, own + mirrored));
+    const neighbors = (this.neighbors = grown(this.neighbors, own + mirrored));
+    for (let at = 0; at < own; at++) {
+      places[at] = rows.starts[node] + at;
+      neighbors[at] = rows.cells[2 * places[at]];
     }
-    rank();
-    return best.map(({ row, neighbor }) => this.read(row, neighbor));
+    rows.prefetch(mirrors.cells, mirrors.starts[node], mirrors.starts[node] + mirrored, 4);
+    for (let at = 0; at < mirrored; at++) {
+      const holder = (neighbors[own + at] = mirrors.cells[mirrors.starts[node] + at]);
+      places[own + at] = rows.starts[holder] + placeOf(rows, 2, holder, node);
+    }
+    const keys = (this.keys = grown(this.keys, own + mirrored));
+    for (let at = 0; at < own + mirrored; at++) keys[at] = scores[places[at]];
+    return bestOf(own + mirrored, limit, keys, neighbors, ids).map((at) =>
+      this.read(places[at], neighbors[at]),
+    );
   }
 
   private upsert(node: number, neighbor: number, score: number, overlap: number): void {
@@ -78,6 +80,33 @@ export class PairTable extends ResultTable {
     const { cells, starts, lengths } = this.rows;
     return place < lengths[node] && cells[2 * (starts[node] + place)] === neighbor;
   }
+}
+
+/** Up to this limit, inserting into a short list is quicker than a sort. */
+const SHORT_LIMIT = 256;
+
+/** The indexes of the best candidates, in order. */
+function bestOf(
+  count: number,
+  limit: number,
+  scores: Float64Array,
+  nodes: Int32Array,
+  ids: IdList,
+): number[] {
+  const precedes = (a: number, b: number) =>
+    scores[a] === scores[b] ? idPrecedes(ids, nodes[a], nodes[b]) : scores[a] > scores[b];
+  if (Math.min(count, limit) > SHORT_LIMIT)
+    return Array.from({ length: count }, (_, at) => at)
+      .sort((a, b) => (precedes(a, b) ? -1 : 1))
+      .slice(0, limit);
+  const best: number[] = [];
+  for (let next = 0; next < count; next++) {
+    if (best.length === limit && !precedes(next, best[limit - 1])) continue;
+    let at = Math.min(best.length, limit - 1);
+    for (; at > 0 && precedes(next, best[at - 1]); at--) best[at] = best[at - 1];
+    best[at] = next;
+  }
+  return best;
 }
 
 /** How many of a list's items have a first cell below the value. */

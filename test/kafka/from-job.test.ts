@@ -124,7 +124,16 @@ describeOnKafka('a job made from another', () => {
     await dead.send([
       { topic: old.names.topic('edits'), partition: 0, records: recordsOf(['never committed']) },
     ]);
-    await fresh.succeed(['init', '--from-job', old.name, '--partitions', 1]);
+    const init = ['init', '--from-job', old.name, '--partitions', 1];
+
+    // An init that is killed makes no job, and what it had written never shows.
+    const killed = fresh.background(init);
+    await eventually(() => existingTopics(connect(), [fresh.names.topic('edits')])).toHaveLength(1);
+    killed.child.kill('SIGKILL');
+    const halfDone = await Transactions.fence(connect(), fresh.names.transactionalId('init', 0));
+    await halfDone.send([{ topic: fresh.names.topic('edits'), partition: 0, records: recordsOf(['half']) }]);
+    expect((await fresh.attempt(['status'])).stderr).toContain('there is no job');
+    await fresh.succeed(init);
     fresh.worker();
     await old.send([add('too old', '09')]);
     expect(await graphOf(fresh)).toEqual(

@@ -18,7 +18,10 @@ export async function exportResult(flags: unknown): Promise<void> {
   const settings = parseOptions(exportOptions, flags);
   const messages = new Messages(settings);
   const onWarning = (warning: string) => messages.warn(warning);
-  if (settings.graph) return messages.note(await exportGraph({ ...settings, onWarning }, messages));
+  if (settings.graph) {
+    messages.note(await exportGraph({ ...settings, onWarning }, messages));
+    return;
+  }
   const summary = await withResultOutput({ ...settings, onWarning }, [], (writer) =>
     withJob(settings, async (job) => {
       let rows = 0;

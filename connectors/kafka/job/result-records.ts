@@ -21,8 +21,10 @@ export function applyRecord(
   table: ResultTable,
   { key, value }: FetchedRecord,
 ): void {
-  if (value === null) return table.delete(String(key));
-  if (definition.registry) return table.put(new ByteReader(bodyOf(value)));
-  resultCodecOf(output).check(value);
-  table.put(new ByteReader(value, HEADER_BYTES));
+  if (value === null) table.delete(String(key));
+  else if (definition.registry) table.put(new ByteReader(bodyOf(value)));
+  else {
+    resultCodecOf(output).check(value);
+    table.put(new ByteReader(value, HEADER_BYTES));
+  }
 }

@@ -42,6 +42,24 @@ it.each([true, false])('ranks rows as a plain list does, through churn (directed
   expect(table.ids.count).toBeLessThan(5000);
 });
 
+it('ranks a long list as it does a short one', () => {
+  const [random, table] = [seeded(3), new PairTable(false)];
+  const list = Array.from({ length: 600 }, (_, at) => ({
+    neighbor: `n${at}`,
+    score: 1 + random.below(9),
+    overlap: at,
+  }));
+  for (const [at, row] of list.entries())
+    table.apply({
+      op: 'upsert',
+      ...row,
+      ...(at % 2 ? { node: 'hub' } : { node: row.neighbor, neighbor: 'hub' }),
+    });
+  list.sort((a, b) => b.score - a.score || (a.neighbor < b.neighbor ? -1 : 1));
+  for (const limit of [10, 400, Infinity])
+    expect(table.neighborsOf('hub', limit)).toEqual(list.slice(0, limit));
+});
+
 it('keeps whole lists in their order, through churn', () => {
   const [random, table, lists] = [seeded(2), new ListTable(), new Map()];
   for (let step = 0; step < STEPS; step++) {

@@ -8,7 +8,14 @@ export type { GroupMember } from './pipeline/similarity/groups.js';
 export type { JoinStats } from './pipeline/stats.js';
 export type { Edge } from './pipeline/similarity/sets/edge-batches.js';
 export type { JoinOptions, MatchOptions, WatchOptions } from './api/options.js';
-export type { Change, DimensionDeletion, Neighbor, Pair, ResultChange } from './schemas/records.js';
+export type {
+  Change,
+  DimensionDeletion,
+  Neighbor,
+  Pair,
+  ResultChange,
+  TextChange,
+} from './schemas/records.js';
 
 export { similarityJoin } from './api/similarity-join.js';
 export { EmbeddedRunner } from './pipeline/dataflow/embedded-runner.js';

@@ -14,7 +14,7 @@ export default defineConfig({
         test: {
           name: 'embedded',
           include: ['test/**/*.test.ts'],
-          exclude: [KAFKA, 'test/{set-ups,real}/**'],
+          exclude: [KAFKA, 'test/{set-ups,real,browser}/**'],
         },
       },
       // The broker starts only when one of these files runs.

@@ -44,13 +44,15 @@ export const matchOptions = z.strictObject({ ...joinOptions.shape, rounds: z._de
 
 export type MatchOptions = z.input<typeof matchOptions>;
 
-const refused = (reason: string) => z.optional(z.undefined({ error: `works only in join: ${reason}` }));
+/** An option that takes no value at all. Its type stays open, so that the options of `join` still pass for those of `watch`. */
+export const refused = (reason: string) =>
+  z.optional(z.custom(() => false, { error: reason, params: { isBare: true } }));
 
 /** What a result that follows its graph cannot do. */
 export const joinOnlyOptions = {
-  weighting: refused('each change would move every score'),
-  only: refused('ask the result for those nodes instead'),
-  groups: refused('one removed edge can split a group of any size'),
+  weighting: refused('works only in join: each change would move every score'),
+  only: refused('works only in join: ask the result for those nodes instead'),
+  groups: refused('works only in join: one removed edge can split a group of any size'),
 };
 
 export const watchOptions = z.strictObject({ ...graphOptions, ...liveOptions, ...joinOnlyOptions });

@@ -12,7 +12,7 @@ import { fiveStages } from '../pipeline/topology.js';
 import { parseChange } from '../schemas/changes.js';
 import { inputOptions } from '../schemas/options/files.js';
 import { parseOptions } from '../schemas/options/validation.js';
-import type { Change, CheckedChange, DimensionDeletion, ResultChange } from '../schemas/records.js';
+import type { AnyChange, CheckedChange, ResultChange } from '../schemas/records.js';
 
 const similarityOptions = z.strictObject({
   ...searchOptions.shape,
@@ -37,7 +37,7 @@ export function similarityJoin(options: z.input<typeof similarityOptions> = {}) 
     name: 'check',
     open: () => ({ process: (changes) => [changes.map((change) => parseChange(change, rules))] }),
   };
-  return <F extends Flow<Change | DimensionDeletion>>(changes: Stream<F>): Stream<Flow<ResultChange>> =>
+  return <F extends Flow<AnyChange>>(changes: Stream<F>): Stream<Flow<ResultChange>> =>
     (changes as Stream<Flow>)
       .apply(check)
       .apply(route('route', config))

@@ -18,14 +18,7 @@ import { parseChange, type ChangeRules } from '../schemas/changes.js';
 import { InputError, OptionError } from '../schemas/errors.js';
 import { idFault } from '../schemas/ids.js';
 import { parseOptions } from '../schemas/options/validation.js';
-import type {
-  Change,
-  CheckedChange,
-  DimensionDeletion,
-  Neighbor,
-  Pair,
-  ResultChange,
-} from '../schemas/records.js';
+import type { AnyChange, CheckedChange, Neighbor, Pair, ResultChange } from '../schemas/records.js';
 import { openGraph, type FileReport, type GraphSource } from './graph-source.js';
 import { watchOptions, type WatchOptions, type WatchSettings } from './options.js';
 
@@ -35,7 +28,7 @@ export interface Watcher {
    * Applies one change or many, and returns the changes to the result, to be taken in order.
    * If any change is bad it throws an InputError, and applies none.
    */
-  apply(changes: Change | DimensionDeletion | Iterable<Change | DimensionDeletion>): ResultChange[];
+  apply(changes: AnyChange | Iterable<AnyChange>): ResultChange[];
   /** A node's neighbours now, best first: its top k, or all that meet the threshold. */
   neighbors(node: string): Neighbor[];
   /**
@@ -133,7 +126,7 @@ function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof value === 'object' && value !== null && Symbol.iterator in value;
 }
 
-function parseChanges(changes: unknown, rules: ChangeRules): CheckedChange[] {
+export function parseChanges(changes: unknown, rules: ChangeRules): CheckedChange[] {
   if (!isIterable(changes)) return [parseChange(changes, rules)];
   return Array.from(changes, (change, index) => {
     try {

@@ -25,9 +25,19 @@ export type Change = Timed<unknown> & {
         readonly dimensions: readonly string[];
         readonly weights?: readonly number[];
       }
-    | { readonly op: 'set'; readonly node: string; readonly text: string }
     | { readonly op: 'delete'; readonly node: string }
   );
+
+/** Under `tokens`: replaces a node's set by the tokens of a text. */
+export interface TextChange extends Timed<unknown> {
+  readonly op: 'set';
+  readonly node: string;
+  readonly text: string;
+  readonly side?: Side;
+}
+
+/** Whatever a client may send. */
+export type AnyChange = Change | TextChange | DimensionDeletion;
 
 /** Removes a dimension from every node. */
 export interface DimensionDeletion<Time = unknown> extends Timed<Time> {
@@ -100,6 +110,17 @@ export interface PartialList {
 /** A row of the result. */
 export interface Pair extends Neighbor {
   readonly node: string;
+}
+
+/** An edge of a job's graph. Under a window it has a time, in Unix milliseconds. */
+export interface GraphEdge {
+  readonly node: string;
+  readonly dimension: string;
+  readonly time?: number;
+  /** In a weighted job. */
+  readonly weight?: number;
+  /** In a two-sided job. */
+  readonly side?: Side;
 }
 
 /** A change to the result. */

@@ -38,7 +38,7 @@ export async function readJoinedSets(
 /** All that a command reads, and so may not overwrite. */
 export function inputsOf(
   files: readonly string[],
-  { against, only }: Pick<JoinSettings, 'against' | 'only'>,
+  { against, only }: { against?: unknown; only?: unknown },
 ): string[] {
   return [...files, against, only].filter((path) => typeof path === 'string');
 }

@@ -1,23 +1,13 @@
 /** The options of the `kafka` commands. */
 import * as z from 'zod/mini';
-import { joinOnlyOptions, rounds } from '../../api/options.js';
-import { filterOptions, liveOptions, queryOptions, strategyOptions } from '../../pipeline/options.js';
-import { STAGE_NAMES } from '../../pipeline/stages/names.js';
-import { MAX_PARTITIONS } from '../../schemas/limits.js';
-import { jobOptions, layoutOptions, workerOptions } from '../../schemas/options/cluster.js';
+import { definitionOptions, stageList } from '../../api/kafka/options.js';
+import { jobOptions, workerOptions } from '../../schemas/options/cluster.js';
 import { inputOptions, outputOptions } from '../../schemas/options/files.js';
 import { registryOptions } from '../../schemas/options/security.js';
-import { sourceOptions } from '../../schemas/options/source.js';
-import {
-  filePath,
-  flag,
-  list,
-  nonEmptyText,
-  numberThat,
-  oneOf,
-  wholeNumber,
-} from '../../schemas/options/validation.js';
+import { serverOptions } from '../../schemas/options/server.js';
+import { flag, nonEmptyText, numberThat, oneOf, wholeNumber } from '../../schemas/options/validation.js';
 import { split } from './planner.js';
+import { rounds } from '../../api/options.js';
 
 const quiet = z._default(flag(), false);
 const timeout = z.optional(
@@ -25,39 +15,28 @@ const timeout = z.optional(
 );
 
 export const initOptions = z.strictObject({
-  ...jobOptions,
-  ...queryOptions,
-  ...strategyOptions,
-  ...filterOptions,
-  ...liveOptions,
-  ...joinOnlyOptions,
-  against: z.optional(
-    z.undefined({ error: 'is for files: make the job with --two-sided, and load with --side against' }),
-  ),
-  /** A graph like the job's, to plan from. The input options say how to read it. */
-  sample: z.optional(filePath),
-  ...inputOptions,
+  ...definitionOptions,
   rounds: z.optional(rounds),
   split: z.optional(split),
-  ...layoutOptions,
-  /** Of the changes topic. With one, all changes have one order, however clients key them. */
-  inputPartitions: z._default(wholeNumber(1, MAX_PARTITIONS), 1),
   printTopics: z._default(flag(), false),
-  ...sourceOptions,
-  ...registryOptions,
   quiet,
 });
 
-const STAGES = `must be one or more of ${STAGE_NAMES.join(', ')}`;
-
 export const runOptions = z.strictObject({
   ...jobOptions,
-  stage: z._default(z.pipe(list(STAGES), z.array(z.enum(STAGE_NAMES, { error: STAGES }))), [...STAGE_NAMES]),
+  stage: stageList,
   ...workerOptions,
   probeHost: z._default(nonEmptyText(), '127.0.0.1'),
   /** 0 is any free port, so that several workers can share a machine. */
   probePort: z._default(wholeNumber(0, 65535), 0),
   ...registryOptions,
+  quiet,
+});
+
+export const serveOptions = z.strictObject({
+  ...jobOptions,
+  ...serverOptions,
+  logLevel: workerOptions.logLevel,
   quiet,
 });
 
@@ -74,6 +53,7 @@ export const exportOptions = z.strictObject({
   ...jobOptions,
   ...outputOptions,
   count: z._default(flag(), false),
+  graph: z._default(flag(), false),
   quiet,
 });
 export const statusOptions = z.strictObject({ ...jobOptions, json: z._default(flag(), false), quiet });
@@ -83,7 +63,11 @@ export const matchOptions = z.strictObject({
   json: z._default(flag(), false),
   quiet,
 });
-export const deleteOptions = z.strictObject({ ...jobOptions, yes: z._default(flag(), false), quiet });
+export const deleteOptions = z.strictObject({
+  ...jobOptions,
+  yes: z._default(flag(), false),
+  keepChanges: z._default(flag(), false),
+  quiet,
+});
 
-export type InitOptions = z.output<typeof initOptions>;
 export type RunOptions = z.output<typeof runOptions>;

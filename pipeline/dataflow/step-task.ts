@@ -51,6 +51,10 @@ export class StepTask {
     return [...this.stores.values()].reduce((sum, { items = 0 }) => sum + items, 0);
   }
 
+  get bytes(): number {
+    return [...this.stores.values()].reduce((sum, { bytes = 0 }) => sum + bytes, 0);
+  }
+
   /** When the next timer is due, or Infinity. */
   get nextTimer(): number {
     return this.timers.reduce((earliest, { next }) => Math.min(earliest, next), Infinity);
@@ -93,7 +97,7 @@ export class StepTask {
       register,
       setAside: (letter) => host.setAside?.(letter),
       store<Value>(options: StoreOptions<Value> = {}) {
-        const store = new MapStore<Value>();
+        const store = new MapStore(options.codec);
         store.save = register(store, options);
         return store;
       },

@@ -17,6 +17,7 @@ const isAddress = (text: string) => addressOf(text).port >= 1 && addressOf(text)
 const PREFIX = { error: 'must be 1 to 60 letters, digits, dots, - or _' };
 // Without a dot, no job's topics or groups can spell another's.
 const JOB = { error: 'must be 1 to 100 letters, digits, - or _' };
+export const jobName = z.string(JOB).check(z.regex(/^[\w-]{1,100}$/, JOB));
 
 /** How to reach the cluster. */
 const clientOptions = {
@@ -33,7 +34,7 @@ const clientOptions = {
 /** What every command takes. */
 export const jobOptions = {
   ...clientOptions,
-  job: z._default(z.string(JOB).check(z.regex(/^[\w-]{1,100}$/, JOB)), 'default'),
+  job: z._default(jobName, 'default'),
   /** What the names of the job's topics, groups and transactional ids begin with, before a dot. */
   prefix: z.optional(z.string(PREFIX).check(z.regex(/^[\w.-]{1,60}$/, PREFIX))),
 };

@@ -55,7 +55,7 @@ export function parseOptions<Schema extends z.ZodMiniType>(
   const given = (options as Record<string, unknown>)[option];
   const shown = typeof given === 'string' ? JSON.stringify(given) : String(given);
   // An option that takes no value at all is refused whatever came.
-  const isBare = given === undefined || (issue.code === 'invalid_type' && issue.expected === 'undefined');
+  const isBare = given === undefined || (issue.code === 'custom' && issue.params?.isBare === true);
   throw new OptionError(option, isBare ? issue.message : `${issue.message}, not ${shown}`);
 }
 

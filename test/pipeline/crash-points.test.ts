@@ -2,7 +2,6 @@ import { outputOf } from '../../pipeline/topology.js';
 import { expect, it } from 'vitest';
 import { changes } from '../../pipeline/channels.js';
 import { idText } from '../../pipeline/similarity/ids/id-list.js';
-import { MEASURE_NAMES } from '../../pipeline/similarity/query.js';
 import { topology } from '../../pipeline/topology.js';
 import { bruteForce, canonical, TimedGraph } from '../support/brute-force.js';
 import { seeded } from '../support/random.js';
@@ -32,7 +31,7 @@ function committedGraph(simulation) {
 function runJob(seed, seen) {
   const random = seeded(seed);
   const query = {
-    measure: random.pick(MEASURE_NAMES),
+    measure: random.pick(['cosine', 'dice', 'jaccard']),
     ...random.pick([{ threshold: '0.4' }, { topK: 2 }, { topK: 1, threshold: '0.3' }]),
   };
   const plan = planOf(query, { seed, filter: seed % 5 === 0 ? random.pick(FILTERS) : undefined });

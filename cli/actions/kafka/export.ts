@@ -1,9 +1,14 @@
-import { withResultOutput } from '../../../connectors/files/write-result.js';
+import { withOutput } from '../../../connectors/files/output.js';
+import { writeEdges } from '../../../connectors/files/write-edges.js';
+import { withResultOutput, type ResultOptions } from '../../../connectors/files/write-result.js';
 import { KafkaFailure } from '../../../connectors/kafka/client/failure.js';
+import { configOf } from '../../../connectors/kafka/job/definition.js';
+import { readEdges } from '../../../connectors/kafka/job/graph.js';
 import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
 import { readResult } from '../../../connectors/kafka/job/result.js';
 import { statusOf } from '../../../connectors/kafka/runner/deployment/status.js';
 import { counted } from '../../../connectors/wording.js';
+import type { JobOptions } from '../../../schemas/options/cluster.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { exportOptions } from '../../options/kafka.js';
 import { describePlan } from '../../output/describe-plan.js';
@@ -13,6 +18,10 @@ export async function exportResult(flags: unknown): Promise<void> {
   const settings = parseOptions(exportOptions, flags);
   const messages = new Messages(settings);
   const onWarning = (warning: string) => messages.warn(warning);
+  if (settings.graph) {
+    messages.note(await exportGraph({ ...settings, onWarning }, messages));
+    return;
+  }
   const summary = await withResultOutput({ ...settings, onWarning }, [], (writer) =>
     withJob(settings, async (job) => {
       await warnIfBehind(job, messages);
@@ -28,15 +37,41 @@ export async function exportResult(flags: unknown): Promise<void> {
   messages.note(summary);
 }
 
+function exportGraph(settings: JobOptions & ResultOptions, messages: Messages): Promise<string> {
+  return withOutput(settings, [], (sink) =>
+    withJob(settings, async (job) => {
+      await warnIfBehind(job, messages, 'graph');
+      const { weighted, twoSided } = job.definition.plan.query;
+      const more = [...(weighted ? (['weight'] as const) : []), ...(twoSided ? (['side'] as const) : [])];
+      const times = configOf(job.definition).window === undefined ? [] : (['time'] as const);
+      const edges = await writeEdges(
+        readEdges(job),
+        ['node', 'dimension', ...times, ...more],
+        sink,
+        settings,
+      );
+      return counted(edges, 'edge');
+    }),
+  );
+}
+
 /** Rows that are behind would pass for current. It looks before they are read, since the job may catch up meanwhile. */
-async function warnIfBehind(job: Job, messages: Messages): Promise<void> {
+async function warnIfBehind(
+  job: Job,
+  messages: Messages,
+  what: 'result' | 'graph' = 'result',
+): Promise<void> {
   try {
-    const behind = (await statusOf(job)).filter(({ lag }) => lag > 0);
+    // The graph has all that was routed.
+    const steps = job.steps
+      .filter((step) => what === 'result' || job.readsInput(step))
+      .map(({ name }) => name);
+    const behind = (await statusOf(job)).filter(({ stage, lag }) => steps.includes(stage) && lag > 0);
     const stalled = behind.find(({ workers }) => workers === 0);
-    if (stalled) messages.warn(`the result is out of date: ${stalled.stage} is behind, and has no worker`);
+    if (stalled) messages.warn(`the ${what} is out of date: ${stalled.stage} is behind, and has no worker`);
     else if (behind.length > 0)
       messages.warn(
-        `the result is behind: ${behind[0].stage} has ${counted(behind[0].lag, 'offset')} to go; run kafka wait first`,
+        `the ${what} is behind: ${behind[0].stage} has ${counted(behind[0].lag, 'offset')} to go; run kafka wait first`,
       );
   } catch (error) {
     // The rows are complete, and their reader may have no right to the job's groups.

@@ -1,18 +1,14 @@
+import { loadOptionsFor, onSide, type LoadOptions } from '../../../api/kafka/load-options.js';
 import { readChanges } from '../../../connectors/files/read-changes.js';
-import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
+import { withJob } from '../../../connectors/kafka/job/job.js';
 import { Loader } from '../../../connectors/kafka/job/loader.js';
 import { counted } from '../../../connectors/wording.js';
-import type { LiveOptions } from '../../../pipeline/options.js';
-import { markedIds } from '../../../pipeline/similarity/sides.js';
 import { InputError, OptionError } from '../../../schemas/errors.js';
-import { SIDE_MARKS, type Side } from '../../../schemas/ids.js';
 import { givenInputOptions, type InputOptions } from '../../../schemas/options/files.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { loadOptions } from '../../options/kafka.js';
 import { Messages } from '../../output/messages.js';
 import { readSets } from '../read-sets.js';
-
-type LoadOptions = InputOptions & LiveOptions & { readonly side?: Side };
 
 export async function load(files: readonly string[], flags: unknown): Promise<void> {
   const settings = parseOptions(loadOptions, flags);
@@ -20,40 +16,15 @@ export async function load(files: readonly string[], flags: unknown): Promise<vo
   const messages = new Messages(settings);
   const send = settings.changes ? sendChanges : sendGraph;
   try {
-    const sent = await withJob(settings, async (job) =>
-      send(await Loader.open(job), files, asTheJobReads(withTimes(settings, job), job), messages),
+    const sent = await withJob(
+      settings,
+      async (job) => send(await Loader.open(job), files, loadOptionsFor(settings, job), messages),
+      { orRetired: true },
     );
     messages.note(`Sent ${sent} to job "${settings.job}"`);
   } finally {
     messages.endProgress();
   }
-}
-
-/** Without a column of times, edges take the time at which they are sent. */
-function withTimes(options: LoadOptions, { definition, names }: Job): LoadOptions {
-  const stored = definition.options as Pick<InputOptions, 'timeColumn'> & LiveOptions;
-  const timeColumn = options.timeColumn ?? stored.timeColumn;
-  if (timeColumn === undefined) return options;
-  if (stored.window === undefined)
-    throw new OptionError('timeColumn', `needs a window, and job "${names.job}" has none`);
-  return { ...options, timeColumn, window: stored.window };
-}
-
-/** The job's tokens and column of weights hold for every file, and a side needs two of them. */
-function asTheJobReads(options: LoadOptions, { definition, names }: Job): LoadOptions {
-  const stored = definition.options as Pick<InputOptions, 'tokens' | 'weightColumn'>;
-  const { weighted, twoSided } = definition.plan.query;
-  const { tokens = stored.tokens, weightColumn = stored.weightColumn, side } = options;
-  if (tokens !== stored.tokens)
-    throw new OptionError(
-      'tokens',
-      `is fixed by init, and job "${names.job}" has ${stored.tokens ?? 'none'}`,
-    );
-  if (weightColumn !== undefined && !weighted)
-    throw new OptionError('weightColumn', `needs a weighted job, and "${names.job}" is not`);
-  if (side !== undefined && !twoSided)
-    throw new OptionError('side', `needs a two-sided job, and "${names.job}" is not`);
-  return { ...options, tokens, weightColumn, side: twoSided ? (side ?? 'first') : undefined };
 }
 
 /** Ignoring one, such as --undirected, would load something else than was meant. */
@@ -72,8 +43,7 @@ async function sendGraph(
   messages: Messages,
 ): Promise<string> {
   const sets = await readSets(files, options, messages);
-  const nodeIds = options.side ? markedIds(sets.nodeIds, SIDE_MARKS[options.side]) : sets.nodeIds;
-  await loader.addSets({ ...sets, nodeIds }, (done) => messages.longProgress('sending', done));
+  await loader.addSets(onSide(sets, options), (done) => messages.longProgress('sending', done));
   return `${counted(sets.members.length, 'edge')} of ${counted(sets.nodeIds.count, 'node')}`;
 }
 

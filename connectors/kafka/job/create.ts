@@ -10,6 +10,7 @@ import {
 } from '../runner/deployment/definition-topic.js';
 import type { JobNames } from '../runner/deployment/names.js';
 import { definitionOf, storedFormOf, type Definition } from './definition.js';
+import { deployFrom, lineageOf } from './from-job.js';
 import { Job } from './job.js';
 import { registerSchemas } from './registration.js';
 import { checkedSource } from './source-topic.js';
@@ -21,11 +22,13 @@ export async function createJob(
   wanted: Omit<Definition, 'format' | 'id' | 'registry'>,
   {
     registry,
+    from,
     warn = () => {},
     ...topicOptions
-  }: TopicOptions & { registry?: SchemaRegistry; warn?: Warn } = {},
+  }: TopicOptions & { registry?: SchemaRegistry; warn?: Warn; from?: Job } = {},
 ): Promise<{ job: Job; created: boolean }> {
   let definition: Definition = { format: FORMAT, id: randomUUID(), keyHash: 'murmur2', ...wanted };
+  if (from) definition.follows = lineageOf(from, names.job);
   let standing = await readStoredDefinition(connection, names);
   if (standing === undefined) {
     if (wanted.source) definition.source = await checkedSource(connection, names, wanted.source, warn);
@@ -35,7 +38,10 @@ export async function createJob(
         ...definition,
         registry: { url: registry.url, framing: await registerSchemas(job, registry) },
       };
-    standing = await deploy(job, storedFormOf(definition), topicOptions, warn);
+    const stored = storedFormOf(definition);
+    standing = await (from
+      ? deployFrom(from, job, stored, topicOptions, warn)
+      : deploy(job, stored, topicOptions, warn));
   }
   return {
     job: new Job(names, definitionOf(standing, names), connection),

@@ -4,10 +4,11 @@
  */
 import * as z from 'zod/mini';
 import { InputError } from '../../../../schemas/errors.js';
-import { createTopics, existingTopics } from '../../client/admin.js';
+import { createTopics, existingTopics, type TopicSpec } from '../../client/admin.js';
 import type { Connection } from '../../client/connection.js';
 import { isFailure } from '../../client/failure.js';
-import { readCommitted } from '../../client/fetch.js';
+import { readCommitted, readRange } from '../../client/fetch.js';
+import { offsetAt } from '../../client/offsets.js';
 import { Producer } from '../../client/producer.js';
 import type { Shipment } from '../../client/records.js';
 import type { TopicConfig } from '../../client/topic-config.js';
@@ -80,6 +81,8 @@ export function shipmentOfDefinition(names: JobNames, definition: StoredDefiniti
 }
 
 export interface TopicOptions {
+  /** Then only committed records show that a topic is an earlier job's. */
+  readonly mayHoldAborted?: boolean;
   readonly replicationFactor?: number;
   readonly topicConfig?: TopicConfig;
 }
@@ -91,9 +94,22 @@ export interface TopicOptions {
 export async function deploy(
   deployment: Deployment,
   definition: StoredDefinition,
-  { replicationFactor, topicConfig }: TopicOptions,
-  warn: Warn = () => {},
+  options: TopicOptions,
+  warn?: Warn,
 ): Promise<StoredDefinition> {
+  const { connection, names } = deployment;
+  const rival = await prepareTopics(deployment, options, warn);
+  if (rival) return rival;
+  await writeDefinition(connection, names, definition);
+  return (await readStoredDefinition(connection, names)) ?? definition;
+}
+
+/** Creates and checks the topics. Returns a rival's definition, if it finds that one has been quicker. */
+export async function prepareTopics(
+  deployment: Deployment,
+  { replicationFactor, topicConfig, mayHoldAborted }: TopicOptions,
+  warn: Warn = () => {},
+): Promise<StoredDefinition | undefined> {
   const { connection, names } = deployment;
   // Nobody has yet chosen a retention for this job's input: what it has is the cluster's default.
   const topics = withSettings(
@@ -110,10 +126,24 @@ export async function deploy(
     if (spec.isInput || !found.includes(spec.topic) || !(await isPast(connection, spec, 'end'))) continue;
     const rival = await readStoredDefinition(connection, names);
     if (rival) return rival;
+    if (mayHoldAborted && !(await hasCommitted(connection, spec))) continue;
     throw new InputError(`the topic ${spec.topic} has records of an earlier job: kafka delete clears it`);
   }
-  await writeDefinition(connection, names, definition);
-  return (await readStoredDefinition(connection, names)) ?? definition;
+  return undefined;
+}
+
+async function hasCommitted(connection: Connection, { topic, partitions }: TopicSpec): Promise<boolean> {
+  for (let partition = 0; partition < partitions; partition++) {
+    const source = { topic, partition };
+    const [start, end] = [
+      await offsetAt(connection, source, 'start'),
+      await offsetAt(connection, source, 'stable'),
+    ];
+    if (start > 0) return true;
+    for await (const { records } of readRange(connection, source, start, end))
+      if (records.length > 0) return true;
+  }
+  return false;
 }
 
 /** A worker must not go on with a deleted job, least of all in the topics of a new job of that name. */
@@ -123,6 +153,7 @@ export async function checkJobStands(
 ): Promise<StoredDefinition> {
   const standing = await readStoredDefinition(connection, names);
   if (standing?.id !== layout.id) throw new Error(`job "${names.job}" has been deleted`);
+  if (standing.retired) throw new Error(`job "${names.job}" has been retired`);
   return standing;
 }
 

@@ -4,9 +4,9 @@ export class JobNames {
 
   constructor(
     readonly job: string,
-    prefix = 'lsf-join',
+    private readonly namespace = 'lsf-join',
   ) {
-    this.prefix = `${prefix}.${job}.`;
+    this.prefix = `${namespace}.${job}.`;
   }
 
   get definition(): string {
@@ -35,5 +35,10 @@ export class JobNames {
 
   transactionalId(step: string, partition: number): string {
     return `${this.prefix}${step}.${partition}`;
+  }
+
+  /** Of another job under the same prefix. */
+  sibling(job: string): JobNames {
+    return new JobNames(job, this.namespace);
   }
 }

@@ -6,11 +6,15 @@ import type { Deployment } from './deployment.js';
 import { endsOf } from './drain.js';
 import { keyOfTask, Positions } from './positions.js';
 import { troublesSince, type Trouble } from './troubles.js';
+import type { Vitals } from '../task/checkpoint.js';
+import { secondsBehindAt } from './seconds-behind.js';
 
-export interface PartitionStatus {
+export interface PartitionStatus extends Partial<Vitals> {
   readonly partition: number;
   /** In offsets. One may hold many entries, or only a transaction's marker. */
   readonly lag: number;
+  /** The age of the oldest change that waits for it. */
+  readonly secondsBehind: number;
   /** How many keys its state has. */
   readonly keys: number;
   readonly totals: Counts;
@@ -21,6 +25,7 @@ export interface PartitionStatus {
 export interface StepStatus {
   readonly stage: string;
   readonly workers: number;
+  readonly secondsBehind: number;
   readonly lag: number;
   readonly totals: Counts;
   readonly partitions: readonly PartitionStatus[];
@@ -49,13 +54,17 @@ async function stepStatus(job: Deployment, step: Step, positions: Positions): Pr
   for (const [partition, committed] of standings.entries()) {
     const ends = await endsOf(job, tasks[partition]);
     const lag = committed.reduce((sum, { offset }, index) => sum + Math.max(ends[index] - offset, 0), 0);
-    const [{ keys, totals, at = 0 }] = committed;
+    const [{ keys, totals, vitals, offset, at = 0 }] = committed;
+    const place = { ...tasks[partition][0], offset, metadata: '' };
+    const secondsBehind = lag > 0 ? await secondsBehindAt(job.connection, place, job.readsInput(step)) : 0;
     if (lag > 0) troubles ??= await troublesSince(job, Math.min(...standings.map(([{ at = 0 }]) => at)));
     const trouble = lag > 0 ? troubles?.get(keyOfTask({ step: step.name, partition })) : undefined;
     partitions.push({
       partition,
       lag,
+      secondsBehind,
       keys,
+      ...vitals,
       totals,
       ...(trouble && trouble.at >= at && { trouble: trouble.reason }),
     });
@@ -64,6 +73,7 @@ async function stepStatus(job: Deployment, step: Step, positions: Positions): Pr
     stage: step.name,
     workers: await memberCount(job.connection, group),
     lag: partitions.reduce((sum, { lag }) => sum + lag, 0),
+    secondsBehind: Math.max(0, ...partitions.map(({ secondsBehind }) => secondsBehind)),
     totals: sumOfTotals(partitions),
     partitions,
   };

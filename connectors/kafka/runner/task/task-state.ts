@@ -7,6 +7,7 @@ import type { Step } from '../../../../pipeline/dataflow/pipeline.js';
 import type { Counts, Monitor } from '../../../../pipeline/dataflow/stage.js';
 import { StepTask, type OutputBatch } from '../../../../pipeline/dataflow/step-task.js';
 import type { TimeSlice } from '../../../../pipeline/dataflow/time-slice.js';
+import { memoryUse } from '../../../telemetry/memory.js';
 import type { Connection } from '../../client/connection.js';
 import type { Transactions } from '../../client/transactions.js';
 import type { Deployment } from '../deployment/deployment.js';
@@ -22,6 +23,7 @@ export class TaskState {
   counts: Counts = {};
   /** Told of a stage's long phases. */
   onProgress: Monitor['progress'] = () => {};
+  restarts = 0;
   private readonly setAside: DeadLetter[] = [];
   private readonly stages: StepTask;
   private readonly changelogs = new Map<string, Changelog>();
@@ -55,6 +57,10 @@ export class TaskState {
     return this.stages.size;
   }
 
+  get bytes(): number {
+    return this.stages.bytes;
+  }
+
   /** `onProgress` gets the share that is done. */
   async restore(
     connection: Connection,
@@ -82,11 +88,14 @@ export class TaskState {
     }
   }
 
-  checkpoint(transactions: Transactions): Pick<Checkpoint, 'keys' | 'items' | 'totals' | 'reached'> {
+  checkpoint(
+    transactions: Transactions,
+  ): Pick<Checkpoint, 'keys' | 'items' | 'totals' | 'reached' | 'vitals'> {
     const reached: Record<string, number> = {};
     for (const [store, { target, end }] of this.changelogs)
       reached[store] = Math.max(end, (transactions.lastBatchIn(target) ?? -1) + 1);
-    return { keys: this.keys, items: this.stages.items, totals: this.totals, reached };
+    const vitals = { stateBytes: this.bytes, memory: memoryUse('process'), restarts: this.restarts };
+    return { keys: this.keys, items: this.stages.items, totals: this.totals, reached, vitals };
   }
 
   /** Puts a batch's output and changed state into the outbox, yielding after each slice of work. */

@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest';
 import { LARGEST_PLACED } from '../../../../pipeline/similarity/filters/placement.js';
-import { MEASURE_NAMES } from '../../../../pipeline/similarity/query.js';
 import { applyChange, edgesOf, bruteForce, canonical, TimedGraph } from '../../../support/brute-force.js';
 import { seeded } from '../../../support/random.js';
 import {
@@ -21,7 +20,7 @@ const SHAPE = { nodes: 22, dimensions: 14, largestSet: 7, hot: 1, erasures: 0.02
 const CONFIGS = { rows: { listsAsRows: true }, lists: {} };
 
 function randomPlan(random, seed) {
-  const measure = random.pick(MEASURE_NAMES);
+  const measure = random.pick(['cosine', 'dice', 'jaccard']);
   const [threshold, topK] = [random.pick(['0.2', '0.4', '0.5', '1']), random.pick([1, 2, 4])];
   const query = random.pick([{ threshold }, { topK }, { topK }, { threshold, topK }]);
   return planOf({ measure, ...query }, { seed, filter: seed % 4 === 3 ? random.pick(FILTERS) : undefined });

@@ -22,12 +22,12 @@ import { openGraph, type FileReport, type GraphSource } from '../graph-source.js
 import { parseChanges } from '../watch.js';
 import { initJob } from './init.js';
 import { withTimes } from './load-options.js';
-import { definitionOptions, stageList } from './options.js';
+import { planningOptions, topicOptions, stageList } from './options.js';
 import { resultChanges } from './result-changes.js';
 
 const signal = z.instanceof(AbortSignal, { error: 'must be an AbortSignal' });
 
-const initOptions = z.strictObject(definitionOptions);
+const initOptions = z.strictObject({ ...planningOptions, ...topicOptions });
 const openOptions = z.strictObject(jobOptions);
 const loadOptions = z.strictObject(inputOptions);
 const runOptions = z.strictObject({ ...workerOptions, ...registryOptions, stages: stageList, signal });

@@ -9,8 +9,8 @@ import { registryOptions } from '../../schemas/options/security.js';
 import { sourceOptions } from '../../schemas/options/source.js';
 import { filePath, list, wholeNumber } from '../../schemas/options/validation.js';
 
-/** Of `init`. */
-export const definitionOptions = {
+/** Of `init`: what is asked. A job stores and shows its options in this order. */
+export const planningOptions = {
   ...jobOptions,
   ...queryOptions,
   ...strategyOptions,
@@ -19,6 +19,10 @@ export const definitionOptions = {
   /** A graph like the job's, to plan from. The input options say how to read it. */
   sample: z.optional(filePath),
   ...inputOptions,
+};
+
+/** Of `init`: where changes come from, and how they are spread. */
+export const topicOptions = {
   ...layoutOptions,
   /** Of the changes topic. With one, all changes have one order, however clients key them. */
   inputPartitions: z._default(wholeNumber(1, MAX_PARTITIONS), 1),
@@ -29,7 +33,7 @@ export const definitionOptions = {
 };
 
 /** Only the command makes matching jobs. */
-export type InitSettings = z.output<z.ZodMiniObject<typeof definitionOptions>> & {
+export type InitSettings = z.output<z.ZodMiniObject<typeof planningOptions & typeof topicOptions>> & {
   readonly rounds?: number;
   readonly split?: number;
 };

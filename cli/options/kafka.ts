@@ -1,6 +1,6 @@
 /** The options of the `kafka` commands. */
 import * as z from 'zod/mini';
-import { definitionOptions, stageList } from '../../api/kafka/options.js';
+import { planningOptions, topicOptions, stageList } from '../../api/kafka/options.js';
 import { jobOptions, workerOptions } from '../../schemas/options/cluster.js';
 import { inputOptions, outputOptions } from '../../schemas/options/files.js';
 import { registryOptions } from '../../schemas/options/security.js';
@@ -14,9 +14,10 @@ const timeout = z.optional(
 );
 
 export const initOptions = z.strictObject({
-  ...definitionOptions,
+  ...planningOptions,
   rounds: z.optional(rounds),
   split: z.optional(split),
+  ...topicOptions,
   quiet,
 });
 

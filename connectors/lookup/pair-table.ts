@@ -136,5 +136,5 @@ function closeGap(pool: ListPool, width: number, list: number, place: number): v
 function shift({ cells, payloads }: ListPool, width: number, to: number, start: number, end: number): void {
   if (start === end) return;
   cells.copyWithin(width * to, width * start, width * end);
-  payloads?.copyWithin(to, start, end);
+  for (const column of payloads) column.copyWithin(to, start, end);
 }

@@ -6,7 +6,7 @@ import type { TopicOptions } from './definition-topic.js';
 import type { Deployment } from './deployment.js';
 import { MESSAGE_BYTES, topicsOf } from './topics.js';
 
-interface Provisions {
+export interface Provisions {
   readonly topics: readonly {
     name: string;
     partitions: number;

@@ -72,7 +72,7 @@ function typesHold() {
     await (await KafkaJob.init({ topK: 3, fromJob: 'old' })).run({});
     const pairs: Pair[] = await join([['a', 'x']], { topK: 3, measure: 'jaccard' }).toArray();
     // @ts-expect-error no such measure
-    join('graph.csv', { measure: 'dice' });
+    join('graph.csv', { measure: 'hamming' });
     // @ts-expect-error a change needs its dimension
     (await watch([])).apply({ op: 'add', node: pairs[0].node });
     declare const words: Channel<string>;

@@ -51,7 +51,8 @@ export async function sendSteadily(job: Job, graph: DriftingGraph, rate: number,
 
   await setTimeout(300);
   const start = performance.now();
-  for (let [sent, probed, elapsed] = [0, 0, 0]; elapsed < seconds; await setTimeout(4)) {
+  for (let [sent, probed, elapsed] = [0, 0, 0]; elapsed < seconds;) {
+    if (elapsed > 0) await setTimeout(4);
     elapsed = Math.min((performance.now() - start) / 1000, seconds);
     const changes = graph.changes(Math.floor(elapsed * rate) - sent);
     sent += changes.length;

@@ -38,7 +38,10 @@ export class Messages {
 
   /** For work that is often left to run unwatched. Without a terminal it prints a line now and then. */
   longProgress(phase: string, done: number): void {
-    if (process.stderr.isTTY) return this.progress(phase, done);
+    if (process.stderr.isTTY) {
+      this.progress(phase, done);
+      return;
+    }
     const report = this.timeLeft.note(phase, done);
     if (report === undefined) return;
     const left =

@@ -22,7 +22,7 @@ export async function writeResultChanges(
     if (slice instanceof ColumnBatch) {
       if (text !== '') await sink.write(text);
       text = '';
-      for (const chunk of encoder.encodeBlock(slice.columns as RowBlock)) await sink.write(chunk);
+      for (const chunk of encoder.encodeBlock(slice.columns)) await sink.write(chunk);
     } else text += linesOf(slice);
     if (text.length < WRITE_LENGTH) continue;
     await sink.write(text);

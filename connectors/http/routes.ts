@@ -44,7 +44,7 @@ export function routesOf(lookups: Lookups): Route[] {
         if (nodes.size === 0 || nodes.size > LIMITS.nodes)
           throw new InputError(`node must be given 1 to ${LIMITS.nodes} times, not ${nodes.size}`);
         return bounded(
-          { recommendations: recommend(table, nodes, address.limit ?? LIMITS.rows + 1) },
+          { recommendations: recommend(table, nodes, address.limit ?? LIMITS.rows + 1, lookups.twoSided) },
           'recommendations',
         );
       },

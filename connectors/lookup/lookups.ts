@@ -21,6 +21,7 @@ export interface Overview {
 /** What a server answers from: a job's result topic, or a watch. */
 export interface Lookups {
   readonly table: ResultTable;
+  readonly twoSided?: boolean;
   /** Whether the table holds the result as it was at the start. It never turns false again. */
   readonly isReady: boolean;
   overview(): Promise<Overview> | Overview;

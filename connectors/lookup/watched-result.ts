@@ -6,6 +6,7 @@ import { PairTable } from './pair-table.js';
 
 /** The rows that a watch has printed. The join itself cannot be asked, since it may be in the middle of a batch. */
 export class WatchedResult implements Lookups {
+  readonly twoSided?: boolean;
   readonly table: PairTable;
   isReady = false;
 
@@ -14,6 +15,7 @@ export class WatchedResult implements Lookups {
     readonly overview: () => Overview,
   ) {
     this.table = new PairTable(isDirected(query));
+    this.twoSided = query.twoSided;
   }
 
   /** Passes the slices on. The first call is for the starting result. A later batch shows whole, when it ends. */

@@ -37,7 +37,8 @@ export class EmbeddedRunner {
   private backlog = LEAST_BACKLOG;
   private busy = false;
 
-  constructor(pipeline: Pipeline, { partitions = 1, counters, progress, hostOf }: RunnerOptions = {}) {
+  constructor(pipeline: Pipeline, options: RunnerOptions = {}) {
+    const { partitions = 1, counters, progress, hostOf } = options;
     this.partitions = partitions;
     const count = (name: string, amount: number) => counters?.count(name, amount);
     this.steps = pipeline.steps.map((step, position) => {

@@ -34,8 +34,12 @@ export class ThresholdJoin implements ResultKeeper {
   warm(): void {}
 
   update(delta: Delta): void {
+    if (this.index.weighted) this.updateWeighted(delta, this.index.weighted);
+    else this.updatePlain(delta);
+  }
+
+  private updatePlain(delta: Delta): void {
     const { index } = this;
-    if (index.weighted) return this.updateWeighted(delta, index.weighted);
     const { store, threshold } = index;
     const { measure, leastKey } = threshold;
     const { node, added, removed } = delta;

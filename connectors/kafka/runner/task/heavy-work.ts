@@ -20,8 +20,10 @@ export async function inTurn<Result>(work: () => Promise<Result>, whileWaiting: 
   last = earlier.done.then(() => ((earlier.isDone = true), finished));
   let before = Infinity;
   try {
-    for (; !earlier.isDone; whileWaiting())
+    while (!earlier.isDone) {
       await untilAny([earlier.done], Date.now() + SIGN_OF_LIFE_MILLISECONDS);
+      whileWaiting();
+    }
     before = process.memoryUsage.rss();
     return await work();
   } finally {

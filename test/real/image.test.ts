@@ -26,6 +26,9 @@ it('the image runs each stage as its own user', async () => {
   const { stdout } = await execute('ps', ['-eo', 'uid=,args=', '-ww']);
   const own = stdout
     .split('\n')
-    .filter((line) => new RegExp(`^ *\\d+ node /app/dist/cli.cjs .*${job.name}`).test(line));
-  expect(own.map((line) => parseInt(line))).toEqual(stages.map(() => 1000));
+    .filter((line) => new RegExp(`^ *\\d+ \\S*node /app/dist/cli.cjs .*${job.name}`).test(line));
+  expect(
+    own.map((line) => parseInt(line)),
+    stdout,
+  ).toEqual(stages.map(() => 1000));
 });

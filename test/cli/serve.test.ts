@@ -75,6 +75,14 @@ it('recommends by adding lists up, without the given nodes', async () => {
   expect(await recommended('node=d&limit=1')).toEqual([{ node: 'b', score: 0.5 }]);
 });
 
+it("recommends a node of the other collection that has a given node's id", async () => {
+  const server = await servingWatch(['--two-sided']);
+  server.send(['first', 'against'].map((side) => ({ op: 'add', node: 'a', dimension: 'x', side })));
+  await soon(async () => (await server.get('/recommend?node=a')).body.recommendations).toEqual([
+    { node: 'a', score: 1 },
+  ]);
+});
+
 it('names the cause of a bad request', async () => {
   const server = await servingWatch(DISHES);
   for (const [path, status, cause, method] of [

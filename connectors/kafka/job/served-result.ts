@@ -16,6 +16,7 @@ type Figures = Omit<Overview, 'job' | 'question'>;
 /** A copy of a job's result topic. */
 export class ServedResult implements Lookups {
   readonly table: ResultTable;
+  readonly twoSided?: boolean;
   isReady = false;
   private problem: string | undefined;
   private figures: Promise<Figures> | undefined;
@@ -25,6 +26,7 @@ export class ServedResult implements Lookups {
     private readonly question: string,
   ) {
     this.table = tableOf(job);
+    this.twoSided = job.definition.plan.query.twoSided;
   }
 
   /** Keeps the table current until the signal. */

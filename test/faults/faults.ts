@@ -8,6 +8,7 @@ import { PARTITIONS, SESSION_SECONDS, TASKS } from './trial.js';
 /** Past the controller's 9 seconds, so that the broker wakes to find that it leads nothing. */
 const BROKER_FREEZE_SECONDS = 12;
 const MOST_WORKERS = 4;
+const MOST_BURSTS = 60;
 
 async function newWorker(trial) {
   const worker = trial.addWorker();
@@ -78,6 +79,13 @@ export const FAULTS = {
   },
 
   async 'all workers killed, changelogs compacted'(trial, random, recover) {
+    // A log of sets has nothing to compact until it has outgrown them, and been swept.
+    const isDone = () => trial.scenario.stateful.every((step) => isCompacted(trial, `${step}-state`));
+    for (let bursts = 0; bursts < MOST_BURSTS && !isDone(); bursts++) {
+      trial.burst();
+      await setTimeout(500);
+      await trial.caughtUp();
+    }
     await trial.cluster.returning;
     const { stateful } = trial.scenario;
     await until('the changelogs are compacted', () =>

@@ -52,14 +52,13 @@ test('join and watch say how each file was read', async () => {
   expect((await watch(path, { skipBadRows: true })).files).toEqual(run.files);
 });
 
-test('join cuts a text of any length into tokens, and watch refuses to', async () => {
+test('join and watch cut a text of any length into tokens', async () => {
   const texts = [
     ['a', 'Red fig'],
     ['b', 'FIG, red! '.repeat(1000)],
     ['c', ''],
   ];
-  expect(await join(texts, { tokens: 'word:1' }).toArray()).toEqual([
-    { node: 'a', neighbor: 'b', score: 1, overlap: 2 },
-  ]);
-  await expect(watch(texts, { tokens: 'word:1' })).rejects.toThrow('tokens works only in join');
+  const rows = [{ node: 'a', neighbor: 'b', score: 1, overlap: 2 }];
+  expect(await join(texts, { tokens: 'word:1' }).toArray()).toEqual(rows);
+  expect([...(await watch(texts, { tokens: 'word:1' })).pairs()]).toEqual(rows);
 });

@@ -96,10 +96,6 @@ describe('--tokens', () => {
     ['join - --tokens char:3 --format sets', /--tokens does not apply/],
     ['join - --tokens char:3 --undirected', /--undirected does not go with tokens/],
     ['join - --tokens char:3 --format lines --separator ,', /--separator does not apply to lines/],
-    ...['watch', 'match -', 'plan -', 'evaluate -', 'kafka init', 'kafka load -'].map((command) => [
-      `${command} --tokens char:3`,
-      /--tokens works only in join/,
-    ]),
   ])('refuses %s', async ([line, message]) => {
     const { code, stderr } = await run(line.split(' '), { input: 'a,b\n' });
     expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);

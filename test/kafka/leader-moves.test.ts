@@ -3,7 +3,7 @@ import kafkajs from 'kafkajs';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { createTopics } from '../../connectors/kafka/client/admin.js';
 import { fetchFrom } from '../../connectors/kafka/client/fetch.js';
-import { committedOffsets } from '../../connectors/kafka/client/offsets.js';
+import { groupOffsets } from '../../connectors/kafka/client/offsets.js';
 import { Transactions } from '../../connectors/kafka/client/transactions.js';
 import { canRunOnJava } from '../../deploy/broker/jars.js';
 import { startJavaCluster } from '../../deploy/broker/java-cluster.js';
@@ -60,7 +60,7 @@ describe.skipIf(!(await canRunOnJava()))('when a leader moves', () => {
     });
     // A new cluster is still making its offsets topic, and a commit is never repeated.
     const group = uniqueName();
-    await committedOffsets(connect(cluster.brokers), group, [{ topic: await topicLedBy([1]), partition: 0 }]);
+    await groupOffsets(connect(cluster.brokers), group, [{ topic: await topicLedBy([1]), partition: 0 }]);
     const committed = await committedAcrossMove(
       (topic, values) => transactions.send(values.map((value, at) => shipment(topic, value, at))),
       (topic) => transactions.commit(group, [{ topic, partition: 0, offset: 0, metadata: '' }]),

@@ -11,7 +11,7 @@ import { IndexedGraph } from './indexed-graph.js';
 import { countPairs, joinInParts } from './join-in-parts.js';
 import { startThreads, type KernelGraph } from './kernel-graph.js';
 import { RepeatFilter } from './repeat-filter.js';
-import { checkRequest, type BatchRequest } from './request.js';
+import { checkRequest, withRoles, type BatchRequest } from './request.js';
 import { fillSubsetTable } from './subset-table.js';
 import { SurvivorBuffer } from './survivor-buffer.js';
 import type { Slice } from './threads/work-queue.js';
@@ -25,7 +25,7 @@ type Rows = Pick<Slice, 'count' | 'comparisons' | 'keys'> & { readonly cells: In
  * Undefined is a pause. Its threads end when it does.
  */
 export function* batchJoin(given: SetTable, request: BatchRequest): Iterable<RowBlock | undefined> {
-  const sets = request.roles ? { ...given, roles: request.roles } : given;
+  const sets = withRoles(given, request);
   const pool = startThreads(sets, request.threads ?? 1, request.prestarted, request.kernelBytes);
   try {
     const blocks = new Blocks(sets, pool.workspace.threads, pool.workspace.freeBytes);
@@ -33,7 +33,7 @@ export function* batchJoin(given: SetTable, request: BatchRequest): Iterable<Row
     const [first] = isWhole ? [{ sets }] : blocks.parts();
     const indexed = new IndexedGraph(first.sets, pool, !isWhole);
     const plan = request.plan(indexed);
-    checkRequest(sets, plan, request);
+    checkRequest(plan, request);
     const joinPart = (part: SetTable, partRequest: BatchRequest) =>
       joinGraph(new IndexedGraph(part, pool), plan, partRequest);
     for (const block of isWhole

@@ -27,14 +27,15 @@ export interface BatchRequest extends BatchOptions, Monitor {
   readonly share?: Share;
 }
 
-export function checkRequest(
-  { nodeIds }: SetTable,
-  { filter, rounds = [] }: Plan,
-  { roles, round = 0, share }: BatchRequest,
-): void {
+export function withRoles(sets: SetTable, { roles }: BatchRequest): SetTable {
+  if (!roles) return sets;
+  if (roles.length !== sets.nodeIds.count)
+    throw new Error(`${roles.length} roles were given for ${sets.nodeIds.count} nodes`);
+  return { ...sets, roles };
+}
+
+export function checkRequest({ filter, rounds = [] }: Plan, { roles, round = 0, share }: BatchRequest): void {
   if (roles && filter) throw new Error('roles need the exact strategy');
-  if (roles && roles.length !== nodeIds.count)
-    throw new Error(`${roles.length} roles were given for ${nodeIds.count} nodes`);
   if (filter?.form === 'subsets' && (share || rounds.length > 0))
     throw new Error('the subsets form has neither shares nor rounds');
   if (share && !filter) throw new Error('a share of the buckets needs the lsf strategy');

@@ -46,7 +46,7 @@ test.for([
   ['a,x,1\nb,x,0x10\n', /line 2: the weight is not a finite number/],
   ['a,x,1\nb,x,1e999\n', /line 2: the weight is not a finite number/],
   ['a;x;1\nb;x;1,234\n', /line 2: the weight is not a finite number/],
-  ['a,x,1e308\na,x,1e308\n', /weights add up to more/],
+  ['a,x,1e308\na,x,1e308\n', /line 1: the weight is outside the limits/],
   ['["a","x",1]\n["b","x",true]\n', /line 2: the weight is not a finite number/],
   [`${MATRIX} real general\n1 1 1\n1 1 -2\n`, /line 3: the weight is negative/],
   [`${MATRIX} pattern general\n1 1 1\n1 1\n`, /--weight-column does not apply/],

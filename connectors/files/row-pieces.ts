@@ -1,9 +1,10 @@
 /** The host of assembly/rows.ts: it lays out that module's memory, and spells each piece on first use. */
 import { idText } from '../../pipeline/similarity/ids/id-list.js';
 import type { Measure } from '../../pipeline/similarity/measure.js';
-import { ROW_WIDTH, type SetTable, sizeOf } from '../../pipeline/similarity/sets/columns.js';
-import { compileModule, PAGE_BYTES } from '../../pipeline/wasm/module.js';
+import { ROW_WIDTH, sizeOf, type SetTable } from '../../pipeline/similarity/sets/columns.js';
+import { compileModule, fixedMemory } from '../../pipeline/wasm/module.js';
 import { Structs, STRUCTS_BYTES } from '../../pipeline/wasm/structs.js';
+import { InputError } from '../../schemas/errors.js';
 import { MAX_ID_BYTES } from '../../schemas/limits.js';
 import type * as layouts from './assembly/layouts.js';
 import type { RowSyntax } from './row-syntax.js';
@@ -20,7 +21,7 @@ const CLOSING_BITS = 16;
 const CHUNK_BYTES = 2 ** 18;
 const CELLS_AT_ONCE = ROW_WIDTH * 2 ** 14;
 
-// The memory, in order, after the structs. Long ids follow the last, and the memory grows with them.
+// The memory, in order, after the structs. Long ids follow the last.
 const FIXED_PIECES = STRUCTS_BYTES;
 const CLOSINGS = FIXED_PIECES + 8 * VECTOR;
 const CELLS = CLOSINGS + ((4 * VECTOR) << CLOSING_BITS);
@@ -34,11 +35,10 @@ const PLAIN = Uint8Array.from({ length: 256 }, (_, byte) =>
 
 /** Each `write` is given a length, since with over 2 GiB left after its offset Node would write nothing. */
 export class RowPieces {
-  private readonly memory = new WebAssembly.Memory({ initial: 1 });
-  private readonly structs = new Structs<typeof layouts>(compileModule('#rows-module'), this.memory, 0);
+  private readonly structs: Structs<typeof layouts>;
   private readonly exports: Exports;
-  private bytes = Buffer.alloc(0);
-  private words = new Uint32Array(0);
+  private readonly bytes: Buffer;
+  private readonly words: Uint32Array;
   private longIdsEnd: number;
 
   constructor(
@@ -47,9 +47,13 @@ export class RowPieces {
     private readonly syntax: RowSyntax,
   ) {
     const rows = { spellId: this.spellId.bind(this), spellClosing: this.spellClosing.bind(this) };
+    const { count, offsets } = sets.nodeIds;
+    this.longIdsEnd = IDS + VECTOR * count;
+    const memory = fixedMemory(this.longIdsEnd + 6 * offsets[count] + 4 * count + LONGEST_ID + VECTOR);
+    [this.bytes, this.words] = [Buffer.from(memory.buffer), new Uint32Array(memory.buffer)];
+    this.structs = new Structs(compileModule('#rows-module'), memory, 0);
     this.exports = this.structs.instantiate({ rows }) as Exports;
-    this.longIdsEnd = IDS + VECTOR * sets.nodeIds.count;
-    this.makeRoomForId();
+    this.checkRoomForId();
     this.structs.write('formula', measure);
     this.structs.write('encoder', {
       fixedPieces: FIXED_PIECES,
@@ -71,7 +75,7 @@ export class RowPieces {
     const filled = this.structs.addressOf('encoder', 'filled') / 4;
     for (let first = 0; first < cells.length; first += CELLS_AT_ONCE) {
       const some = cells.subarray(first, first + CELLS_AT_ONCE);
-      new Int32Array(this.memory.buffer, CELLS).set(some);
+      new Int32Array(this.words.buffer, CELLS).set(some);
       for (let cell = CELLS, end = CELLS + some.byteLength; cell < end;) {
         cell = this.exports.encode(cell, end);
         yield this.bytes.subarray(CHUNK, CHUNK + this.words[filled]);
@@ -92,7 +96,7 @@ export class RowPieces {
       words[id / 4] = start;
       words[id / 4 + 1] = length;
       this.longIdsEnd += length;
-      this.makeRoomForId();
+      this.checkRoomForId();
     }
   }
 
@@ -113,12 +117,8 @@ export class RowPieces {
     this.words[entry / 4 + 3] = this.bytes.write(text, entry + VECTOR, 3 * VECTOR, 'latin1');
   }
 
-  private makeRoomForId(): void {
-    const { memory } = this;
-    const missing = this.longIdsEnd + LONGEST_ID + VECTOR - this.bytes.length;
-    if (missing <= 0) return;
-    memory.grow(Math.ceil((missing + this.bytes.length / 16) / PAGE_BYTES));
-    this.bytes = Buffer.from(memory.buffer);
-    this.words = new Uint32Array(memory.buffer);
+  private checkRoomForId(): void {
+    if (this.longIdsEnd + LONGEST_ID + VECTOR > this.bytes.length)
+      throw new InputError("the nodes' ids take more than 4 GiB as text: write Parquet, or use shorter ids");
   }
 }

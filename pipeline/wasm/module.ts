@@ -69,6 +69,15 @@ export function addressSpaceLimit(): number {
   return Number(/^Max address space +(\d+)/m.exec(limits)?.[1] ?? Infinity);
 }
 
+/**
+ * At most 4 GiB. Pages that nobody writes cost nothing. It must not grow: that would detach its buffer, after which
+ * V8 checks every typed array of the process on every access.
+ */
+export function fixedMemory(bytes: number): WebAssembly.Memory {
+  const pages = Math.min(Math.ceil(bytes / PAGE_BYTES), 2 ** 16);
+  return new WebAssembly.Memory({ initial: pages, maximum: pages });
+}
+
 /** `name` is one of the package's own imports. */
 export function compileModule(name: string): WebAssembly.Module {
   return new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve(name)));

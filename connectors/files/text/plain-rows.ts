@@ -1,7 +1,7 @@
 /** The host of ../assembly/plain-rows.ts, which finds the ids in runs of ordinary rows with SIMD. */
 import type { IdSpans } from '../../../pipeline/similarity/ids/id-table.js';
 import type { EdgeSpans } from '../../../pipeline/similarity/sets/edge-collector.js';
-import { compileModule, PAGE_BYTES } from '../../../pipeline/wasm/module.js';
+import { compileModule, fixedMemory } from '../../../pipeline/wasm/module.js';
 import { Structs, STRUCTS_BYTES } from '../../../pipeline/wasm/structs.js';
 import { MAX_ID_BYTES } from '../../../schemas/limits.js';
 import type * as layouts from '../assembly/layouts.js';
@@ -22,6 +22,7 @@ interface Exports {
 
 const MOST_ROWS = 512;
 const VECTOR = 16;
+const FIRST_BYTES = 2 ** 24;
 
 // The memory, in order, after the structs. An id has two words of span, and one for its number.
 const NODES = STRUCTS_BYTES;
@@ -35,8 +36,8 @@ const NUMBERS_AFTER_SPANS = 8 * MOST_ROWS;
  */
 let shared: ReturnType<typeof instantiate> | undefined;
 
-function instantiate() {
-  const memory = new WebAssembly.Memory({ initial: 1 });
+function instantiate(bytes: number) {
+  const memory = fixedMemory(bytes);
   const structs = new Structs<typeof layouts>(compileModule('#plain-rows-module'), memory, 0);
   return { structs, exports: structs.instantiate() as Exports };
 }
@@ -49,7 +50,7 @@ export class PlainRows implements EdgeSpans {
   nodes: IdSpans = { spans: new Int32Array(0), numbers: new Int32Array(0) };
   dimensions = this.nodes;
   private words = new Int32Array(0);
-  private readonly scanner = (shared ??= instantiate());
+  private scanner = (shared ??= instantiate(FIRST_BYTES));
   private readonly stoppedAt = this.scanner.structs.addressOf('scan', 'stoppedAt');
 
   /** Only a separator of one byte is looked for. */
@@ -67,9 +68,9 @@ export class PlainRows implements EdgeSpans {
 
   /** `block` is whole lines. */
   load(block: Uint8Array): void {
+    const bytes = BLOCK + block.length + VECTOR;
+    if (bytes > this.scanner.structs.memory.buffer.byteLength) this.scanner = shared = instantiate(2 * bytes);
     const { memory } = this.scanner.structs;
-    const missing = BLOCK + block.length + VECTOR - memory.buffer.byteLength;
-    if (missing > 0) memory.grow(Math.ceil(missing / PAGE_BYTES));
     new Uint8Array(memory.buffer).set((this.source = block), BLOCK);
     this.words = new Int32Array(memory.buffer);
     [this.nodes, this.dimensions] = [NODES, DIMENSIONS].map((address) => ({

@@ -58,7 +58,7 @@ const NODES_AT_ONCE = 64;
 /** Says when the rest of some work, node by node, would cost more than one pass of the batch algorithm. */
 export class Budget {
   private readonly started: number;
-  private estimate: number | undefined;
+  private estimate: number | undefined = undefined;
 
   constructor(
     private readonly index: LiveIndex,

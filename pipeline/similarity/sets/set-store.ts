@@ -38,7 +38,7 @@ export class SetStore {
   dimensionCount = 0;
   /** How many nodes have their roles. */
   private known = 0;
-  private built: Postings | undefined;
+  private built: Postings | undefined = undefined;
   /** Nodes without an edge that the last renumbering had to keep. */
   private pinned = 0;
 

@@ -8,7 +8,7 @@ import type { TopKLists } from './top-k-lists.js';
  * is noted may be outdated or repeated, and is made anew from the lists once most of it is.
  */
 export class Holders {
-  private pool: ListPool | undefined;
+  private pool: ListPool | undefined = undefined;
 
   constructor(
     private readonly store: SetStore,

@@ -56,12 +56,17 @@ export interface ChangeRules {
   readonly tokensOf?: (text: string) => string[];
 }
 
-type Fields = Partial<Record<'op' | 'time' | 'side' | 'text' | 'dimensions' | 'weight' | 'weights', unknown>>;
+type Fields = Partial<
+  Record<
+    'op' | 'node' | 'dimension' | 'time' | 'side' | 'text' | 'dimensions' | 'weight' | 'weights',
+    unknown
+  >
+>;
 
 /** Checks a change, and turns numeric ids into text. The InputError names the field and the cause. */
 export function parseChange(value: unknown, rules: ChangeRules = {}): CheckedChange {
   const fields = Object(value) as Fields;
-  const change = parseText(fields, rules) ?? parseIds(value);
+  const change = parseText(fields, rules) ?? soundEdge(fields) ?? parseIds(value);
   if (change.op === 'delete-dimension') {
     if (rules.twoSided && (fields.side ?? null) !== null)
       throw new InputError('"side" does not belong in this change: "delete-dimension" is for both sides');
@@ -94,6 +99,13 @@ function timed(change: CheckedChange, { time = null }: Fields, rules: ChangeRule
   } catch (error) {
     throw new InputError(`"time" ${messageOf(error)}`);
   }
+}
+
+/** Nearly every change is one sound edge, and checking that by the schema would cost a tenth of applying it. */
+function soundEdge({ op, node, dimension, dimensions }: Fields): NodeChange | undefined {
+  if ((op !== 'add' && op !== 'remove') || dimensions !== undefined) return undefined;
+  if (typeof node !== 'string' || typeof dimension !== 'string') return undefined;
+  return (idFault(node) ?? idFault(dimension)) === undefined ? { op, node, dimension } : undefined;
 }
 
 function parseIds(value: unknown): CheckedChange {

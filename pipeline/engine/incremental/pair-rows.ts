@@ -25,10 +25,9 @@ export class PairRows {
     return overlap;
   }
 
-  *[Symbol.iterator](): Iterator<[node: number, neighbor: number, overlap: number]> {
+  *[Symbol.iterator](): Iterator<[node: number, neighbor: number]> {
     const { slots } = this;
-    for (let at = 0; at < slots.length; at += 3)
-      if (slots[at + 2] > 0) yield [slots[at], slots[at + 1], slots[at + 2]];
+    for (let at = 0; at < slots.length; at += 3) if (slots[at + 2] > 0) yield [slots[at], slots[at + 1]];
   }
 
   private slotOf(node: number, neighbor: number): number {

@@ -123,8 +123,8 @@ export class ThresholdJoin implements ResultKeeper {
       }
       yield [];
     }
-    for (const [node, neighbor, overlap] of old) {
-      this.revise(node, neighbor, overlap, 1, 0, 0);
+    for (const [node, neighbor] of old) {
+      this.withdraw(node, neighbor);
       if (reporter.isDue) yield* reporter.slices();
     }
   }
@@ -157,7 +157,7 @@ export class ThresholdJoin implements ResultKeeper {
     this.eachRow(delta.node, probe, (node, neighbor, overlap, score) =>
       this.revise(node, neighbor, old.take(node, neighbor), old.score, overlap, score),
     );
-    for (const [node, neighbor, overlap] of old) this.revise(node, neighbor, overlap, 1, 0, 0);
+    for (const [node, neighbor] of old) this.withdraw(node, neighbor);
   }
 
   private eachRow(node: number, probe: WeightedProbe, visit: PairRows['set']): void {
@@ -199,6 +199,11 @@ export class ThresholdJoin implements ResultKeeper {
       store.sizeOf(cells[at]),
       store.sizeOf(cells[at + 1]),
     );
+  }
+
+  private withdraw(node: number, neighbor: number): void {
+    this.reporter.rowCount--;
+    this.reporter.row(node, neighbor, 0, 0, 0);
   }
 
   /** A score is 0 where the pair is not in the result. */

@@ -13,6 +13,17 @@ export class IntList {
     this.values[this.length++] = value;
   }
 
+  append(source: Int32Array, start: number, end: number): void {
+    const values = this.extend(end - start);
+    for (let to = this.length - (end - start); start < end;) values[to++] = source[start++];
+  }
+
+  /** Lengthens it, and returns its values for the caller to write the new ones. */
+  extend(count: number): Int32Array {
+    this.length += count;
+    return (this.values = grown(this.values, this.length));
+  }
+
   /** Empties it, and returns room for a loop that must make no call to write into. */
   room(count: number): Int32Array {
     this.length = 0;

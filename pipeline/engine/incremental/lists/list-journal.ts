@@ -27,10 +27,12 @@ export class ListJournal {
   private ends = new Int32Array(0);
   /** By node: 1 + the size that it had, if that has changed. */
   private sizes = new Int32Array(0);
-  /** By node: its overlap in the old list that is being compared. Otherwise 0. */
-  private oldOverlaps = new Int32Array(0);
-  /** With weights: its key there. */
-  private oldKeys = new Float64Array(0);
+  /** Of the list that is being compared. By rank: where the neighbour's old row is, or -1. */
+  private readonly oldRows = new IntList();
+  /** The old rows that are out of their order, or gone. */
+  private readonly strays = new IntList();
+  /** By node: 1 + where its stray row is, or 0. */
+  private strayRows = new Int32Array(0);
 
   constructor(
     private readonly store: SetStore,
@@ -53,8 +55,7 @@ export class ListJournal {
     const { count } = this.store.nodeIds;
     this.ends = grown(this.ends, count);
     this.sizes = grown(this.sizes, count);
-    this.oldOverlaps = grown(this.oldOverlaps, count);
-    if (this.measure.isWeighted) this.oldKeys = grown(this.oldKeys, count);
+    this.strayRows = grown(this.strayRows, count);
   }
 
   /** Call it before the node's set changes, once a batch. */
@@ -71,12 +72,15 @@ export class ListJournal {
     const record = this.ends[node] - RECORD_CELLS;
     const rescored = values[record + NEIGHBOR];
     if (rescored === WHOLE) return;
+    const { entries } = lists;
     const first = rows.length;
-    for (let at = lists.startOf(node), end = at + Math.min(lists.lengthOf(node), this.topK); at < end; at++) {
-      const neighbor = neighborAt(lists.entries, at);
-      rows.push(neighbor);
-      rows.push(neighbor === rescored ? values[record + BEFORE] : overlapAt(lists.entries, at));
-      if (this.measure.isWeighted) this.keys.push(keyAt(lists.entries, at));
+    const cells = rows.extend(2 * Math.min(lists.lengthOf(node), this.topK));
+    for (let row = first, at = lists.startOf(node); row < rows.length; row += 2, at++) {
+      const neighbor = neighborAt(entries, at);
+      const overlap = neighbor === rescored ? values[record + BEFORE] : overlapAt(entries, at);
+      cells[row] = neighbor;
+      cells[row + 1] = overlap;
+      if (this.measure.isWeighted) this.keys.push(keyAt(entries, at));
     }
     values[record + NEIGHBOR] = WHOLE;
     values[record + BEFORE] = first;
@@ -89,47 +93,20 @@ export class ListJournal {
     else this.touch(node);
   }
 
-  /** Reports what has become of a list. Retractions come first, so a reader never holds more than k rows. */
+  /** Reports what has become of a list. */
   report(index: number, reporter: Reporter): void {
-    const { lists, oldOverlaps } = this;
-    const { entries } = lists;
+    const { lists } = this;
     const { values } = this.records;
     const record = RECORD_CELLS * index;
     const node = values[record + NODE];
-    const first = values[record + BEFORE];
-    const last = values[record + AFTER];
+    const neighbor = values[record + NEIGHBOR];
+    const isChanged =
+      neighbor === WHOLE
+        ? this.reportRows(node, values[record + BEFORE], values[record + AFTER], reporter)
+        : this.reportRow(node, neighbor, values[record + BEFORE], values[record + AFTER], 0, 0, reporter);
+    if (!isChanged || !reporter.takesLists) return;
     const start = lists.startOf(node);
-    const end = start + Math.min(lists.lengthOf(node), this.topK);
-    let isChanged = false;
-    if (values[record + NEIGHBOR] !== WHOLE)
-      isChanged = this.reportRow(node, values[record + NEIGHBOR], first, last, 0, reporter);
-    else {
-      const rows = this.rows.values;
-      reporter.rowCount += end - start - (last - first) / 2;
-      for (let row = first; row < last; row += 2) oldOverlaps[rows[row]] = -rows[row + 1];
-      for (let row = first; this.measure.isWeighted && row < last; row += 2)
-        this.oldKeys[rows[row]] = this.keys[row / 2];
-      for (let at = start; at < end; at++) oldOverlaps[neighborAt(entries, at)] *= -1;
-      for (let row = first; row < last; row += 2)
-        if (oldOverlaps[rows[row]] < 0 && this.reportRow(node, rows[row], 1, 0, 0, reporter))
-          isChanged = true;
-      for (let at = start; at < end; at++) {
-        const neighbor = neighborAt(entries, at);
-        if (
-          this.reportRow(
-            node,
-            neighbor,
-            oldOverlaps[neighbor],
-            overlapAt(entries, at),
-            keyAt(entries, at),
-            reporter,
-          )
-        )
-          isChanged = true;
-      }
-      for (let row = first; row < last; row += 2) oldOverlaps[rows[row]] = 0;
-    }
-    if (isChanged && reporter.takesLists) reporter.list(node, entries, start, end);
+    reporter.list(node, lists.entries, start, start + Math.min(lists.lengthOf(node), this.topK));
   }
 
   clear(): void {
@@ -143,27 +120,90 @@ export class ListJournal {
 
   private open(node: number, neighbor: number, overlapBefore: number, overlap: number): void {
     const { records } = this;
-    records.push(node);
-    records.push(neighbor);
-    records.push(overlapBefore);
-    records.push(overlap);
+    const record = records.length;
+    const values = records.extend(RECORD_CELLS);
+    values[record + NODE] = node;
+    values[record + NEIGHBOR] = neighbor;
+    values[record + BEFORE] = overlapBefore;
+    values[record + AFTER] = overlap;
     this.ends[node] = records.length;
   }
 
-  /** Returns whether the row has changed. */
+  /** Returns whether any has changed. Retractions come first, so a reader never holds more than k rows. */
+  private reportRows(node: number, first: number, last: number, reporter: Reporter): boolean {
+    const { lists, strays, keys } = this;
+    const { entries } = lists;
+    const rows = this.rows.values;
+    const start = lists.startOf(node);
+    const length = Math.min(lists.lengthOf(node), this.topK);
+    reporter.rowCount += length - ((last - first) >> 1);
+    const oldRows = this.align(first, last, start, length);
+    let isChanged = strays.length > 0;
+    for (let at = 0; at < strays.length && !reporter.takesLists; at++)
+      reporter.row(node, rows[strays.values[at]], 0, 0, 0);
+    for (let rank = 0; rank < length && !(isChanged && reporter.takesLists); rank++) {
+      const at = start + rank;
+      const row = oldRows[rank];
+      const before = row < 0 ? 0 : rows[row + 1];
+      const keyBefore = row < 0 || keys.length === 0 ? 0 : keys[row >> 1];
+      if (
+        this.reportRow(
+          node,
+          neighborAt(entries, at),
+          before,
+          overlapAt(entries, at),
+          keyBefore,
+          keyAt(entries, at),
+          reporter,
+        )
+      )
+        isChanged = true;
+    }
+    return isChanged;
+  }
+
+  /** Returns `oldRows`, and leaves in `strays` the rows that are gone. Most keep their order, and need no table. */
+  private align(first: number, last: number, start: number, length: number): Int32Array {
+    const { strays, strayRows } = this;
+    const { entries } = this.lists;
+    const rows = this.rows.values;
+    const oldRows = this.oldRows.room(length);
+    const stray = strays.room(last - first);
+    let rank = 0;
+    let count = 0;
+    for (let row = first; row < last; row += 2) {
+      if (rank + 1 < length && neighborAt(entries, start + rank + 1) === rows[row]) oldRows[rank++] = -1;
+      if (rank < length && neighborAt(entries, start + rank) === rows[row]) oldRows[rank++] = row;
+      else strayRows[rows[(stray[count++] = row)]] = row + 1;
+    }
+    while (rank < length) oldRows[rank++] = -1;
+    for (rank = 0; count > 0 && rank < length; rank++) {
+      if (oldRows[rank] >= 0) continue;
+      oldRows[rank] = strayRows[neighborAt(entries, start + rank)] - 1;
+      strayRows[neighborAt(entries, start + rank)] = 0;
+    }
+    for (let at = 0; at < count; at++) {
+      if (strayRows[rows[stray[at]]] > 0) stray[strays.length++] = stray[at];
+      strayRows[rows[stray[at]]] = 0;
+    }
+    return oldRows;
+  }
+
+  /** Returns whether the row has changed. Keys matter only with weights. */
   private reportRow(
     node: number,
     neighbor: number,
     overlapBefore: number,
     overlap: number,
+    keyBefore: number,
     key: number,
     reporter: Reporter,
   ): boolean {
     const { store, measure, sizes } = this;
     let previous = 0;
     if (overlapBefore === overlap && measure.isWeighted) {
-      if (this.oldKeys[neighbor] === key) return false;
-      previous = measure.scoreOfKey(this.oldKeys[neighbor]);
+      if (keyBefore === key) return false;
+      previous = measure.scoreOfKey(keyBefore);
     } else if (overlapBefore === overlap) {
       if ((sizes[node] | sizes[neighbor]) === 0) return false;
       const size = store.sizeOf(node);

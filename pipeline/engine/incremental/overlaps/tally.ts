@@ -17,7 +17,7 @@ export class Tally implements Overlaps {
   length = 0;
   nodes = new Int32Array(0);
   /** By node. */
-  counts = new Int32Array(0);
+  counts: Int32Array = new Int32Array(0);
 
   /** Forgets the last counts, and makes room for the nodes below `limit`. */
   reset(limit: number): void {

@@ -88,7 +88,7 @@ export interface Neighbor {
 }
 
 /** join → emit: what one partition now says of a row (overlap 0 withdraws it), or of a node's best k there. */
-export type PartialResult = PartialPair | PartialList;
+export type PartialResult = PartialPair | PartialList | PatchedList;
 
 export interface PartialPair extends Neighbor {
   readonly kind: 'pair';
@@ -105,6 +105,18 @@ export interface PartialList {
   readonly node: string;
   /** See codecs/neighbor-list.ts. */
   readonly neighbors: Buffer;
+}
+
+/** A `PartialList`, as the runs of bytes in which it differs from a base that emit keeps. */
+export interface PatchedList {
+  readonly kind: 'patched';
+  readonly partition: number;
+  /** It picks the emit partition. The topic holds it only beside a base. */
+  readonly node: string;
+  readonly slot: number;
+  /** Unless it is empty, it replaces the slot's base. */
+  readonly base: Buffer;
+  readonly runs: readonly { readonly at: number; readonly bytes: Buffer }[];
 }
 
 /** A row of the result. */

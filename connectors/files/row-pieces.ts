@@ -47,9 +47,9 @@ export class RowPieces {
     private readonly syntax: RowSyntax,
   ) {
     const rows = { spellId: this.spellId.bind(this), spellClosing: this.spellClosing.bind(this) };
-    const { count, offsets } = sets.nodeIds;
+    const { count, bytes } = sets.nodeIds;
     this.longIdsEnd = IDS + VECTOR * count;
-    const memory = fixedMemory(this.longIdsEnd + 6 * offsets[count] + 4 * count + LONGEST_ID + VECTOR);
+    const memory = fixedMemory(this.longIdsEnd + 6 * bytes.length + 4 * count + LONGEST_ID + VECTOR);
     [this.bytes, this.words] = [Buffer.from(memory.buffer), new Uint32Array(memory.buffer)];
     this.structs = new Structs(compileModule('#rows-module'), memory, 0);
     this.exports = this.structs.instantiate({ rows }) as Exports;

@@ -2,7 +2,7 @@ import { codecs } from '../../schemas/codecs/codecs.js';
 import type { EditBlock } from '../../schemas/codecs/edit-block.js';
 import { decodeEdits, encodeEdits } from '../../schemas/codecs/edit-codec.js';
 import { branchOfPartial, partialOfBranch } from '../../schemas/codecs/entries.js';
-import { encodeList } from '../../schemas/codecs/neighbor-list.js';
+import { encodeList, encodeNeighbors } from '../../schemas/codecs/neighbor-list.js';
 import { HEADER_BYTES } from '../../schemas/codecs/single-object.js';
 import type { PartialPair, RoundState } from '../../schemas/records.js';
 import type { Codec } from '../dataflow/codec.js';
@@ -24,6 +24,20 @@ export const listCodec: Codec<string> = {
   decode(bytes) {
     codecs.neighbors.check(bytes);
     return bytes.toString('latin1', HEADER_BYTES + 1);
+  },
+};
+
+/** What the patches of a node's list apply to. */
+export interface ListBase {
+  readonly node: string;
+  readonly list: string;
+}
+
+export const listBaseCodec: Codec<ListBase> = {
+  encode: ({ node, list }) => encodeList(node, Buffer.from(list, 'latin1')),
+  decode(bytes) {
+    const { node, neighbors } = codecs.neighbors.decode(bytes);
+    return { node, list: encodeNeighbors(neighbors).toString('latin1') };
   },
 };
 

@@ -1,14 +1,15 @@
-import type { PartialList, PartialPair, PartialResult } from '../../schemas/records.js';
-import { partialPairsCodec } from '../codecs/states.js';
+import type { PartialList, PartialPair, PartialResult, PatchedList } from '../../schemas/records.js';
+import { listBaseCodec, partialPairsCodec } from '../codecs/states.js';
 import { hasManySources, type JoinConfig } from '../config.js';
 import { convertBatch, recordsOf, slicesOf, type Flow } from '../dataflow/batch.js';
-import type { ColumnarStage } from '../dataflow/stage.js';
+import type { ColumnarContext, ColumnarStage, ColumnarTask } from '../dataflow/stage.js';
 import { SLICE_ROWS } from '../engine/incremental/reporter.js';
 import { ListMerger } from './emit/merge-lists.js';
 import { mergePairs } from './emit/merge-pairs.js';
 import { rowChanges } from './emit/row-changes.js';
 import { listTolerance, rowTolerance } from './emit/tolerance.js';
 import type { Matches, Results } from './flows.js';
+import { wholeList } from './list-patches.js';
 
 /** Turns the join partitions' partial results into one, and holds back the scores that have hardly moved. */
 export function emit(config: JoinConfig): ColumnarStage<Matches, Results> {
@@ -19,24 +20,10 @@ export function emit(config: JoinConfig): ColumnarStage<Matches, Results> {
     name: 'emit',
     version: scoreTolerance > 0 ? `a score tolerance of ${scoreTolerance}` : undefined,
     open(context) {
-      // Where a row or a list has one source, there is nothing to merge, and the store stays empty.
       const merges = hasManySources(config, context.partitions);
+      if (topK !== undefined && !listsAsRows) return listTask(topK, merges, scoreTolerance, context);
+      // Where a row has one source, there is nothing to merge, and the store stays empty.
       const lists = topK === undefined ? undefined : new ListMerger(topK, context);
-      if (lists && !listsAsRows) {
-        const isDue = listTolerance(scoreTolerance, context);
-        return {
-          *process(batch) {
-            const partials = recordsOf(batch) as readonly PartialList[];
-            for (const slice of merges
-              ? lists.mergeIntoLists(partials)
-              : slicesOf<Flow<PartialList>>(partials, SLICE_ROWS)) {
-              const due = recordsOf(slice).filter(isDue);
-              context.count('pairs', due.length);
-              yield due.map(({ node, neighbors }) => ({ op: 'list', node, neighbors }));
-            }
-          },
-        };
-      }
       const reports = lists ? undefined : context.store({ codec: partialPairsCodec });
       const isDue = rowTolerance(scoreTolerance, context);
       const rowsOf = (partials: readonly PartialResult[]) => {
@@ -53,6 +40,32 @@ export function emit(config: JoinConfig): ColumnarStage<Matches, Results> {
             yield convertBatch(slice, rowsOf);
         },
       };
+    },
+  };
+}
+
+/** The store holds each source's list, or with one source the bases of its patches. */
+function listTask(
+  topK: number,
+  merges: boolean,
+  scoreTolerance: number,
+  context: ColumnarContext,
+): ColumnarTask<Matches, Results> {
+  const lists = merges ? new ListMerger(topK, context) : context.store({ codec: listBaseCodec });
+  const isDue = listTolerance(scoreTolerance, context);
+  function* settled(partials: readonly PartialList[]): Iterable<readonly PartialList[]> {
+    if (lists instanceof ListMerger) yield* lists.mergeIntoLists(partials);
+    else
+      for (const slice of slicesOf<Flow<PartialList | PatchedList>>(partials, SLICE_ROWS))
+        yield recordsOf(slice).map((partial) => wholeList(partial, lists));
+  }
+  return {
+    *process(batch) {
+      for (const slice of settled(recordsOf(batch) as readonly PartialList[])) {
+        const due = slice.filter(isDue);
+        context.count('pairs', due.length);
+        yield due.map(({ node, neighbors }) => ({ op: 'list', node, neighbors }));
+      }
     },
   };
 }

@@ -1,15 +1,17 @@
 import type { EditBlock } from '../../schemas/codecs/edit-block.js';
-import type { PartialPair } from '../../schemas/records.js';
+import type { PartialList, PartialPair } from '../../schemas/records.js';
 import { hasManySources, type JoinConfig } from '../config.js';
 import { ColumnBatch, type Batch } from '../dataflow/batch.js';
 import type { ColumnarContext, ColumnarStage, ColumnarTask } from '../dataflow/stage.js';
 import { batchJoin } from '../engine/batch/batch-join.js';
 import { LiveJoin } from '../engine/incremental/live-join.js';
+import type { Slices } from '../engine/incremental/result-keeper.js';
 import { withQuestion } from '../similarity/query.js';
 import { pairAt, type RowBlock } from '../similarity/sets/columns.js';
 import type { SetStore } from '../similarity/sets/set-store.js';
 import { unmarkedIds } from '../similarity/sides.js';
 import type { Edits, Matches } from './flows.js';
+import { ListDiffer } from './list-patches.js';
 import { SetLog } from './set-log.js';
 
 export function join(config: JoinConfig): ColumnarStage<Edits, Matches> {
@@ -26,6 +28,7 @@ export class JoinTask implements ColumnarTask<Edits, Matches> {
   live: LiveJoin;
   private round = 0;
   private readonly log: SetLog;
+  private readonly differ: ListDiffer | undefined;
 
   constructor(
     private readonly config: JoinConfig,
@@ -33,6 +36,9 @@ export class JoinTask implements ColumnarTask<Edits, Matches> {
   ) {
     this.live = this.enter(0);
     this.log = new SetLog(context, this, config.tuning?.shortLogBytes);
+    const { topK } = config.plan.query;
+    const isOnlySource = !config.listsAsRows && !hasManySources(config, context.partitions);
+    this.differ = topK !== undefined && isOnlySource ? new ListDiffer(topK, config.tuning) : undefined;
   }
 
   get store(): SetStore {
@@ -63,7 +69,8 @@ export class JoinTask implements ColumnarTask<Edits, Matches> {
       }
       const blocks = batch.slice(start, end);
       for (const block of blocks) log.append(block);
-      yield* this.live.apply(blocks);
+      const slices = this.live.apply(blocks);
+      yield* this.differ ? shortened(slices, blocks, this.differ) : slices;
     }
     const renumbered = this.live.compact();
     if (renumbered) log.renumber(renumbered);
@@ -87,6 +94,15 @@ export class JoinTask implements ColumnarTask<Edits, Matches> {
       needsPrevious: !takesLists && (config.scoreTolerance ?? 0) > 0,
     });
   }
+}
+
+function* shortened(
+  slices: Slices,
+  blocks: readonly EditBlock[],
+  differ: ListDiffer,
+): Iterable<Batch<Matches>> {
+  const changedNodes = blocks.reduce((sum, { count }) => sum + count, 0);
+  for (const slice of slices) yield differ.shorten(slice as readonly PartialList[], changedNodes);
 }
 
 function rowBatch(block: RowBlock): Batch<Matches> {

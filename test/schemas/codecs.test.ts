@@ -61,9 +61,18 @@ const GOLDEN = [
       entries: [
         { 'lsfjoin.PartialPair': { partition: 1, node: 'a', ...scored, previous: 0.25, round: 0 } },
         { 'lsfjoin.PartialList': { partition: 1, node: 'a', neighbors: Buffer.of(0) } },
+        {
+          'lsfjoin.PatchedList': {
+            partition: 1,
+            node: '',
+            slot: 3,
+            base: Buffer.of(),
+            runs: [{ at: 2, bytes: Buffer.of(9) }],
+          },
+        },
       ],
     },
-    'c30172c5ee6bae746ea204000202610262000000000000e03f02000000000000d03f0002020261020000',
+    'c30149b59c48b847c67c06000202610262000000000000e03f02000000000000d03f000202026102000402000600020402090000',
   ],
   [
     'removed',

@@ -107,5 +107,7 @@ export function tinyBudgets(random, way = 'mixed') {
     hotPostings: random.pick([1, 3, 64]),
     spareIds: random.pick([-1e9, 0, 4096]),
     shortLogBytes: random.pick([0, 200, 1e6]),
+    patchedFanOut: random.pick([0, 0, 1, undefined]),
+    baseSlots: random.pick([1, 5, undefined]),
   };
 }

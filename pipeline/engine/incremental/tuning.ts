@@ -15,6 +15,9 @@ export interface Tuning {
   /** How many ids without an edge, and how many bytes of changelog, are always tolerated. */
   readonly spareIds?: number;
   readonly shortLogBytes?: number;
+  /** From how many lists for a changed node they go to emit as patches, and how many bases those have. */
+  readonly patchedFanOut?: number;
+  readonly baseSlots?: number;
   /** The exact strategy's columns, in place of those that go with the number of partitions. */
   readonly columns?: number;
 }

@@ -12,7 +12,7 @@ import { positionRecord, positionsOf } from '../deployment/positions.js';
 import type { Inbox, Intake } from '../messages/inbox.js';
 import { Outbox } from '../messages/outbox.js';
 import type { BatchReport, TaskId } from '../observer.js';
-import { gatherBacklog, hasBacklog } from './backlog.js';
+import { gatherBacklog, hasBacklog, linger } from './backlog.js';
 import { BatchLimit } from './batch-limit.js';
 import { writeCheckpoint, type Position } from './checkpoint.js';
 import { inTurn } from './heavy-work.js';
@@ -29,6 +29,8 @@ export class TaskAttempt {
   private readonly group: string;
   private readonly limit: BatchLimit;
   private committed: readonly Position[];
+  /** How long the last transaction took. */
+  private lastMilliseconds = 0;
   private trimmed = { at: performance.now(), offsets: [] as number[] };
 
   constructor(
@@ -82,7 +84,9 @@ export class TaskAttempt {
     // An input with a backlog does not wait for one that is idle.
     await untilAny(fetches, fetches.length < this.inboxes.length ? 0 : this.state.nextTimer);
     const [main] = this.inboxes;
-    if (step.inputs[0].intake !== 'backlog' || !hasBacklog(main, this.state.keys)) await this.work();
+    const gathers = step.inputs[0].intake === 'backlog';
+    if (gathers && !hasBacklog(main, this.state.keys)) await linger(main, this.lastMilliseconds);
+    if (!gathers || !hasBacklog(main, this.state.keys)) await this.work();
     else {
       const setup = this.hasCommitted ? { ...this.setup, failures: 0 } : this.setup;
       await inTurn(
@@ -120,6 +124,7 @@ export class TaskAttempt {
     logFields?: object,
   ): Promise<BatchReport> {
     const { observer, signal, log } = this.setup;
+    const began = performance.now();
     const timeSlice = new TimeSlice(signal);
     const outbox = new Outbox(headers);
     const throttled = this.transactions.throttledMilliseconds;
@@ -133,6 +138,7 @@ export class TaskAttempt {
     const worked = timeSlice.milliseconds;
     await this.commit(positions, rest);
     this.hasCommitted = true;
+    this.lastMilliseconds = performance.now() - began;
     this.limit.learn(
       intake.entries.length,
       worked,

@@ -10,6 +10,7 @@ import type { TaskSetup } from './task-setup.js';
 const LONGEST_MILLISECONDS = 120_000;
 /** A step that commits nothing for this long is not waited for. */
 const STALLED_MILLISECONDS = 10_000;
+const LONGEST_LINGER_MILLISECONDS = 40;
 const MOST_BYTES = 2 ** 29;
 
 /** The larger the state, the more a pass over all of it costs. */
@@ -17,6 +18,13 @@ const backlogBytes = (keys: number) => Math.min(2 ** 17 + 16 * keys, 2 ** 21);
 
 export function hasBacklog(inbox: Inbox, keys: number): boolean {
   return inbox.isBehind || inbox.bytes >= backlogBytes(keys);
+}
+
+/** One burst arrives in parts, from several tasks. Waiting for the rest is worth about as long as a transaction takes. */
+export async function linger(inbox: Inbox, transactionMilliseconds: number): Promise<void> {
+  if (inbox.isEmpty) return;
+  await inbox.connection.pause(Math.min(transactionMilliseconds, LONGEST_LINGER_MILLISECONDS));
+  await inbox.fill(0);
 }
 
 export async function gatherBacklog(

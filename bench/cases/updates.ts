@@ -2,6 +2,7 @@
 
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import esbuild from 'esbuild';
 import type * as Library from '../../index.js';
 import type { Applied, Trial } from '../live/apply-changes.js';
 import { DriftingGraph } from '../live/drifting-graph.js';
@@ -51,11 +52,13 @@ async function prepare(source: GraphSource, context: Context) {
       .map((change) => `${JSON.stringify(change)}\n`)
       .join(''),
   );
+  // As plain JavaScript: a loader of TypeScript in the process slows its typed arrays.
+  const program = join(context.folder, 'apply-changes.mjs');
+  await esbuild.build({ entryPoints: [projectFile('bench/live/apply-changes.ts')], outfile: program });
   async function apply(build: string, options: Library.WatchOptions): Promise<Applied> {
     const trial: Trial = { build, graph, changes, options, seconds: MOST_SECONDS };
-    const program = projectFile('bench/live/apply-changes.ts');
     return JSON.parse(
-      (await run({ command: [process.execPath, '--import', 'tsx', program, JSON.stringify(trial)] })).stdout,
+      (await run({ command: [process.execPath, program, JSON.stringify(trial)] })).stdout,
     ) as Applied;
   }
   return { name, apply };

@@ -11,6 +11,8 @@ export interface TableRow {
   readonly dimensions: readonly string[];
   /** Some edges of the node, its whole set, or the dimensions that the row had before. */
   readonly holds: 'edges' | 'set' | 'unchanged';
+  /** Of each of its edges. At 0 it has none. */
+  readonly weight: number;
 }
 
 /**
@@ -20,7 +22,8 @@ export interface TableRow {
 export type KeyKind = 'unique' | 'primary' | 'node' | 'edge';
 
 export interface RowChange {
-  readonly op: 'snapshot' | 'insert' | 'update' | 'delete' | 'tombstone';
+  /** A `copy` is a row of an older job's table. Its key is `unique` unless it has been shared. */
+  readonly op: 'snapshot' | 'insert' | 'update' | 'delete' | 'tombstone' | 'copy';
   readonly key: string;
   readonly keyKind: KeyKind;
   /** Equal in all rows of one snapshot, and in an insert that is sent again. 0 where that cannot be told. */
@@ -28,6 +31,8 @@ export interface RowChange {
   /** Null where the event lacks the old row. */
   readonly before: TableRow | null;
   readonly after: TableRow | null;
+  /** Of the new row, if the source has a field for it. */
+  readonly time?: number | null;
 }
 
 /** With its record's time and place. */

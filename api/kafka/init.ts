@@ -22,13 +22,12 @@ import type { LiveOptions } from '../../pipeline/options.js';
 import { planAhead } from '../../pipeline/planner/plan-ahead.js';
 import { planWithoutGraph, strategyOf } from '../../pipeline/planner/planner.js';
 import type { Plan } from '../../pipeline/similarity/plan.js';
-import { queryOf } from '../../pipeline/similarity/query.js';
 import type { SetTable } from '../../pipeline/similarity/sets/columns.js';
 import { checkTimeColumn } from '../../pipeline/similarity/sets/window.js';
 import { InputError, OptionError } from '../../schemas/errors.js';
-import type { InputOptions } from '../../schemas/options/files.js';
+import { givenInputOptions, type InputOptions } from '../../schemas/options/files.js';
 import type { Source } from '../../schemas/options/source.js';
-import { differencesOf, FIXED, type Options } from './fixed-options.js';
+import { differencesOf, FIXED, queryOptionsOf, type Options } from './fixed-options.js';
 import type { InitSettings } from './options.js';
 import { originOf, type Origin } from './origin.js';
 
@@ -70,15 +69,7 @@ async function wantedOf(origin: Origin, host: InitHost): Promise<Omit<Definition
       'is for a graph that stands still, and takes no window or score tolerance',
     );
   const source = sourceOf(settings) ?? origin.source;
-  const unfit = (['tokens', 'weightColumn', 'twoSided'] as const).find((name) => settings[name]);
-  if (source && unfit)
-    throw new OptionError(unfit, 'does not go with a source topic, whose rows are plain edges');
-  if (source && source.format !== 'rows' && settings.fromJob !== undefined)
-    throw new OptionError(
-      'fromJob',
-      'cannot take over a table: give the new job the same source topic instead',
-    );
-  const asked = Object.entries({ ...settings, ...queryOf(settings), ...(source && resolved(source)) });
+  const asked = Object.entries({ ...settings, ...queryOptionsOf(settings), ...(source && resolved(source)) });
   const options = Object.fromEntries(asked.filter(([name]) => FIXED.includes(name))) as Options;
   return { partitions, inputPartitions, options, source, plan: await planOf(settings, host) };
 }
@@ -133,8 +124,8 @@ async function mend(
 }
 
 /** A schema is the same by its text, wherever its file is. */
-function resolved({ topic, format, nodeField, dimensionField, schema }: Source): Options {
-  const named = { sourceTopic: topic, nodeField, dimensionField, sourceFormat: format };
+function resolved({ topic, format, nodeField, dimensionField, side, schema }: Source): Options {
+  const named = { sourceTopic: topic, nodeField, dimensionField, sourceFormat: format, sourceSide: side };
   if (schema === undefined) return named;
   return {
     ...named,
@@ -142,8 +133,20 @@ function resolved({ topic, format, nodeField, dimensionField, schema }: Source):
   };
 }
 
+/** The input options that are given, and that the job does not keep. */
+export const sampleOptionsIn = (settings: InputOptions) =>
+  givenInputOptions(settings).filter((name) => !FIXED.includes(name));
+
 async function planOf(settings: InitSettings, host: InitHost): Promise<Plan> {
-  if (settings.sample === undefined) return planWithoutGraph(settings);
+  if (settings.sample === undefined) {
+    const stray = sampleOptionsIn(settings).at(0);
+    if (stray)
+      throw new OptionError(
+        stray,
+        `says how to read a file: give it to load, or with ${host.spell('sample')}`,
+      );
+    return planWithoutGraph(settings);
+  }
   // Options that contradict each other are refused before the sample is read.
   strategyOf(settings);
   if (settings.twoSided)

@@ -14,22 +14,21 @@ import { Monitor } from '../../connectors/kafka/runner/monitor.js';
 import { NO_TELEMETRY } from '../../connectors/telemetry/start.js';
 import { gatherSets } from '../../pipeline/similarity/sets/set-table.js';
 import { jobOptions, workerOptions, type JobOptions } from '../../schemas/options/cluster.js';
-import { inputOptions } from '../../schemas/options/files.js';
 import { registryOptions } from '../../schemas/options/security.js';
-import { flag, oneOf, parseOptions } from '../../schemas/options/validation.js';
+import { flag, parseOptions } from '../../schemas/options/validation.js';
 import type { AnyChange, GraphEdge, Pair, ResultChange } from '../../schemas/records.js';
 import { openGraph, type FileReport, type GraphSource } from '../graph-source.js';
 import { parseChanges } from '../watch.js';
 import { initJob } from './init.js';
 import { loadOptionsFor, onSide } from './load-options.js';
-import { planningOptions, stageList, topicOptions } from './options.js';
+import { graphLoadOptions, planningOptions, stageList, topicOptions } from './options.js';
 import { resultChanges } from './result-changes.js';
 
 const signal = z.instanceof(AbortSignal, { error: 'must be an AbortSignal' });
 
 const initOptions = z.strictObject({ ...planningOptions, ...topicOptions });
 const openOptions = z.strictObject(jobOptions);
-const loadOptions = z.strictObject({ ...inputOptions, side: z.optional(oneOf(['first', 'against'])) });
+const loadOptions = z.strictObject(graphLoadOptions);
 const runOptions = z.strictObject({ ...workerOptions, ...registryOptions, stages: stageList, signal });
 const stopOptions = z.strictObject({ signal: z.optional(signal) });
 const deleteOptions = z.strictObject({ keepChanges: z._default(flag(), false) });

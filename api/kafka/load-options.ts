@@ -10,7 +10,7 @@ export type LoadOptions = InputOptions & LiveOptions & { readonly side?: Side };
 
 /** How a graph is read for a job. */
 export function loadOptionsFor(options: LoadOptions, job: Job): LoadOptions {
-  return asTheJobReads(withTimes(options, job), job);
+  return withTokensWeightsAndSide(withTimes(options, job), job);
 }
 
 export function onSide(sets: SetTable, { side }: LoadOptions): SetTable {
@@ -28,7 +28,8 @@ function withTimes(options: LoadOptions, { definition, names }: Job): LoadOption
 }
 
 /** The job's tokens and column of weights hold for every file, and a side needs two of them. */
-function asTheJobReads(options: LoadOptions, { definition, names }: Job): LoadOptions {
+function withTokensWeightsAndSide(options: LoadOptions, job: Job): LoadOptions {
+  const { definition, names } = job;
   const stored = definition.options as Pick<InputOptions, 'tokens' | 'weightColumn'>;
   const { weighted, twoSided } = definition.plan.query;
   const { tokens = stored.tokens, weightColumn = stored.weightColumn, side } = options;
@@ -39,7 +40,11 @@ function asTheJobReads(options: LoadOptions, { definition, names }: Job): LoadOp
     );
   if (weightColumn !== undefined && !weighted)
     throw new OptionError('weightColumn', `needs a weighted job, and "${names.job}" is not`);
-  if (side !== undefined && !twoSided)
-    throw new OptionError('side', `needs a two-sided job, and "${names.job}" is not`);
+  checkSide(side, job);
   return { ...options, tokens, weightColumn, side: twoSided ? (side ?? 'first') : undefined };
+}
+
+export function checkSide(side: Side | undefined, { definition, names }: Job): void {
+  if (side !== undefined && !definition.plan.query.twoSided)
+    throw new OptionError('side', `needs a two-sided job, and "${names.job}" is not`);
 }

@@ -6,7 +6,7 @@ import { MAX_PARTITIONS } from '../../schemas/limits.js';
 import { jobName, jobOptions, layoutOptions } from '../../schemas/options/cluster.js';
 import { inputOptions } from '../../schemas/options/files.js';
 import { registryOptions } from '../../schemas/options/security.js';
-import { sourceOptions } from '../../schemas/options/source.js';
+import { sideOption, sourceOptions } from '../../schemas/options/source.js';
 import { filePath, list, wholeNumber } from '../../schemas/options/validation.js';
 import { joinOnlyOptions, refused } from '../options.js';
 
@@ -34,6 +34,9 @@ export const topicOptions = {
   /** The job whose graph this one starts from, and whose changes and source it follows. */
   fromJob: z.optional(jobName),
 };
+
+/** Of `load`: how the graph is read, and in a two-sided job the collection that it belongs to. */
+export const graphLoadOptions = { ...inputOptions, side: sideOption };
 
 /** Only the command makes matching jobs. */
 export type InitSettings = z.output<z.ZodMiniObject<typeof planningOptions & typeof topicOptions>> & {

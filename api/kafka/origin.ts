@@ -1,16 +1,14 @@
 /** What a job that is made with `fromJob` takes over from the old one. */
 import type { Connection } from '../../connectors/kafka/client/connection.js';
-import { offsetAt } from '../../connectors/kafka/client/offsets.js';
 import { configOf, definitionOf, type Definition } from '../../connectors/kafka/job/definition.js';
 import { checkGraphReadable } from '../../connectors/kafka/job/graph.js';
-import { CHANGES, findJob, type Job } from '../../connectors/kafka/job/job.js';
+import { findJob, type Job } from '../../connectors/kafka/job/job.js';
 import { readStoredDefinition } from '../../connectors/kafka/runner/deployment/definition-topic.js';
-import { sumOfEnds } from '../../connectors/kafka/runner/deployment/drain.js';
 import { JobNames } from '../../connectors/kafka/runner/deployment/names.js';
 import { liveConfigOf } from '../../pipeline/options.js';
-import { queryOf } from '../../pipeline/similarity/query.js';
 import { OptionError } from '../../schemas/errors.js';
 import { sourceOptions } from '../../schemas/options/source.js';
+import { queryOptionsOf } from './fixed-options.js';
 import type { InitSettings } from './options.js';
 
 /** They say what the graph is and how its changes are read, whatever is asked of it. */
@@ -48,11 +46,18 @@ export async function originOf(
   if (old.definition.source && given !== undefined)
     throw new OptionError(given, `does not go with job "${settings.fromJob}", whose source is taken over`);
   const origin = { ...inherit(settings, old.definition), old };
-  for (const name of ['weighted', 'twoSided', 'tokens'] as const)
-    if ({ ...origin.settings, ...queryOf(origin.settings) }[name] !== old.definition.options[name])
+  const asked = { ...origin.settings, ...queryOptionsOf(origin.settings) };
+  // A source's rows have been read by their columns already.
+  const fixed = [
+    'weighted',
+    'twoSided',
+    'tokens',
+    ...(old.definition.source ? (['weightColumn', 'timeColumn'] as const) : []),
+  ] as const;
+  for (const name of fixed)
+    if (asked[name] !== old.definition.options[name])
       throw new OptionError(name, `must be as in job "${settings.fromJob}", whose graph is taken over`);
   checkWindow(old, origin.settings, warn);
-  await checkSource(old, warn);
   return origin;
 }
 
@@ -69,19 +74,4 @@ function checkWindow({ definition, names }: Job, settings: InitSettings, warn: (
     throw new OptionError('window', `needs the edges' times, and job "${names.job}" has kept none`);
   if (now > before)
     warn(`the window is longer than that of job "${names.job}", whose expired edges are gone`);
-}
-
-async function checkSource(old: Job, warn: (warning: string) => void): Promise<void> {
-  const topic = old.definition.source?.topic;
-  if (topic === undefined) return;
-  const [step] = old.steps.filter(({ inputs }) => old.topicOf(inputs[0].name) === topic);
-  let dropped = 0;
-  for (const input of (await old.tasksOf(step)).flat())
-    dropped += await offsetAt(old.connection, input, 'start');
-  if (dropped > 0)
-    warn(
-      `${topic} no longer has its first records: their edges are copied, but their rows cannot be read again`,
-    );
-  if (old.definition.follows?.length || (await sumOfEnds(old, old.partitionsOf(CHANGES))) > 0)
-    warn(`${topic} is read again from its start, which undoes any change that overruled one of its rows`);
 }

@@ -44,12 +44,12 @@ async function runJoin(files: readonly string[], settings: JoinCommandSettings):
   );
   const evidence = new ThinEvidence(request.query);
   const inputs = inputsOf(files, settings);
-  const withWriter = request.groups ? withGroupsOutput(request.groups) : withResultOutput;
+  const output = { ...settings, onWarning };
   try {
     const stats = await withStats(settings, inputs, () =>
-      withWriter({ ...settings, onWarning }, inputs, (writer) =>
-        writeRows(blocks, writer, evidence, messages),
-      ),
+      request.groups
+        ? withGroupsOutput(output, inputs, request.groups, () => runToEnd(blocks, messages))
+        : withResultOutput(output, inputs, (writer) => writeRows(blocks, writer, evidence, messages)),
     );
     const readings = graph.readings();
     messages.note(
@@ -65,7 +65,7 @@ async function runJoin(files: readonly string[], settings: JoinCommandSettings):
 
 async function writeRows(
   blocks: AsyncGenerator<RowBlock, JoinStats>,
-  writer: Omit<ResultWriter, 'writePairs'>,
+  writer: ResultWriter,
   evidence: ThinEvidence,
   messages: Messages,
 ): Promise<JoinStats> {
@@ -83,5 +83,12 @@ async function writeRows(
   }
   messages.endProgress();
   await writer.end(step.value.pairs);
+  return step.value;
+}
+
+async function runToEnd(blocks: AsyncGenerator<RowBlock, JoinStats>, messages: Messages): Promise<JoinStats> {
+  let step = await blocks.next();
+  while (step.done !== true) step = await blocks.next();
+  messages.endProgress();
   return step.value;
 }

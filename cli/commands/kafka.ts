@@ -86,6 +86,7 @@ export function addKafkaCommands(program: Command): void {
   addOutputFlags(exporting);
   exporting
     .option('--graph', "print the job's edges instead, as load and join read them")
+    .option('--side <name>', 'with --graph, of a two-sided job: only first, or only against')
     .option('--count', 'print only the number of rows')
     .action(async (flags: unknown) => (await import('../actions/kafka/export.js')).exportResult(flags));
 

@@ -47,5 +47,6 @@ export function addSourceFlags(command: Command): void {
     .option('--source-format <name>', 'rows, table or debezium (default: rows)')
     .option('--node-field <name>', "the row's field that names the node; dots lead into nested fields")
     .option('--dimension-field <name>', 'the field that names a dimension, or holds a list of them')
+    .option('--source-side <name>', 'in a two-sided job, the collection of its rows: first or against')
     .option('--source-schema <file>', 'the .avsc of values that are Avro without any framing');
 }

@@ -1,13 +1,14 @@
 /** The options of the `kafka` commands. */
 import * as z from 'zod/mini';
-import { planningOptions, topicOptions, stageList } from '../../api/kafka/options.js';
+import { graphLoadOptions, planningOptions, stageList, topicOptions } from '../../api/kafka/options.js';
+import { rounds } from '../../api/options.js';
 import { jobOptions, workerOptions } from '../../schemas/options/cluster.js';
-import { inputOptions, outputOptions } from '../../schemas/options/files.js';
+import { outputOptions } from '../../schemas/options/files.js';
 import { registryOptions } from '../../schemas/options/security.js';
 import { serverOptions } from '../../schemas/options/server.js';
-import { flag, nonEmptyText, numberThat, oneOf, wholeNumber } from '../../schemas/options/validation.js';
+import { sideOption } from '../../schemas/options/source.js';
+import { flag, nonEmptyText, numberThat, wholeNumber } from '../../schemas/options/validation.js';
 import { split } from './planner.js';
-import { rounds } from '../../api/options.js';
 
 const quiet = z._default(flag(), false);
 const timeout = z.optional(
@@ -43,10 +44,8 @@ export const serveOptions = z.strictObject({
 
 export const loadOptions = z.strictObject({
   ...jobOptions,
-  ...inputOptions,
+  ...graphLoadOptions,
   changes: z._default(flag(), false),
-  /** In a two-sided job: the collection that the graph belongs to. */
-  side: z.optional(oneOf(['first', 'against'])),
   quiet,
 });
 export const waitOptions = z.strictObject({ ...jobOptions, timeout, quiet });
@@ -55,6 +54,7 @@ export const exportOptions = z.strictObject({
   ...outputOptions,
   count: z._default(flag(), false),
   graph: z._default(flag(), false),
+  side: sideOption,
   quiet,
 });
 export const statusOptions = z.strictObject({ ...jobOptions, json: z._default(flag(), false), quiet });

@@ -1,45 +1,19 @@
 import type { GroupMember, Groups } from '../../pipeline/similarity/groups.js';
-import { OptionError } from '../../schemas/errors.js';
 import { withOutput } from './output.js';
-import type { ResultWriter } from './result-writer.js';
-import { rowSyntax, type RowOptions } from './row-syntax.js';
-import type { ResultOptions } from './write-result.js';
+import { recordWriter, type ResultOptions } from './record-writer.js';
 
-const WRITE_LENGTH = 2 ** 16;
-
-/** As `withResultOutput`, for a join that gives its rows to the groups. Those are written at the end. */
-export const withGroupsOutput =
-  (groups: Groups) =>
-  <Result>(
-    options: ResultOptions,
-    inputs: readonly string[],
-    write: (writer: Omit<ResultWriter, 'writePairs'>) => Promise<Result>,
-  ): Promise<Result> => {
-    return withOutput({ ...options, allowsParquet: true }, inputs, (sink) => {
-      const { format } = sink;
-      if (format === 'parquet') throw new OptionError('groups', 'is written as csv, tsv or jsonl');
-      return write({
-        writeBlock: () => Promise.resolve(),
-        async end() {
-          if (options.count) return sink.write(`${groups.size}\n`);
-          const { header, lineOf } = syntaxOf({ ...options, format });
-          let text = header;
-          for (const member of groups.members()) {
-            if ((text += lineOf(member)).length < WRITE_LENGTH) continue;
-            await sink.write(text);
-            text = '';
-          }
-          await sink.write(text);
-        },
-      });
-    });
-  };
-
-function syntaxOf(options: RowOptions): { header: string; lineOf: (member: GroupMember) => string } {
-  if (options.format === 'jsonl') return { header: '', lineOf: (member) => `${JSON.stringify(member)}\n` };
-  const syntax = rowSyntax(options);
-  return {
-    header: `node${syntax.between}group\n`,
-    lineOf: ({ node, group }) => `${syntax.id(node)}${syntax.between}${syntax.id(group)}\n`,
-  };
+/** As `withOutput`. `join` fills the groups, which are written once it has ended. */
+export function withGroupsOutput<Result>(
+  options: ResultOptions,
+  inputs: readonly string[],
+  groups: Groups,
+  join: () => Promise<Result>,
+): Promise<Result> {
+  return withOutput({ ...options, allowsParquet: true }, inputs, async (sink) => {
+    const writer = await recordWriter<GroupMember>(sink, { node: 'text', group: 'text' }, options);
+    const result = await join();
+    await writer.write(groups.members());
+    await writer.end();
+    return result;
+  });
 }

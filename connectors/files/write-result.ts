@@ -1,14 +1,11 @@
 /** Writes a result's rows, in any of the output formats. */
-import { OptionError } from '../../schemas/errors.js';
-import type { OutputOptions } from '../../schemas/options/files.js';
+import { pairAt, type RowBlock } from '../../pipeline/similarity/sets/columns.js';
+import type { Pair } from '../../schemas/records.js';
+import { parquetWriter } from './binary/write-parquet.js';
 import { withOutput, type Sink } from './output.js';
+import { checkCountable, type ResultOptions } from './record-writer.js';
 import type { ResultWriter } from './result-writer.js';
 import { RowEncoder } from './row-encoder.js';
-
-export interface ResultOptions extends OutputOptions {
-  readonly count?: boolean;
-  readonly onWarning: (message: string) => void;
-}
 
 /** As `withOutput`, for rows. `write` has to call the writer's `end`. */
 export function withResultOutput<Result>(
@@ -23,14 +20,12 @@ export function withResultOutput<Result>(
 
 async function writerOn(sink: Sink, { count, rawIds, onWarning }: ResultOptions): Promise<ResultWriter> {
   const { format } = sink;
-  if (format === 'parquet') {
-    if (count) throw new OptionError('count', 'prints a number, which is not Parquet');
-    return (await import('./binary/write-parquet.js')).parquetWriter(sink);
-  }
   if (count) {
+    checkCountable(sink);
     const skip = () => Promise.resolve();
     return { writeBlock: skip, writePairs: skip, end: (rows) => sink.write(`${rows}\n`) };
   }
+  if (format === 'parquet') return parquetResultWriter(sink);
   const encoder = new RowEncoder({ format, rawIds, onWarning });
   let started: Promise<void> | undefined;
   const start = () => (started ??= sink.write(encoder.header));
@@ -44,5 +39,22 @@ async function writerOn(sink: Sink, { count, rawIds, onWarning }: ResultOptions)
       await sink.write(encoder.encodePairs(pairs));
     },
     end: start,
+  };
+}
+
+async function parquetResultWriter(sink: Sink): Promise<ResultWriter> {
+  const writer = await parquetWriter<Pair>(sink, {
+    node: 'text',
+    neighbor: 'text',
+    score: 'double',
+    overlap: 'int',
+  });
+  function* pairsOf(block: RowBlock) {
+    for (let row = 0; row < block.count; row++) yield pairAt(block, row);
+  }
+  return {
+    writeBlock: (block) => writer.write(pairsOf(block)),
+    writePairs: (pairs) => writer.write(pairs),
+    end: () => writer.end(),
   };
 }

@@ -13,6 +13,7 @@ import {
   oldRowOf,
   textOfKey,
   type Key,
+  type NewRow,
 } from './table-rows.js';
 
 // What PostgreSQL's connector sends for a long value that an update left alone: in text, and in
@@ -57,8 +58,8 @@ export function readEvent(event: unknown, key: Key, source: Source): Effect<RowC
   const named =
     op === 'delete' && namesAnEdge(key.data, source) && !isOldRow(old, key.data, source) ? key.data : old;
   const before = isChange && isOldRow(named, key.data, source) ? oldRowOf(named, key, source) : null;
-  const { after, fault } = op === 'delete' ? { after: null, fault: undefined } : rowAfter(row, key, source);
-  const change = { op, origin: isChange ? 0 : originOf(op, envelope.source, after), before, after };
+  const { after = null, time, fault } = op === 'delete' ? {} : rowAfter(row, key, source);
+  const change = { op, origin: isChange ? 0 : originOf(op, envelope.source, after), before, after, time };
   if (key.bytes === null) return { fault, ...withoutKey(change) };
 
   const isUnique = isDocument || [before, after].some((part) => part?.holds === 'set');
@@ -68,9 +69,9 @@ export function readEvent(event: unknown, key: Key, source: Source): Effect<RowC
   return { changes: [{ ...change, key: textOfKey(key), keyKind, before: isMadeUp ? null : before }], fault };
 }
 
-function rowAfter(row: unknown, key: Key, fields: Fields): { after: TableRow; fault?: string } {
+function rowAfter(row: unknown, key: Key, fields: Fields): NewRow {
   return isUnchanged(fieldOf(row, fields.dimensionField))
-    ? { after: leftAlone(row, fields) }
+    ? leftAlone(row, fields)
     : newRowOf(row, key, fields);
 }
 

@@ -1,12 +1,20 @@
 /** A row of the user's table, and the part of the graph that it stands for. */
-import { InputError } from '../../schemas/errors.js';
-import { idFault } from '../../schemas/ids.js';
+import { withTokens, withWeights } from '../../schemas/change-fields.js';
+import type { ChangeRules } from '../../schemas/changes.js';
+import { InputError, messageOf } from '../../schemas/errors.js';
+import { idFault, SIDE_MARKS } from '../../schemas/ids.js';
 import { MAX_SET_SIZE } from '../../schemas/limits.js';
+import type { Source } from '../../schemas/options/source.js';
 import type { NodeChange } from '../../schemas/records.js';
+import { parseTime } from '../../schemas/times.js';
+import { numberIn, parseWeight } from '../../schemas/weights.js';
 
-export interface Fields {
-  readonly nodeField: string;
-  readonly dimensionField: string;
+export interface Fields extends Pick<
+  Source,
+  'nodeField' | 'dimensionField' | 'weightField' | 'timeField' | 'side'
+> {
+  /** The dimension field is text, and this gives its tokens. */
+  readonly tokensOf?: ChangeRules['tokensOf'];
 }
 
 /** What a record does to the graph. With a `fault` it could do only a part, and is a dead letter as well. */
@@ -41,31 +49,74 @@ export function hasField(row: unknown, name: string): boolean {
   return fieldOf(row, name) !== undefined;
 }
 
-type Insertion =
-  { op: 'add'; node: string; dimension: string } | { op: 'set'; node: string; dimensions: string[] };
-
-/** A row is one edge, or its node's whole set if the dimension field holds a list. */
-export function insertionOf(row: unknown, { nodeField, dimensionField }: Fields): Insertion {
-  const node = idOf(fieldOf(row, nodeField), nodeField);
-  const value = fieldOf(row, dimensionField);
-  if (!Array.isArray(value)) return { op: 'add', node, dimension: idOf(value, dimensionField) };
-  if (value.length > MAX_SET_SIZE)
-    throw new InputError(`"${dimensionField}" has more than the limit of ${MAX_SET_SIZE} ids`);
-  return { op: 'set', node, dimensions: value.map((item, index) => idOf(item, dimensionField, index)) };
+/** As the job knows it, with the mark of its side. */
+export function nodeOf(row: unknown, { nodeField, side }: Fields): string {
+  return (side ? SIDE_MARKS[side] : '') + idOf(fieldOf(row, nodeField), nodeField);
 }
 
-export function deletionOf(row: unknown, { nodeField, dimensionField }: Fields): NodeChange {
-  const node = idOf(fieldOf(row, nodeField), nodeField);
-  const value = fieldOf(row, dimensionField);
+/** A row is one edge, or its node's whole set if the dimension field holds a list. */
+export function insertionOf(row: unknown, fields: Fields, weight?: number): NodeChange {
+  const [node, value] = [nodeOf(row, fields), fieldOf(row, fields.dimensionField)];
+  if (!Array.isArray(value))
+    return tokenized(
+      withWeights({ op: 'add', node, dimension: dimensionOf(value, fields) }, { weight }),
+      fields,
+    );
+  if (value.length > MAX_SET_SIZE)
+    throw new InputError(`"${fields.dimensionField}" has more than the limit of ${MAX_SET_SIZE} ids`);
+  const dimensions = value.map((item, index) => dimensionOf(item, fields, index));
+  const weights = weight === undefined ? undefined : dimensions.map(() => weight);
+  return tokenized(withWeights({ op: 'set', node, dimensions }, { weights }), fields);
+}
+
+export function deletionOf(row: unknown, fields: Fields): NodeChange {
+  const [node, value] = [nodeOf(row, fields), fieldOf(row, fields.dimensionField)];
   if (Array.isArray(value)) return { op: 'delete', node };
-  return { op: 'remove', node, dimension: idOf(value, dimensionField) };
+  return tokenized({ op: 'remove', node, dimension: dimensionOf(value, fields) }, fields);
+}
+
+/** A text may be empty, or longer than an id. */
+function dimensionOf(value: unknown, { dimensionField, tokensOf }: Fields, index?: number): string {
+  return tokensOf && typeof value === 'string' ? value : idOf(value, dimensionField, index);
+}
+
+const tokenized = (change: NodeChange, { tokensOf }: Fields) =>
+  tokensOf ? withTokens(change, tokensOf) : change;
+
+/** Those that the source has fields for. */
+export function valuesOf(
+  row: unknown,
+  { weightField, timeField }: Fields,
+): { weight?: number; time?: number } {
+  return { weight: numberAt(row, weightField, parseWeight), time: numberAt(row, timeField, timeOf) };
+}
+
+function numberAt(
+  row: unknown,
+  field: string | undefined,
+  parse: (value: unknown) => number,
+): number | undefined {
+  if (field === undefined) return undefined;
+  const value = fieldOf(row, field) ?? '';
+  if (value === '') throw new InputError(`"${field}" is missing`);
+  try {
+    return parse(value);
+  } catch (error) {
+    throw new InputError(`"${field}" ${messageOf(error)}`);
+  }
+}
+
+/** Debezium sends a timestamp in microseconds or nanoseconds. Taken for milliseconds, it would be after the year 5000. */
+function timeOf(value: unknown): number {
+  const count = numberIn(value);
+  return parseTime(count >= 1e17 ? count / 1e6 : count >= 1e14 ? count / 1e3 : value);
 }
 
 export function namesAnEdge(key: unknown, { nodeField, dimensionField }: Fields): boolean {
   return hasField(key, nodeField) && hasField(key, dimensionField);
 }
 
-export function idOf(value: unknown, field: string, index?: number): string {
+function idOf(value: unknown, field: string, index?: number): string {
   const fault = idFault(value);
   if (fault === undefined) return String(value);
   throw new InputError(`${index === undefined ? '' : `item ${index + 1} of `}"${field}" ${fault}`);

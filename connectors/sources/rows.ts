@@ -3,13 +3,13 @@ import { InputError } from '../../schemas/errors.js';
 import type { NodeChange } from '../../schemas/records.js';
 import {
   deletionOf,
-  fieldOf,
-  type Fields,
   hasField,
-  idOf,
   insertionOf,
   isObject,
   namesAnEdge,
+  nodeOf,
+  valuesOf,
+  type Fields,
 } from './row.js';
 
 /** Read as a row, each of these would add what it means to take away. */
@@ -21,7 +21,10 @@ export function changeOfRow(row: unknown, fields: Fields): NodeChange {
     throw new InputError(
       `this is a change with the "op" ${row.op}, and not a row: send it to the job's changes topic`,
     );
-  return isDeleted(row) ? deletionOf(row, fields) : insertionOf(row, fields);
+  if (isDeleted(row)) return deletionOf(row, fields);
+  const { weight, time } = valuesOf(row, fields);
+  const change = insertionOf(row, fields, weight);
+  return time === undefined ? change : { ...change, time };
 }
 
 /** How Debezium marks a delete once its envelope has been flattened away. */
@@ -34,7 +37,7 @@ export function changeOfTombstone(key: unknown, fields: Fields): NodeChange {
   const { nodeField, dimensionField } = fields;
   if (namesAnEdge(key, fields)) return deletionOf(key, fields);
   if (isObject(key) && hasField(key, nodeField) && Object.keys(key).length === 1)
-    return { op: 'delete', node: idOf(fieldOf(key, nodeField), nodeField) };
+    return { op: 'delete', node: nodeOf(key, fields) };
   throw new InputError(
     `a tombstone's key must hold "${nodeField}" and "${dimensionField}", or "${nodeField}" alone`,
   );

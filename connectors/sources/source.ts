@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import type { StoredMessage } from '../../pipeline/dataflow/codec.js';
 import { InputError, messageOf, OptionError } from '../../schemas/errors.js';
+import type { InputOptions } from '../../schemas/options/files.js';
 import type { Source, SourceOptions } from '../../schemas/options/source.js';
 import type { NodeChange } from '../../schemas/records.js';
 import type { RowChange } from '../../schemas/row-events.js';
@@ -9,7 +10,7 @@ import type { SchemaRegistry } from '../registry/client.js';
 import { avroRowReader } from './avro-rows.js';
 import { readEvent } from './debezium.js';
 import { Decoder, type Decode, type Encoded } from './decoder.js';
-import type { Effect } from './row.js';
+import type { Effect, Fields } from './row.js';
 import { changeOfRow, changeOfTombstone } from './rows.js';
 import { readTableRow, readTombstone, type Key } from './table-rows.js';
 
@@ -18,10 +19,12 @@ export type SourceRecord = Pick<StoredMessage, 'key' | 'value'> & Partial<Pick<S
 /** Throws an InputError for a record that does nothing but become a dead letter. */
 export type Read<Kind> = (record: SourceRecord) => Effect<Kind>;
 
-export function sourceOf({ sourceTopic: topic, ...options }: SourceOptions): Source | undefined {
-  const { sourceFormat, nodeField, dimensionField, sourceSchema } = options;
+type JobWideOptions = Pick<InputOptions, 'weightColumn' | 'timeColumn'> & { readonly twoSided?: boolean };
+
+export function sourceOf(options: SourceOptions & JobWideOptions): Source | undefined {
+  const { sourceTopic: topic, sourceFormat, nodeField, dimensionField, sourceSchema, sourceSide } = options;
   if (topic === undefined) {
-    const given = Object.entries({ sourceFormat, nodeField, dimensionField, sourceSchema });
+    const given = Object.entries({ sourceFormat, nodeField, dimensionField, sourceSchema, sourceSide });
     const stray = given.find(([, value]) => value !== undefined);
     if (stray) throw new OptionError(stray[0], 'needs --source-topic');
     return undefined;
@@ -29,8 +32,18 @@ export function sourceOf({ sourceTopic: topic, ...options }: SourceOptions): Sou
   if (nodeField === undefined) throw new OptionError('nodeField', 'is needed with --source-topic');
   if (dimensionField === undefined) throw new OptionError('dimensionField', 'is needed with --source-topic');
   if (nodeField === dimensionField) throw new OptionError('dimensionField', 'must differ from --node-field');
-  const source = { topic, format: sourceFormat ?? 'rows', nodeField, dimensionField };
-  return sourceSchema === undefined ? source : { ...source, schema: readSchemaFile(sourceSchema) };
+  if (sourceSide !== undefined && !options.twoSided) throw new OptionError('sourceSide', 'needs --two-sided');
+  const [weightField, timeField] = (['weightColumn', 'timeColumn'] as const).map((option) => {
+    const column = options[option];
+    if (typeof column === 'number')
+      throw new OptionError(option, "must be a field's name, since a record's fields have no numbers");
+    return column;
+  });
+  return {
+    ...{ topic, format: sourceFormat ?? 'rows', nodeField, dimensionField, weightField, timeField },
+    side: options.twoSided ? (sourceSide ?? 'first') : undefined,
+    schema: sourceSchema === undefined ? undefined : readSchemaFile(sourceSchema),
+  };
 }
 
 function readSchemaFile(path: string): string {
@@ -49,7 +62,7 @@ export class SourceReader {
   private readonly decodeBare: Decode | undefined;
 
   constructor(
-    private readonly source: Source,
+    private readonly source: Source & Fields,
     registry: SchemaRegistry | undefined,
   ) {
     this.decoder = new Decoder(registry, source);

@@ -3,13 +3,15 @@ import { hashBytes, hashText } from '../../pipeline/similarity/ids/hash.js';
 import { InputError } from '../../schemas/errors.js';
 import type { Source } from '../../schemas/options/source.js';
 import { SHAPE_LENGTH, type KeyKind, type RowChange, type TableRow } from '../../schemas/row-events.js';
+import { numberIn } from '../../schemas/weights.js';
 import {
   fieldOf,
   hasField,
-  idOf,
   insertionOf,
   isObject,
   namesAnEdge,
+  nodeOf,
+  valuesOf,
   type Effect,
   type Fields,
 } from './row.js';
@@ -63,50 +65,71 @@ export function kindOfKey({ data }: Key, source: Source): KeyKind {
 }
 
 function withoutEdge(row: unknown): TableRow {
-  return { id: idOfRow(row), node: '', dimensions: [], holds: 'edges' };
+  return { id: idOfRow(row), node: '', dimensions: [], holds: 'edges', weight: 1 };
 }
 
 /** As in SQL, a row with a NULL is no edge. A list is the node's whole set, if nothing but the node identifies the row. */
 function tableRowOf(row: unknown, key: Key, fields: Fields): TableRow {
   if (fieldOf(row, fields.nodeField) === null || fieldOf(row, fields.dimensionField) === null)
     return withoutEdge(row);
-  const [id, change] = [idOfRow(row), insertionOf(row, fields)];
-  if (change.op === 'add') return { id, node: change.node, dimensions: [change.dimension], holds: 'edges' };
+  const change = insertionOf(row, fields);
+  const known = { id: idOfRow(row), node: change.node, weight: 1 };
+  if (change.op === 'add')
+    return { ...known, dimensions: change.tokens ?? [change.dimension], holds: 'edges' };
   const isSet =
     key.bytes === null ||
     (hasField(key.data, fields.nodeField) && Object.keys(key.data as object).length === 1);
-  return { id, node: change.node, dimensions: change.dimensions, holds: isSet ? 'set' : 'edges' };
+  return {
+    ...known,
+    dimensions: change.op === 'set' ? change.dimensions : [],
+    holds: isSet ? 'set' : 'edges',
+  };
 }
 
 /** An old row with a bad id gave no edge. */
 export function oldRowOf(row: unknown, key: Key, fields: Fields): TableRow {
+  const weight = fields.weightField === undefined ? 1 : numberIn(fieldOf(row, fields.weightField));
   try {
-    return tableRowOf(row, key, fields);
+    return { ...tableRowOf(row, key, fields), weight };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return withoutEdge(row);
   }
 }
 
-/** A new row with a bad id still replaces the old one, and is a dead letter too. A bad list leaves the old list. */
-export function newRowOf(row: unknown, key: Key, fields: Fields): { after: TableRow; fault?: string } {
+export interface NewRow {
+  readonly after: TableRow;
+  readonly time?: number;
+  readonly fault?: string;
+}
+
+/** A new row with a bad field still replaces the old one, and is a dead letter too. A bad list leaves the old list. */
+export function newRowOf(row: unknown, key: Key, fields: Fields): NewRow {
   try {
-    return { after: tableRowOf(row, key, fields) };
+    return withValues(tableRowOf(row, key, fields), row, fields);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const isList = Array.isArray(fieldOf(row, fields.dimensionField));
-    return { after: isList ? leftAlone(row, fields) : withoutEdge(row), fault: error.message };
+    return { ...(isList ? leftAlone(row, fields) : { after: withoutEdge(row) }), fault: error.message };
   }
 }
 
 /** A row that keeps the dimensions that it had. */
-export function leftAlone(row: unknown, { nodeField }: Fields): TableRow {
-  return {
-    id: idOfRow(row),
-    node: idOf(fieldOf(row, nodeField), nodeField),
-    dimensions: [],
-    holds: 'unchanged',
-  };
+export function leftAlone(row: unknown, fields: Fields): NewRow {
+  const node = nodeOf(row, fields);
+  return withValues({ id: idOfRow(row), node, dimensions: [], holds: 'unchanged', weight: 1 }, row, fields);
+}
+
+/** With a bad weight or time it has no edges. It keeps its dimensions, which the update that mends it may leave out. */
+function withValues(after: TableRow, row: unknown, fields: Fields): NewRow {
+  if (after.node === '') return { after };
+  try {
+    const { weight = 1, time } = valuesOf(row, fields);
+    return { after: { ...after, weight }, time };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { after: { ...after, weight: 0 }, fault: error.message };
+  }
 }
 
 export function readTombstone(key: Key, source: Source): Effect<RowChange> {
@@ -121,9 +144,9 @@ export function readTableRow(row: unknown, key: Key, source: Source): Effect<Row
   if (!isObject(row)) throw new InputError('a row must be an object with named fields');
   if (key.bytes === null) throw new InputError('a row of a table must have a key');
   if (isDeleted(row)) return readTombstone(key, source);
-  const { after, fault } = newRowOf(row, key, source);
+  const { fault, ...come } = newRowOf(row, key, source);
   return {
-    changes: [{ op: 'insert', key: textOfKey(key), keyKind: 'unique', origin: 0, before: null, after }],
+    changes: [{ op: 'insert', key: textOfKey(key), keyKind: 'unique', origin: 0, before: null, ...come }],
     fault,
   };
 }

@@ -5,6 +5,9 @@ import { nonEmptyText, oneOf } from './validation.js';
 const FORMATS = ['rows', 'table', 'debezium'] as const;
 const field = z.optional(nonEmptyText());
 
+/** One of the collections of a two-sided job. */
+export const sideOption = z.optional(oneOf(['first', 'against']));
+
 export const sourceOptions = {
   sourceTopic: z.optional(z.string().check(z.regex(/^[\w.-]{1,249}$/, { error: "must be a topic's name" }))),
   sourceFormat: z.optional(oneOf(FORMATS)),
@@ -12,6 +15,8 @@ export const sourceOptions = {
   dimensionField: field,
   /** The file of the Avro schema of values that have no framing. */
   sourceSchema: field,
+  /** The collection that its rows belong to. */
+  sourceSide: sideOption,
 };
 
 export type SourceOptions = z.output<z.ZodMiniObject<typeof sourceOptions>>;
@@ -21,6 +26,9 @@ export const storedSource = z.strictObject({
   format: z.enum(FORMATS),
   nodeField: z.string(),
   dimensionField: z.string(),
+  weightField: z.optional(z.string()),
+  timeField: z.optional(z.string()),
+  side: sideOption,
   /** The text of an Avro schema. */
   schema: z.optional(z.string()),
   /** How the topic was when the job first met it: compacted, and without its first records. */

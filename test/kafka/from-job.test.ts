@@ -150,7 +150,7 @@ describeOnKafka('a job made from another', () => {
     expect((await fresh.succeed(['export', '--graph', '--count'])).trim()).toBe('3');
   });
 
-  it('follows its source, and refuses what it cannot do', async () => {
+  it('follows its source from where it was, so that an erasure stands, and refuses what it cannot do', async () => {
     const [old, fresh, source] = [commandJob(), commandJob(), await scratchTopic()];
     await old.succeed([
       'init',
@@ -164,7 +164,15 @@ describeOnKafka('a job made from another', () => {
       'd',
     ]);
     const worker = old.worker();
-    await produce(source, recordsOf([{ n: 'a', d: 'x' }]));
+    await produce(
+      source,
+      recordsOf([
+        { n: 'a', d: 'x' },
+        { n: 'a', d: 'erased' },
+      ]),
+    );
+    await old.succeed(['wait']);
+    await produce(old.input, recordsOf([{ op: 'delete-dimension', dimension: 'erased' }]));
     await old.succeed(['wait']);
     for (const [flags, cause] of [
       [['--from-job', 'no-such-job'], 'there is no job "no-such-job"'],

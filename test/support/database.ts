@@ -1,12 +1,19 @@
 /** A table under random changes, and the records that Debezium would send of it. Many rows share an edge. */
 
-export function simulatedDatabase(random, { keyColumns, whole = false, nodes = 8, dimensions = 6 }) {
+export function simulatedDatabase(
+  random,
+  { keyColumns, whole = false, nodes = 8, dimensions = 6, more = () => ({}) },
+) {
   const rows = new Map();
   let [lastId, lsn] = [0, 0];
   const json = (value) => Buffer.from(JSON.stringify(value));
   const keyOf = (row) =>
     keyColumns.length > 0 ? json(Object.fromEntries(keyColumns.map((name) => [name, row[name]]))) : null;
-  const columns = () => ({ member: `n${random.below(nodes)}`, item: `d${random.below(dimensions)}` });
+  const columns = () => ({
+    member: `n${random.below(nodes)}`,
+    item: `d${random.below(dimensions)}`,
+    ...more(),
+  });
   const send = (op, before, after) => ({
     key: keyOf(after ?? before),
     value: json({ op, source: { lsn }, before, after }),
@@ -36,6 +43,7 @@ export function simulatedDatabase(random, { keyColumns, whole = false, nodes = 8
     grow: (count) => Array.from({ length: count }, insertOne).flat(),
     snapshot: () => (lsn++, [...rows.values()].map((row) => send('r', null, row))),
     empty: () => [...rows.values()].flatMap(remove),
+    rows: () => [...rows.values()],
     /** Sorted, and each once. */
     edges: () =>
       [...new Set([...rows.values()].map(({ member, item }) => `${member} ${item}`))]

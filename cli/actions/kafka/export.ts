@@ -1,6 +1,8 @@
+import { checkSide } from '../../../api/kafka/load-options.js';
 import { withOutput } from '../../../connectors/files/output.js';
+import type { ResultOptions } from '../../../connectors/files/record-writer.js';
 import { writeEdges } from '../../../connectors/files/write-edges.js';
-import { withResultOutput, type ResultOptions } from '../../../connectors/files/write-result.js';
+import { withResultOutput } from '../../../connectors/files/write-result.js';
 import { KafkaFailure } from '../../../connectors/kafka/client/failure.js';
 import { configOf } from '../../../connectors/kafka/job/definition.js';
 import { readEdges } from '../../../connectors/kafka/job/graph.js';
@@ -8,6 +10,10 @@ import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
 import { readResult } from '../../../connectors/kafka/job/result.js';
 import { statusOf } from '../../../connectors/kafka/runner/deployment/status.js';
 import { counted } from '../../../connectors/wording.js';
+import { edits } from '../../../pipeline/channels.js';
+import { rowEvents } from '../../../pipeline/stages/table/channels.js';
+import { OptionError } from '../../../schemas/errors.js';
+import type { Side } from '../../../schemas/ids.js';
 import type { JobOptions } from '../../../schemas/options/cluster.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
 import { exportOptions } from '../../options/kafka.js';
@@ -18,8 +24,9 @@ export async function exportResult(flags: unknown): Promise<void> {
   const settings = parseOptions(exportOptions, flags);
   const messages = new Messages(settings);
   const onWarning = (warning: string) => messages.warn(warning);
+  if (settings.side && !settings.graph) throw new OptionError('side', 'needs --graph');
   if (settings.graph) {
-    messages.note(await exportGraph({ ...settings, onWarning }, messages));
+    messages.note(...(await exportGraph({ ...settings, onWarning }, messages)));
     return;
   }
   const summary = await withResultOutput({ ...settings, onWarning }, [], (writer) =>
@@ -37,20 +44,31 @@ export async function exportResult(flags: unknown): Promise<void> {
   messages.note(summary);
 }
 
-function exportGraph(settings: JobOptions & ResultOptions, messages: Messages): Promise<string> {
-  return withOutput(settings, [], (sink) =>
+function exportGraph(
+  settings: JobOptions & ResultOptions & { side?: Side },
+  messages: Messages,
+): Promise<string[]> {
+  return withOutput({ ...settings, allowsParquet: true }, [], (sink) =>
     withJob(settings, async (job) => {
+      checkSide(settings.side, job);
       await warnIfBehind(job, messages, 'graph');
-      const { weighted, twoSided } = job.definition.plan.query;
-      const more = [...(weighted ? (['weight'] as const) : []), ...(twoSided ? (['side'] as const) : [])];
-      const times = configOf(job.definition).window === undefined ? [] : (['time'] as const);
-      const edges = await writeEdges(
-        readEdges(job),
-        ['node', 'dimension', ...times, ...more],
-        sink,
-        settings,
-      );
-      return counted(edges, 'edge');
+      const { plan, window, tokens } = configOf(job.definition);
+      const bothSides = plan.query.twoSided && settings.side === undefined;
+      const values = [
+        ...(window === undefined ? [] : ['time' as const]),
+        ...(plan.query.weighted ? ['weight' as const] : []),
+      ];
+      const columns = ['node', 'dimension', ...values, ...(bothSides ? ['side' as const] : [])] as const;
+      const edges = await writeEdges(readEdges(job, settings.side), columns, sink, settings);
+      if (settings.count) return [counted(edges, 'edge')];
+      if (bothSides)
+        messages.warn('load and join would take the two collections for one: export each with --side');
+      if (tokens !== undefined)
+        messages.warn(
+          'the dimensions are tokens already: read them without --tokens, which would cut them again',
+        );
+      const flags = values.map((column) => `--${column}-column ${column}`).join(' ');
+      return [counted(edges, 'edge'), ...(flags ? [`Read them with ${flags}`] : [])];
     }),
   );
 }
@@ -62,9 +80,13 @@ async function warnIfBehind(
   what: 'result' | 'graph' = 'result',
 ): Promise<void> {
   try {
-    // The graph has all that was routed.
+    // The graph has all that has reached the queue before ingest.
     const steps = job.steps
-      .filter((step) => what === 'result' || job.readsInput(step))
+      .filter(
+        ({ outputs }) =>
+          what === 'result' ||
+          outputs.some(({ channel }) => [edits.name, rowEvents.name].includes(channel.name)),
+      )
       .map(({ name }) => name);
     const behind = (await statusOf(job)).filter(({ stage, lag }) => steps.includes(stage) && lag > 0);
     const stalled = behind.find(({ workers }) => workers === 0);

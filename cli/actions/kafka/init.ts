@@ -1,4 +1,6 @@
-import { initJob, provisionsFor, type InitHost } from '../../../api/kafka/init.js';
+import { variableOf } from '../../../api/kafka/fixed-options.js';
+import { initJob, provisionsFor, sampleOptionsIn, type InitHost } from '../../../api/kafka/init.js';
+import type { InitSettings } from '../../../api/kafka/options.js';
 import { withOutput } from '../../../connectors/files/output.js';
 import { CHANGES } from '../../../connectors/kafka/job/job.js';
 import { parseOptions } from '../../../schemas/options/validation.js';
@@ -9,7 +11,7 @@ import { Messages } from '../../output/messages.js';
 import { readSets } from '../read-sets.js';
 
 export async function init(flags: unknown): Promise<void> {
-  const settings = parseOptions(initOptions, flags);
+  const settings = withoutLoadVariables(parseOptions(initOptions, flags));
   const messages = new Messages(settings);
   const host: InitHost = {
     readSample: (file, options) => readSets([file], options, messages),
@@ -28,4 +30,13 @@ export async function init(flags: unknown): Promise<void> {
     `Replication factor: ${replicas}`,
     ...follows.map((followed) => `It also follows the changes of job "${followed.job}"`),
   );
+}
+
+/** One set of variables may serve all the commands, and those that say how to read a file are then meant for `load`. */
+function withoutLoadVariables<Settings extends InitSettings>(settings: Settings): Settings {
+  if (settings.sample !== undefined) return settings;
+  const forLoad = sampleOptionsIn(settings).filter(
+    (name) => process.env[variableOf(flagOf(name))] !== undefined,
+  );
+  return { ...settings, ...Object.fromEntries(forLoad.map((name) => [name, undefined])) };
 }

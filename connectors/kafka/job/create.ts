@@ -31,7 +31,9 @@ export async function createJob(
   if (from) definition.follows = lineageOf(from, names.job);
   let standing = await readStoredDefinition(connection, names);
   if (standing === undefined) {
-    if (wanted.source) definition.source = await checkedSource(connection, names, wanted.source, warn);
+    // A source that is taken over stays as the old job met it.
+    if (wanted.source && !from?.definition.source)
+      definition.source = await checkedSource(connection, names, wanted.source, warn);
     const job = new Job(names, definition, connection);
     if (registry)
       definition = {

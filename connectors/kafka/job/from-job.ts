@@ -1,16 +1,10 @@
-/**
- * Makes a job from another's graph. The old job's offsets in its changes are read first and its graph afterwards, so
- * the graph has all that lies before them, and what it has beyond them is replayed. One transaction writes the graph,
- * the offsets and the definition. So no change can get ahead of the graph, and a call that is killed has made no job.
- */
-import { setTimeout } from 'node:timers/promises';
 import { edits } from '../../../pipeline/channels.js';
 import { hashBytes } from '../../../pipeline/similarity/ids/hash.js';
 import { writeSet } from '../../../pipeline/similarity/sets/write-edits.js';
 import { BlockWriters } from '../../../pipeline/stages/block-writers.js';
+import { rowEvents } from '../../../pipeline/stages/table/channels.js';
 import { OptionError } from '../../../schemas/errors.js';
-import { offsetAt } from '../client/offsets.js';
-import type { CommittedOffset, Shipment } from '../client/records.js';
+import type { Shipment } from '../client/records.js';
 import { Transactions } from '../client/transactions.js';
 import type { Warn } from '../runner/deployment/check-topics.js';
 import {
@@ -20,18 +14,21 @@ import {
   type StoredDefinition,
   type TopicOptions,
 } from '../runner/deployment/definition-topic.js';
-import { endsOf } from '../runner/deployment/drain.js';
-import { Positions } from '../runner/deployment/positions.js';
+import { positionRecord, positionsOf } from '../runner/deployment/positions.js';
 import { post } from '../runner/messages/codecs.js';
 import { Outbox } from '../runner/messages/outbox.js';
-import { writeCheckpoint } from '../runner/task/checkpoint.js';
+import { writeCheckpoint, type Checkpoint } from '../runner/task/checkpoint.js';
+import { copyTable, type Send } from './copy-table.js';
 import { stepOf, type Followed } from './followed.js';
 import { readGraphParts } from './graph.js';
-import { CHANGES, type Job } from './job.js';
+import { placesIn, untilShown } from './hand-over.js';
+import { CHANGES, SOURCE, type Job } from './job.js';
 
-const POLL_MILLISECONDS = 50;
-/** A transaction that stays open for longer than this is taken to be a dead worker's. */
-const OPEN_MILLISECONDS = 5000;
+/**
+ * Makes a job from another's graph. The old job's places in its inputs are read first and its graph afterwards, so
+ * the graph has all that lies before them, and what it has beyond them is replayed. One transaction writes the graph,
+ * the places and the definition. So no change can get ahead of the graph, and a call that is killed has made no job.
+ */
 
 /** The old job, and those that it follows in turn. */
 export function lineageOf({ names, definition: { id, follows = [] } }: Job, newName: string): Followed[] {
@@ -53,67 +50,55 @@ export async function deployFrom(
   // The topics may hold what a killed call wrote and never committed.
   const quicker = await prepareTopics(job, { ...options, mayHoldAborted: true }, warn);
   if (quicker) return quicker;
-  const offsets = await offsetsToFollowFrom(old, job);
-  await untilEditsShow(old);
-  const shipments = await shipmentsOfGraph(old, job);
 
+  const { shipments, places } = await copyOf(old, job);
   const transactions = await Transactions.fence(connection, names.transactionalId('init', 0));
   // Only now has a rival either finished, or lost the right to.
   const rival = await readStoredDefinition(connection, names);
   if (rival) return rival;
   for (const part of shipments) await transactions.send(part);
+  for (const [name, checkpoints] of places) {
+    const [step] = job.steps.filter((each) => each.name === name);
+    const records = checkpoints.map((checkpoint, partition) =>
+      positionRecord({ step: name, partition }, [checkpoint]),
+    );
+    await transactions.send([{ ...positionsOf(job), records }]);
+    await transactions.sendOffsets(
+      names.group(name),
+      checkpoints.map((checkpoint, partition) =>
+        writeCheckpoint(job.inputsOfTask(step, partition)[0], checkpoint),
+      ),
+    );
+  }
   await transactions.send([shipmentOfDefinition(names, definition)]);
-  const [first, ...others] = offsets;
-  for (const [group, committed] of others) await transactions.sendOffsets(group, committed);
-  await transactions.commit(...first);
+  await transactions.end(true);
   // A transaction shows in all its topics once its id can be fenced.
   await Transactions.fence(connection, names.transactionalId('init', 0));
   return (await readStoredDefinition(connection, names)) ?? definition;
 }
 
-/** By the new job's group. */
-async function offsetsToFollowFrom(old: Job, job: Job): Promise<[string, CommittedOffset[]][]> {
-  const offsets: [string, CommittedOffset[]][] = [];
-  for (const followed of job.definition.follows ?? []) {
-    const channel = followed.job === old.names.job ? CHANGES : stepOf(followed);
-    const [step] = old.steps.filter(({ inputs }) => inputs[0].name === channel);
-    const tasks = await old.tasksOf(step);
-    const standings = await new Positions(old, old.connection).of(step, [...tasks.keys()]);
-    const starts = standings.map(([{ offset, record, entry }], partition) =>
-      writeCheckpoint(tasks[partition][0], { offset, record, entry, keys: 0, totals: {} }),
+/** Gathered first, since a transaction may stay open for only so long. The places are by the new job's step. */
+async function copyOf(old: Job, job: Job) {
+  const [outbox, shipments, places] = [new Outbox(), [] as Shipment[][], new Map<string, Checkpoint[]>()];
+  const send: Send = (output) => {
+    post(job, output, outbox);
+    if (outbox.isFull) shipments.push(outbox.take());
+  };
+  for (const followed of job.definition.follows ?? [])
+    places.set(
+      stepOf(followed),
+      await placesIn(old, followed.job === old.names.job ? CHANGES : stepOf(followed)),
     );
-    offsets.push([job.names.group(stepOf(followed)), starts]);
-  }
-  return offsets;
+  // After the changes, so that no row is read again that came before a change which is not.
+  if (old.channels.has(rowEvents.name)) places.set(SOURCE, await copyTable(old, job, send));
+  else if (old.definition.source) places.set(SOURCE, await placesIn(old, SOURCE));
+  await untilShown(old, edits.name);
+  await copyGraph(old, job, send);
+  return { shipments: [...shipments, outbox.takeAll()], places };
 }
 
-/** What was routed before those offsets is in `edits` by now, but an open transaction may hide it. */
-async function untilEditsShow(old: Job): Promise<void> {
-  const partitions = old.partitionsOf(edits.name);
-  const ends = await endsOf(old, partitions);
-  let deadline = performance.now() + OPEN_MILLISECONDS;
-  for (const [index, source] of partitions.entries())
-    while ((await offsetAt(old.connection, source, 'stable')) < ends[index]) {
-      await setTimeout(POLL_MILLISECONDS);
-      if (performance.now() < deadline) continue;
-      await fenceRouting(old);
-      deadline = Infinity;
-    }
-}
-
-/** Aborts what is open. A task that is alive after all starts over, and loses nothing. */
-async function fenceRouting(old: Job): Promise<void> {
-  for (const step of old.steps.filter((step) => old.readsInput(step)))
-    for (const partition of (await old.tasksOf(step)).keys())
-      await Transactions.fence(old.connection, old.names.transactionalId(step.name, partition));
-}
-
-/** Gathered first, since a transaction may stay open for only so long. */
-async function shipmentsOfGraph(old: Job, job: Job): Promise<Shipment[][]> {
-  const { partitions } = job.layout;
+async function copyGraph(old: Job, { layout: { partitions } }: Job, send: Send): Promise<void> {
   const writers = new BlockWriters(partitions);
-  const outbox = new Outbox();
-  const shipments: Shipment[][] = [];
   for await (const { store, clock } of readGraphParts(old)) {
     const { bytes, offsets, count } = store.nodeIds;
     writers.clock = Math.max(writers.clock, clock);
@@ -121,10 +106,7 @@ async function shipmentsOfGraph(old: Job, job: Job): Promise<Shipment[][]> {
       const partition = hashBytes(bytes, offsets[node], offsets[node + 1], 0) % partitions;
       if (store.sizeOf(node) > 0) writeSet(writers.to(partition), store, node);
     }
-    for (const block of writers.take(writers.clock > -Infinity)) {
-      post(job, { channel: edits.name, partition: block.partition, records: [block] }, outbox);
-      if (outbox.isFull) shipments.push(outbox.take());
-    }
+    for (const block of writers.take(writers.clock > -Infinity))
+      send({ channel: edits.name, partition: block.partition, records: [block] });
   }
-  return [...shipments, outbox.takeAll()];
 }

@@ -41,24 +41,31 @@ export function sourceCodec(
   config: JoinConfig,
   registry?: SchemaRegistry,
 ): MessageCodec<Routable> {
-  const reader = new SourceReader(source, registry);
+  const reader = readerOf(source, config, registry);
   return withDeadLetters(timedIn(config), (records) => reader.prepareChanges(records));
 }
 
 export function tableCodec(
   source: Source,
-  { window }: JoinConfig,
+  config: JoinConfig,
   registry?: SchemaRegistry,
 ): MessageCodec<RowEvent> {
-  const reader = new SourceReader(source, registry);
+  const reader = readerOf(source, config, registry);
+  // Where rows bring their times, a record's must not move the clock.
+  const timeOfRecord = (timestamp: number) =>
+    source.timeField === undefined ? checkedTimestamp(timestamp) : null;
   const placed = (change: RowChange, { timestamp, offset }: StoredMessage): RowEvent => ({
     ...change,
-    time: window === undefined ? null : checkedTimestamp(timestamp),
+    time: config.window === undefined ? null : (change.time ?? timeOfRecord(timestamp)),
     // The stage knows it.
     partition: 0,
     offset,
   });
   return withDeadLetters(placed, (records) => reader.prepareRows(records));
+}
+
+function readerOf(source: Source, config: JoinConfig, registry?: SchemaRegistry): SourceReader {
+  return new SourceReader({ ...source, tokensOf: changeRulesOf(config, 'optional').tokensOf }, registry);
 }
 
 const timedIn = ({ window }: JoinConfig) => (window === undefined ? (change: Routable) => change : timed);

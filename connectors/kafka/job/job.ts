@@ -77,7 +77,7 @@ export class Job extends Deployment {
     const results = input(CHANGES, changesCodec(config, registry))
       .apply(route('route', config))
       .shuffle(isTable ? tableEdits : edits)
-      .apply(fiveStages(config, isTable ? countRows : undefined));
+      .apply(fiveStages(config, isTable ? countRows(source) : undefined));
     const output = framed(keyed(outputOf(config), definition), definition.registry?.framing);
     writeResults(results, config, output);
 

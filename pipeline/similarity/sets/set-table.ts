@@ -1,6 +1,7 @@
 /** Gathers edges into sets. */
 import { InputError } from '../../../schemas/errors.js';
-import { pickIds, type IdList } from '../ids/id-list.js';
+import { WEIGHT_LIMITS } from '../../../schemas/limits.js';
+import { idText, pickIds, type IdList } from '../ids/id-list.js';
 import { sortByIds } from '../ids/id-order.js';
 import type { EdgeColumns, EdgeValues, SetTable } from './columns.js';
 import { lowerBound, sortRange } from './sorted-lists.js';
@@ -45,7 +46,18 @@ export function buildSetTable(batches: EdgeColumns[]): SetTable {
   };
   if (valued.length === 0) return sets;
   for (let node = 0; node < order.length; node++) cursors[order[node]] = node;
-  return { ...sets, ...mergeValues(sets, valued, cursors) };
+  return withinWeightLimit({ ...sets, ...mergeValues(sets, valued, cursors) });
+}
+
+/** Each weight has been checked, but those of a repeated edge add up. */
+function withinWeightLimit(sets: SetTable): SetTable {
+  const edge = sets.weights?.findIndex((weight) => weight > WEIGHT_LIMITS.most) ?? -1;
+  if (edge < 0) return sets;
+  const node = sets.offsets.findIndex((start) => start > edge) - 1;
+  const ids = [idText(sets.nodeIds, node), idText(sets.dimensionIds, sets.members[edge])];
+  throw new InputError(
+    `the weights of the edge ${JSON.stringify(ids)} add up to more than the limit of ${WEIGHT_LIMITS.most}`,
+  );
 }
 
 /** The table with some of its edges, by their place in `members`. Nodes that are left empty go; dimensions keep their numbers. */

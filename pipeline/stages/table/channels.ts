@@ -21,11 +21,11 @@ export const rowEvents: Channel<RowEvent> = {
   intake: 'light',
 };
 
-/** In a counted block, each add and each remove is that of one row. */
-export type TableEdits = EditBlock & { readonly counted?: boolean };
-
-/** The key of a counted block's message. The others have none. */
-const COUNTED = 'rows';
+/**
+ * In a counted block, each add and each remove is that of one row. `copied` rows are an older job's, and are only
+ * counted: its graph, which is copied too, says which edges there are. It is the message's key.
+ */
+export type TableEdits = EditBlock & { readonly counted?: 'rows' | 'copied' };
 
 /** One queue for both kinds of block, so that they keep their order. */
 export const tableEdits: Channel<TableEdits> = {
@@ -36,7 +36,7 @@ export const tableEdits: Channel<TableEdits> = {
       return {
         add: (blocks: readonly TableEdits[]) =>
           blocks.flatMap((block) =>
-            plain.add([block]).map(({ value }) => ({ key: block.counted ? COUNTED : null, value })),
+            plain.add([block]).map(({ value }) => ({ key: block.counted ?? null, value })),
           ),
         finish: () => plain.finish(),
       };
@@ -45,7 +45,7 @@ export const tableEdits: Channel<TableEdits> = {
       const decode = await packedCodecs.edits.decoder(messages);
       return (message: StoredMessage) =>
         decode(message).map((block) =>
-          message.key === null ? block : Object.assign(block, { counted: true }),
+          message.key === null ? block : Object.assign(block, { counted: String(message.key) }),
         );
     },
   },

@@ -12,6 +12,8 @@ export interface StoredRow extends TableRow {
 }
 
 const ROWS_IN_SLICE = 2 ** 14;
+/** A packed row's flags. */
+const [IS_SET, HAS_WEIGHT] = [1, 2];
 
 const latin1: Codec<string> = {
   encode: (text) => Buffer.from(text, 'latin1'),
@@ -48,6 +50,10 @@ export class RowStore implements Restorable<string> {
     else if (held !== undefined) yield unpack(held);
   }
 
+  *[Symbol.iterator](): Iterator<[key: string, row: StoredRow]> {
+    for (const [key] of this.keys) for (const row of this.rowsOf(key)) yield [key, row];
+  }
+
   get(key: string, id: string): StoredRow | undefined {
     const held = this.keys.get(key);
     const text = held instanceof Map ? held.get(id) : held;
@@ -56,10 +62,11 @@ export class RowStore implements Restorable<string> {
   }
 
   /** The key must have no row of that id. */
-  add(key: string, row: StoredRow): void {
+  add(key: string, row: StoredRow, isShared = false): void {
     const text = this.pack(row);
     let held = this.keys.get(key);
     this.size++;
+    if (held === undefined && isShared) this.keys.set(key, (held = new Map<string, string>()));
     if (held === undefined) {
       this.keys.set(key, text);
       this.save?.(logKey(key), text);
@@ -97,10 +104,11 @@ export class RowStore implements Restorable<string> {
     }
   }
 
-  private pack({ id, node, dimensions, holds, origin }: StoredRow): string {
+  private pack({ id, node, dimensions, holds, weight, origin }: StoredRow): string {
     const { writer } = this;
     writer.count(origin);
-    writer.count(Number(holds === 'set'));
+    writer.count((holds === 'set' ? IS_SET : 0) | (weight === 1 ? 0 : HAS_WEIGHT));
+    if (weight !== 1) writer.double(weight);
     for (const text of [id, node]) writer.text(text);
     for (const dimension of dimensions) writer.text(dimension);
     return writer.take().toString('latin1');
@@ -109,8 +117,9 @@ export class RowStore implements Restorable<string> {
 
 function unpack(text: string): StoredRow {
   const reader = new ByteReader(Buffer.from(text, 'latin1'));
-  const [origin, isSet, id, node] = [reader.count(), reader.count(), reader.text(), reader.text()];
+  const [origin, flags] = [reader.count(), reader.count()];
+  const [weight, id, node] = [flags & HAS_WEIGHT ? reader.double() : 1, reader.text(), reader.text()];
   const dimensions: string[] = [];
   while (reader.at < text.length) dimensions.push(reader.text());
-  return { origin, holds: isSet ? 'set' : 'edges', id, node, dimensions };
+  return { origin, holds: flags & IS_SET ? 'set' : 'edges', id, node, dimensions, weight };
 }

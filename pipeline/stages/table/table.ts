@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { CheckedChange } from '../../../schemas/records.js';
+import type { Source } from '../../../schemas/options/source.js';
+import type { CheckedChange, NodeChange } from '../../../schemas/records.js';
 import { SHAPE_LENGTH, type RowEvent, type TableRow } from '../../../schemas/row-events.js';
 import type { JoinConfig } from '../../config.js';
 import { recordsOf, type Batch } from '../../dataflow/batch.js';
@@ -9,11 +10,7 @@ import { route } from '../route.js';
 import type { RowEvents, TableEdits } from './channels.js';
 import { RowStore, type StoredRow } from './row-store.js';
 
-export interface TableSource {
-  readonly topic: string;
-  /** The topic had lost its start, so the table has rows that the job has never seen. */
-  readonly partial?: boolean;
-}
+export type TableSource = Pick<Source, 'topic' | 'partial' | 'weightField' | 'timeField'>;
 
 const CHANGES_IN_SLICE = 2 ** 12;
 const WHOLE_ROWS = 'have the database log whole rows (PostgreSQL: REPLICA IDENTITY FULL)';
@@ -39,7 +36,7 @@ export function table(source: TableSource, config: JoinConfig): ColumnarStage<Ro
   };
 }
 
-class TableTask implements ColumnarTask<RowEvents, Edits> {
+export class TableTask implements ColumnarTask<RowEvents, Edits> {
   private readonly rows: RowStore;
   private readonly changes: CheckedChange[] = [];
 
@@ -53,19 +50,29 @@ class TableTask implements ColumnarTask<RowEvents, Edits> {
 
   *process(events: Batch<RowEvents>): Iterable<TableEdits[]> {
     for (const event of events) {
-      this.apply(event);
+      if (event.op !== 'copy') this.apply(event);
+      else if (event.after)
+        this.rows.add(event.key, { ...event.after, origin: event.origin }, event.keyKind !== 'unique');
       if (this.changes.length >= CHANGES_IN_SLICE) yield* this.send();
     }
     yield* this.send();
   }
 
+  /** The events that give another job's table these rows, without sending any edit. */
+  *copies(): Iterable<RowEvent & { readonly after: TableRow }> {
+    for (const [key, { origin, ...after }] of this.rows) {
+      const keyKind = this.rows.isShared(key) ? 'node' : 'unique';
+      yield { op: 'copy', key, keyKind, origin, before: null, after, time: null, partition: 0, offset: 0 };
+    }
+  }
+
   private *send(): Iterable<TableEdits[]> {
     for (const blocks of this.router.process(this.changes.splice(0)))
-      yield Array.from(blocks, (block) => ({ ...block, counted: true }));
+      yield Array.from(blocks, (block) => ({ ...block, counted: 'rows' }));
   }
 
   private apply(event: RowEvent): void {
-    const { rows } = this;
+    const { rows, source } = this;
     const { key, before, after } = event;
     const [first] = rows.rowsOf(key) as Iterable<StoredRow | undefined>;
     const [gone, fault] = this.replacedBy(event, first);
@@ -79,15 +86,17 @@ class TableTask implements ColumnarTask<RowEvents, Edits> {
       const old = gone.at(0) ?? before;
       come = old && { ...come, dimensions: old.dimensions, holds: old.holds };
     }
-    if (come) rows.add(key, { ...come, origin, dimensions: come.holds === 'set' ? [] : come.dimensions });
+    // Ingest has a whole set, so it is kept here only if it may have to be sent again, with another weight or time.
+    const isSentOnce = come?.holds === 'set' && (source.weightField ?? source.timeField) === undefined;
+    if (come) rows.add(key, { ...come, origin, dimensions: isSentOnce ? [] : come.dimensions });
 
     // Adds go first, so that an edge that stays is never away.
-    if (come && !(leftAlone && come.holds === 'set')) this.add(come, event.time ?? undefined);
+    if (come && !(leftAlone && isSentOnce)) this.add(come, event.time ?? undefined);
     for (const row of gone)
       if (row.holds !== 'set' || come?.holds !== 'set' || come.node !== row.node) this.remove(row);
     if (before && gone.length === 0 && !(after && before.holds === 'set')) this.forget(before);
     const { partition, offset } = event;
-    if (fault) this.context.setAside({ reason: fault, key, topic: this.source.topic, partition, offset });
+    if (fault) this.context.setAside({ reason: fault, key, topic: source.topic, partition, offset });
   }
 
   /** The rows that an event does away with, and why that may be wrong. */
@@ -122,6 +131,12 @@ class TableTask implements ColumnarTask<RowEvents, Edits> {
         `the ${op} names no row of its key, as when it is sent again, so the rows with its edge were kept`,
       ];
     if (before === null) {
+      if (
+        keyKind === 'edge' &&
+        source.weightField !== undefined &&
+        all().some(({ weight }) => weight !== first.weight)
+      )
+        return [[first], `the ${op} lacks the old row, so its edge's weight may be wrong: ${WHOLE_ROWS}`];
       if (rows.countOf(key) === 1 || keyKind === 'edge') return [[first]];
       if (keyKind === 'node') return [[], lacksOldRow];
       return [
@@ -137,25 +152,42 @@ class TableTask implements ColumnarTask<RowEvents, Edits> {
     ];
   }
 
-  private withEdgesOf(key: string, { node, dimensions }: TableRow): StoredRow[] {
-    return [...this.rows.rowsOf(key)].filter(
-      (row) => row.node === node && isDeepStrictEqual(row.dimensions, dimensions),
-    );
+  /** Those that also have its weight come first. */
+  private withEdgesOf(key: string, { node, dimensions, weight }: TableRow): StoredRow[] {
+    return [...this.rows.rowsOf(key)]
+      .filter((row) => row.node === node && isDeepStrictEqual(row.dimensions, dimensions))
+      .sort((a, b) => Number(b.weight === weight) - Number(a.weight === weight));
   }
 
-  private add({ node, dimensions, holds }: TableRow, time?: number): void {
-    if (holds === 'set') this.changes.push({ op: 'set', node, dimensions, time });
-    else for (const dimension of dimensions) this.changes.push({ op: 'add', node, dimension, time });
+  private add(row: TableRow, time?: number): void {
+    const { node, weight } = row;
+    const dimensions = weight > 0 ? row.dimensions : [];
+    if (row.holds === 'set')
+      this.changes.push({ op: 'set', node, dimensions, weights: dimensions.map(() => weight), time });
+    else for (const change of edgesOfRow(row, 'add', time)) this.changes.push(change);
   }
 
-  private remove({ node, dimensions, holds }: TableRow): void {
-    if (holds === 'set') this.changes.push({ op: 'delete', node });
-    else for (const dimension of dimensions) this.changes.push({ op: 'remove', node, dimension });
+  private remove(row: TableRow): void {
+    if (row.holds === 'set') this.changes.push({ op: 'delete', node: row.node });
+    else for (const change of edgesOfRow(row, 'remove')) this.changes.push(change);
   }
 
   /** A row that was never counted takes its edge with it, unless other rows have that edge. */
-  private forget(row: TableRow): void {
+  private forget(old: TableRow): void {
+    const row = { ...old, weight: 1 };
     if (row.holds !== 'set') this.add(row);
     this.remove(row);
   }
+}
+
+/** What a row is counted by. A whole set is not counted. */
+export function edgesOfRow(
+  { node, dimensions, holds, weight }: TableRow,
+  op: 'add' | 'remove',
+  time?: number,
+): NodeChange[] {
+  const weights = [weight];
+  return holds === 'set' || weight === 0
+    ? []
+    : dimensions.map((dimension) => ({ op, node, dimension, weights, time }));
 }

@@ -35,7 +35,7 @@ export function tableStages(source) {
   let tables, counter;
   const restart = () => {
     tables = [0, 1].map((partition) => open(table(source, {}), partition));
-    counter = open(countRows, 0);
+    counter = open(countRows(source), 0);
   };
   restart();
   function* changesOf(event) {
@@ -43,7 +43,10 @@ export function tableStages(source) {
     for (const block of [...counter.process(counted)].flat())
       for (const reader = new EditReader(block); reader.next();) {
         const [op, node, dimensions] = [Object.keys(Op)[reader.op], reader.node, reader.dimensions()];
-        yield op === 'set' ? { op, node, dimensions } : { op, node, dimension: dimensions[0] };
+        const weights = reader.hasWeights ? dimensions.map((_, at) => reader.weightOf(at)) : undefined;
+        yield op === 'set'
+          ? { op, node, dimensions, weights }
+          : { op, node, dimension: dimensions[0], weight: weights?.[0] };
       }
   }
   return {

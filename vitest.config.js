@@ -14,7 +14,7 @@ export default defineConfig({
         test: {
           name: 'embedded',
           include: ['test/**/*.test.ts'],
-          exclude: [KAFKA, 'test/{set-ups,real,browser}/**'],
+          exclude: [KAFKA, 'test/{set-ups,real,browser,reference}/**'],
         },
       },
       // The broker starts only when one of these files runs.

@@ -37,6 +37,9 @@ export interface GraphOptions extends InputOptions, Pick<Query, 'weighted' | 'tw
 /** The input options that mean something for edges in memory too. */
 const FOR_EDGES: readonly string[] = ['undirected', 'timeColumn', 'weightColumn', 'tokens'];
 
+const forFilesIn = (options: InputOptions) =>
+  givenInputOptions(options).filter((option) => !FOR_EDGES.includes(option));
+
 export function openGraph(source: GraphSource, options: GraphOptions): OpenGraph {
   return openSides(pathsOf(source) ?? edgesOf(source), options);
 }
@@ -47,6 +50,10 @@ export function openFiles(
   options: GraphOptions,
   onProgress?: (done: number) => void,
 ): OpenGraph {
+  // `watch` skips bad changes whether it is told to or not.
+  const unused = forFilesIn(options).find((option) => option !== 'skipBadRows');
+  if (paths.length === 0 && options.against === undefined && unused !== undefined)
+    throw new OptionError(unused, 'is for files, and none is given');
   return openSides({ paths }, options, onProgress);
 }
 
@@ -56,7 +63,7 @@ function openSides(first: Side, options: GraphOptions, onProgress?: (done: numbe
   const { against, twoSided } = options;
   const sides = against === undefined ? [first] : [first, pathsOf(against) ?? edgesOf(against)];
   const files = sides.filter((side) => 'paths' in side);
-  const forFiles = givenInputOptions(options).find((option) => !FOR_EDGES.includes(option));
+  const forFiles = forFilesIn(options).at(0);
   if (files.length === 0 && forFiles !== undefined)
     throw new OptionError(forFiles, 'is for files, and does not apply to edges in memory');
   if (files.filter(({ paths }) => paths.includes('-')).length > 1)

@@ -1,12 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { addEvaluateCommand } from './commands/evaluate.js';
-import { addGenerateCommand } from './commands/generate.js';
-import { addJoinCommand } from './commands/join.js';
-import { addKafkaCommands } from './commands/kafka.js';
-import { addMatchCommand } from './commands/match.js';
-import { addPlanCommand } from './commands/plan.js';
-import { addWatchCommand } from './commands/watch.js';
+import { addCommands } from './commands/index.js';
 import { reportFailure, usageLine } from './output/failure.js';
 
 const { version } = createRequire(import.meta.url)('#package') as { version: string };
@@ -24,14 +18,7 @@ const program = new Command('lsf-join')
   .configureOutput({ outputError: (message, write) => write(usageLine(message)) })
   .exitOverride();
 
-// A command's file declares its flags and imports its work only when it runs, to keep start-up short.
-addJoinCommand(program);
-addWatchCommand(program);
-addMatchCommand(program);
-addPlanCommand(program);
-addEvaluateCommand(program);
-addGenerateCommand(program);
-addKafkaCommands(program);
+addCommands(program);
 
 // Results report a failed write where they are written. This covers the help, as in `--help | head`.
 process.stdout.on('error', () => {});

@@ -63,6 +63,11 @@ async function wantedOf(origin: Origin, host: InitHost): Promise<Omit<Definition
   const { settings } = origin;
   const { partitions, inputPartitions } = settings;
   checkTimeColumn(settings);
+  const login = (['schemaRegistryUsername', 'schemaRegistryPasswordFile'] as const).find(
+    (name) => settings[name],
+  );
+  if (login && settings.schemaRegistry === undefined)
+    throw new OptionError(login, `needs ${host.spell('schemaRegistry')}`);
   if (settings.rounds !== undefined && (settings.window ?? settings.scoreTolerance) !== undefined)
     throw new OptionError(
       'rounds',

@@ -7,10 +7,10 @@ import { filterFlags, share, textTable } from '../../connectors/report/format.js
 import { reportPage } from '../../connectors/report/page.js';
 import { counted, grouped } from '../../connectors/wording.js';
 import { withIndexedGraph } from '../../pipeline/engine/batch/indexed-graph.js';
-import { strategyOf } from '../../pipeline/planner/planner.js';
+import { strategyOf, whyNotLsf } from '../../pipeline/planner/planner.js';
 import { evaluate, type Evaluation, type RecallInterval } from '../../pipeline/planner/reports/evaluation.js';
 import { optionByHand } from '../../pipeline/planner/search/shapes.js';
-import { withQuestion } from '../../pipeline/similarity/query.js';
+import { queryOf, withQuestion } from '../../pipeline/similarity/query.js';
 import type { EdgeColumns } from '../../pipeline/similarity/sets/columns.js';
 import { InputError, OptionError } from '../../schemas/errors.js';
 import { parseOptions } from '../../schemas/options/validation.js';
@@ -24,8 +24,11 @@ export async function evaluateFiles(files: readonly string[], flags: unknown): P
   const settings = parseOptions(evaluateCommandOptions, flags);
   const { result, report, threads = availableParallelism() } = settings;
   if (strategyOf(settings) === 'exact' && result === undefined) {
+    const obstacle = whyNotLsf(queryOf(settings));
     throw new InputError(
-      'the exact strategy finds every pair: evaluate lsf with a recall below 1, or a file with --result',
+      obstacle === undefined
+        ? 'the exact strategy finds every pair: evaluate lsf with a recall below 1, or a file with --result'
+        : `${obstacle}: evaluate a file with --result`,
     );
   }
   if (result === '-' && files.includes('-')) throw new InputError('stdin (-) can be read only once');
@@ -34,6 +37,9 @@ export async function evaluateFiles(files: readonly string[], flags: unknown): P
   const byHand = optionByHand(settings);
   if (result !== undefined && byHand !== undefined)
     messages.warn(`${flagOf(byHand)} has no effect with --result, which runs no filter`);
+  for (const option of ['partitions', 'split'])
+    if (report === undefined && option in (flags as object))
+      messages.warn(`${flagOf(option)} has no effect without --report, whose charts show the load`);
 
   async function run() {
     const rows = result === undefined ? undefined : await readResult(result, messages);

@@ -95,6 +95,8 @@ function refuseUnusedOptions({ options, obeyed }: GraphBuilder, { format }: Read
   const option = options[unused] === false ? `no-${unused}` : unused;
   throw new OptionError(
     option,
-    unused === 'sheet' ? 'is for an Excel workbook' : `does not apply to ${format}`,
+    unused === 'sheet'
+      ? 'is for an Excel workbook'
+      : `does not apply to ${obeyed.has('sheet') ? 'an Excel workbook' : format}`,
   );
 }

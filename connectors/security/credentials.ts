@@ -21,6 +21,8 @@ type PasswordFile = keyof typeof VARIABLES;
 /** Undefined for plaintext. The broker's certificate and host name are always verified. */
 export function tlsContextOf(options: SecurityOptions): SecureContext | undefined {
   const [ca, cert, key] = (['tlsCa', 'tlsCert', 'tlsKey'] as const).map((file) => contentOf(options, file));
+  if (key === undefined && options.tlsKeyPasswordFile !== undefined)
+    throw new OptionError('tlsKeyPasswordFile', 'needs --tls-key');
   if (options.tls !== true && (ca ?? cert ?? key) === undefined) return undefined;
   if (cert !== undefined && key === undefined) throw new OptionError('tlsCert', 'needs --tls-key');
   if (key !== undefined && cert === undefined) throw new OptionError('tlsKey', 'needs --tls-cert');
@@ -37,6 +39,8 @@ export function tlsContextOf(options: SecurityOptions): SecureContext | undefine
 
 export function registryLoginOf(options: RegistryOptions): Login | undefined {
   const username = options.schemaRegistryUsername;
+  if (username === undefined && options.schemaRegistryPasswordFile !== undefined)
+    throw new OptionError('schemaRegistryPasswordFile', 'needs --schema-registry-username');
   if (username === undefined) return undefined;
   return { username, password: requiredPassword(options, 'schemaRegistryPasswordFile') };
 }

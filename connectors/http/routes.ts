@@ -2,6 +2,7 @@
 import { InputError } from '../../schemas/errors.js';
 import type { Lookups } from '../lookup/lookups.js';
 import { recommend } from '../lookup/recommend.js';
+import { NeighborsJson } from './neighbors-json.js';
 import { Address, checkedNode, decoded, LIMITS } from './request.js';
 
 const NEIGHBORS = '/neighbors/';
@@ -11,13 +12,14 @@ export interface Route {
   readonly path: string;
   /** It answers even while the result is being read. */
   readonly early?: boolean;
-  answer(url: string): object | Promise<object>;
+  /** Text is JSON already. */
+  answer(url: string): string | object | Promise<object>;
 }
 
 export function routesOf(lookups: Lookups): Route[] {
   const { table } = lookups;
-  const neighbors = (node: string, { limit = LIMITS.rows + 1 }: Address) =>
-    bounded({ node, neighbors: table.neighborsOf(node, limit) }, 'neighbors');
+  const json = new NeighborsJson(table, LIMITS.rows);
+  const neighbors = (node: string, { limit }: Address) => json.of(node, limit);
   return [
     {
       path: `${NEIGHBORS}*`,
@@ -43,10 +45,12 @@ export function routesOf(lookups: Lookups): Route[] {
         const nodes = new Set(address.all('node').map(checkedNode));
         if (nodes.size === 0 || nodes.size > LIMITS.nodes)
           throw new InputError(`node must be given 1 to ${LIMITS.nodes} times, not ${nodes.size}`);
-        return bounded(
-          { recommendations: recommend(table, nodes, address.limit ?? LIMITS.rows + 1, lookups.twoSided) },
-          'recommendations',
-        );
+        // Without a limit, one row more than the most is taken. A list that is cut for that says so.
+        const found = recommend(table, nodes, address.limit ?? LIMITS.rows + 1, lookups.twoSided);
+        return {
+          recommendations: found.slice(0, LIMITS.rows),
+          ...(found.length > LIMITS.rows && { truncated: true }),
+        };
       },
     },
     {
@@ -62,13 +66,4 @@ export function routesOf(lookups: Lookups): Route[] {
       answer: async () => ({ ...(await lookups.overview()), ready: lookups.isReady, rows: table.rowCount }),
     },
   ];
-}
-
-/** Without a limit, one row more than the most is taken. A list that is cut for that says so. */
-function bounded<Name extends string>(
-  answer: Record<NoInfer<Name>, object[]> & { node?: string },
-  name: Name,
-): object {
-  if (answer[name].length <= LIMITS.rows) return answer;
-  return { ...answer, [name]: answer[name].slice(0, LIMITS.rows), truncated: true };
 }

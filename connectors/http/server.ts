@@ -61,8 +61,12 @@ export async function serveLookups(
     app.get(route.path, ({ url, headers }, reply) => {
       const refusal = guard(headers);
       if (refusal) refuse(reply, refusal.status, refusal.error);
-      else if (lookups.isReady || route.early) return route.answer(url);
-      else refuse(reply.header('retry-after', 1), 503, NOT_READY);
+      else if (!lookups.isReady && !route.early) refuse(reply.header('retry-after', 1), 503, NOT_READY);
+      else {
+        const answer = route.answer(url);
+        if (typeof answer !== 'string') return answer;
+        sendJson(reply, answer);
+      }
       return undefined;
     });
   for (const path of ['/healthz', '/livez']) app.get(path, () => 'ok\n');
@@ -86,6 +90,17 @@ export async function serveLookups(
       await app.close().finally(() => clearTimeout(timer));
     },
   };
+}
+
+/** Past Fastify's hooks and serialisers, which have nothing to do here. */
+function sendJson(reply: FastifyReply, json: string): void {
+  const headers = [
+    'content-type',
+    'application/json; charset=utf-8',
+    'content-length',
+    Buffer.byteLength(json),
+  ];
+  reply.hijack().raw.writeHead(200, headers).end(json);
 }
 
 function refuse(reply: FastifyReply, status: number, error: string): void {

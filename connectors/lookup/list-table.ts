@@ -1,6 +1,5 @@
 import type { ByteReader } from '../../schemas/codecs/avro-bytes.js';
-import type { Neighbor } from '../../schemas/records.js';
-import { ResultTable } from './result-table.js';
+import { ResultTable, type NeighborVisitor } from './result-table.js';
 
 /** For a result that comes as whole lists. They keep the order in which they were published. */
 export class ListTable extends ResultTable {
@@ -23,13 +22,11 @@ export class ListTable extends ResultTable {
     if (node >= 0) this.rows.resize(node, 0);
   }
 
-  neighborsOf(id: string, limit: number): Neighbor[] {
+  visitNeighbors(id: string, limit: number, visitor: NeighborVisitor): void {
     const node = this.ids.findText(id);
-    if (node < 0) return [];
+    if (node < 0) return;
     const { starts, lengths } = this.rows;
-    const neighbors: Neighbor[] = [];
     for (let index = 0; index < lengths[node] && index < limit; index++)
-      neighbors.push(this.read(starts[node] + index));
-    return neighbors;
+      this.show(visitor, starts[node] + index);
   }
 }

@@ -1,18 +1,18 @@
 import { retractionOf } from '../../pipeline/codecs/results.js';
-import type { IdList } from '../../pipeline/similarity/ids/id-list.js';
-import { grown } from '../../pipeline/similarity/sets/grow.js';
 import { idPrecedes } from '../../pipeline/similarity/ids/id-order.js';
+import { grown } from '../../pipeline/similarity/sets/grow.js';
 import type { ListPool } from '../../pipeline/similarity/sets/list-pool.js';
 import type { ByteReader } from '../../schemas/codecs/avro-bytes.js';
-import type { Neighbor, ResultChange } from '../../schemas/records.js';
-import { ResultTable } from './result-table.js';
+import type { ResultChange } from '../../schemas/records.js';
+import { ResultTable, type NeighborVisitor } from './result-table.js';
 
 /** For a result that comes row by row. A node's rows are ordered by the neighbour's number, and ranked on lookup. */
 export class PairTable extends ResultTable {
-  /** Of the last lookup's candidates: their rows, their numbers and their scores. */
-  private places = new Int32Array(0);
+  /** Of the last lookup: its node, and its candidates' numbers, rough scores and rows. A row is -1 until it is needed. */
+  private node = 0;
   private neighbors = new Int32Array(0);
-  private keys = new Float64Array(0);
+  private keys = new Int32Array(0);
+  private places = new Int32Array(0);
 
   constructor(private readonly directed: boolean) {
     super(1 / 8);
@@ -35,45 +35,78 @@ export class PairTable extends ResultTable {
     this.apply(retractionOf(key));
   }
 
-  neighborsOf(id: string, limit: number): Neighbor[] {
-    const { ids, rows, mirrors, scores } = this;
-    const node = ids.findText(id);
-    if (node < 0) return [];
-    const [own, mirrored] = [rows.lengths[node], mirrors.lengths[node]];
-    const places = (this.places = grown(this.places, own + mirrored));
-    const neighbors = (this.neighbors = grown(this.neighbors, own + mirrored));
-    for (let at = 0; at < own; at++) {
-      places[at] = rows.starts[node] + at;
-      neighbors[at] = rows.cells[2 * places[at]];
+  visitNeighbors(id: string, limit: number, visitor: NeighborVisitor): void {
+    const { rows, mirrors, scores } = this;
+    const node = (this.node = this.ids.findText(id));
+    if (node < 0) return;
+    const [own, count] = [rows.lengths[node], rows.lengths[node] + mirrors.lengths[node]];
+    const neighbors = (this.neighbors = grown(this.neighbors, count));
+    const keys = (this.keys = grown(this.keys, count));
+    const places = (this.places = grown(this.places, count));
+    for (let at = 0, row = rows.starts[node]; at < own; at++, row++) {
+      neighbors[at] = rows.cells[2 * row];
+      keys[at] = roughly(scores[row]);
+      places[at] = row;
     }
-    rows.prefetch(mirrors.cells, mirrors.starts[node], mirrors.starts[node] + mirrored, 4);
-    for (let at = 0; at < mirrored; at++) {
-      const holder = (neighbors[own + at] = mirrors.cells[mirrors.starts[node] + at]);
-      places[own + at] = rows.starts[holder] + placeOf(rows, 2, holder, node);
+    for (let at = own, cell = 2 * mirrors.starts[node]; at < count; at++, cell += 2) {
+      neighbors[at] = mirrors.cells[cell];
+      keys[at] = mirrors.cells[cell + 1];
+      places[at] = -1;
     }
-    const keys = (this.keys = grown(this.keys, own + mirrored));
-    for (let at = 0; at < own + mirrored; at++) keys[at] = scores[places[at]];
-    return bestOf(own + mirrored, limit, keys, neighbors, ids).map((at) =>
-      this.read(places[at], neighbors[at]),
-    );
+    for (const at of this.best(count, limit)) this.show(visitor, this.rowOf(at), neighbors[at]);
+  }
+
+  /** The best candidates, in order. */
+  private best(count: number, limit: number): number[] {
+    if (Math.min(count, limit) > SHORT_LIMIT)
+      return Array.from({ length: count }, (_, at) => at)
+        .sort((a, b) => (this.precedes(a, b) ? -1 : 1))
+        .slice(0, limit);
+    const best: number[] = [];
+    const least = leastOfBest(this.keys, count, limit);
+    for (let next = 0; next < count; next++) {
+      if (this.keys[next] < least || (best.length === limit && !this.precedes(next, best[limit - 1])))
+        continue;
+      let at = Math.min(best.length, limit - 1);
+      for (; at > 0 && this.precedes(next, best[at - 1]); at--) best[at] = best[at - 1];
+      best[at] = next;
+    }
+    return best;
+  }
+
+  private precedes(a: number, b: number): boolean {
+    const { keys, scores, neighbors } = this;
+    if (keys[a] !== keys[b]) return keys[a] > keys[b];
+    const lead = scores[this.rowOf(a)] - scores[this.rowOf(b)];
+    return lead === 0 ? idPrecedes(this.ids, neighbors[a], neighbors[b]) : lead > 0;
+  }
+
+  /** A mirrored row lies in another node's list, and so far from the cache. */
+  private rowOf(candidate: number): number {
+    const { rows, places } = this;
+    const holder = this.neighbors[candidate];
+    if (places[candidate] < 0) places[candidate] = rows.starts[holder] + placeOf(rows, holder, this.node);
+    return places[candidate];
   }
 
   private upsert(node: number, neighbor: number, score: number, overlap: number): void {
     const { rows, mirrors } = this;
-    const place = placeOf(rows, 2, node, neighbor);
-    if (!this.holds(node, place, neighbor)) {
-      openGap(rows, 2, node, place, neighbor);
-      if (!this.directed) openGap(mirrors, 1, neighbor, placeOf(mirrors, 1, neighbor, node), node);
-    }
+    const place = placeOf(rows, node, neighbor);
+    const isNew = !this.holds(node, place, neighbor);
+    if (isNew) openGap(rows, node, place, neighbor);
     this.write(rows.starts[node] + place, neighbor, score, overlap);
+    if (this.directed) return;
+    const mirrored = placeOf(mirrors, neighbor, node);
+    if (isNew) openGap(mirrors, neighbor, mirrored, node);
+    mirrors.cells[2 * (mirrors.starts[neighbor] + mirrored) + 1] = roughly(score);
   }
 
   private retract(node: number, neighbor: number): void {
     const { rows, mirrors } = this;
-    const place = placeOf(rows, 2, node, neighbor);
+    const place = placeOf(rows, node, neighbor);
     if (!this.holds(node, place, neighbor)) return;
-    closeGap(rows, 2, node, place);
-    if (!this.directed) closeGap(mirrors, 1, neighbor, placeOf(mirrors, 1, neighbor, node));
+    closeGap(rows, node, place);
+    if (!this.directed) closeGap(mirrors, neighbor, placeOf(mirrors, neighbor, node));
   }
 
   private holds(node: number, place: number, neighbor: number): boolean {
@@ -85,56 +118,49 @@ export class PairTable extends ResultTable {
 /** Up to this limit, inserting into a short list is quicker than a sort. */
 const SHORT_LIMIT = 256;
 
-/** The indexes of the best candidates, in order. */
-function bestOf(
-  count: number,
-  limit: number,
-  scores: Float64Array,
-  nodes: Int32Array,
-  ids: IdList,
-): number[] {
-  const precedes = (a: number, b: number) =>
-    scores[a] === scores[b] ? idPrecedes(ids, nodes[a], nodes[b]) : scores[a] > scores[b];
-  if (Math.min(count, limit) > SHORT_LIMIT)
-    return Array.from({ length: count }, (_, at) => at)
-      .sort((a, b) => (precedes(a, b) ? -1 : 1))
-      .slice(0, limit);
-  const best: number[] = [];
+/** A higher score never has a lower one. */
+const roughly = (score: number) => (Math.min(score, 1) * 2 ** 30) | 0;
+
+const highest = new Int32Array(SHORT_LIMIT + 1);
+
+/** The key that a candidate needs to be among the best. Ties below it then need no breaking. */
+function leastOfBest(keys: Int32Array, count: number, limit: number): number {
+  if (count <= limit) return 0;
+  highest.fill(0, 0, limit);
   for (let next = 0; next < count; next++) {
-    if (best.length === limit && !precedes(next, best[limit - 1])) continue;
-    let at = Math.min(best.length, limit - 1);
-    for (; at > 0 && precedes(next, best[at - 1]); at--) best[at] = best[at - 1];
-    best[at] = next;
+    let at = limit;
+    for (; at > 0 && keys[next] > highest[at - 1]; at--) highest[at] = highest[at - 1];
+    highest[at] = keys[next];
   }
-  return best;
+  return highest[limit - 1];
 }
 
 /** How many of a list's items have a first cell below the value. */
-function placeOf({ cells, starts, lengths }: ListPool, width: number, list: number, value: number): number {
+function placeOf({ cells, starts, lengths }: ListPool, list: number, value: number): number {
   let [low, high] = [0, lengths[list]];
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (cells[width * (starts[list] + middle)] < value) low = middle + 1;
+    if (cells[2 * (starts[list] + middle)] < value) low = middle + 1;
     else high = middle;
   }
   return low;
 }
 
-function openGap(pool: ListPool, width: number, list: number, place: number, value: number): void {
+function openGap(pool: ListPool, list: number, place: number, value: number): void {
   pool.resize(list, pool.lengths[list] + 1);
   const at = pool.starts[list] + place;
-  shift(pool, width, at + 1, at, pool.starts[list] + pool.lengths[list] - 1);
-  pool.cells[width * at] = value;
+  shift(pool, at + 1, at, pool.starts[list] + pool.lengths[list] - 1);
+  pool.cells[2 * at] = value;
 }
 
-function closeGap(pool: ListPool, width: number, list: number, place: number): void {
+function closeGap(pool: ListPool, list: number, place: number): void {
   const at = pool.starts[list] + place;
-  shift(pool, width, at, at + 1, pool.starts[list] + pool.lengths[list]);
+  shift(pool, at, at + 1, pool.starts[list] + pool.lengths[list]);
   pool.resize(list, pool.lengths[list] - 1);
 }
 
-function shift({ cells, payloads }: ListPool, width: number, to: number, start: number, end: number): void {
+function shift({ cells, payloads }: ListPool, to: number, start: number, end: number): void {
   if (start === end) return;
-  cells.copyWithin(width * to, width * start, width * end);
+  cells.copyWithin(2 * to, 2 * start, 2 * end);
   for (const column of payloads) column.copyWithin(to, start, end);
 }

@@ -1,5 +1,5 @@
 /** A result in flat memory, to be looked up by node. A row is 16 bytes: a neighbour's number, an overlap and a score. */
-import { idText } from '../../pipeline/similarity/ids/id-list.js';
+import { idText, type IdList } from '../../pipeline/similarity/ids/id-list.js';
 import { IdTable } from '../../pipeline/similarity/ids/id-table.js';
 import { ListPool } from '../../pipeline/similarity/sets/list-pool.js';
 import type { ByteReader } from '../../schemas/codecs/avro-bytes.js';
@@ -9,18 +9,22 @@ const SPARE_IDS = 4096;
 
 const newIds = () => new IdTable(0.8, { hashesNumbers: true });
 
+export interface NeighborVisitor {
+  visit(ids: IdList, neighbor: number, score: number, overlap: number): void;
+}
+
 export abstract class ResultTable {
   protected ids = newIds();
   /** By node. */
   protected readonly rows: ListPool;
-  /** By node, where a row stands for both directions: the nodes whose rows name it. */
+  /** By node, where a row stands for both directions: the nodes whose rows name it, each with a rough score. */
   protected readonly mirrors: ListPool;
   private idsInUse = 0;
 
   /** `slack` is the room that a list has to grow in place, as a share of its length. */
   constructor(slack: number) {
-    this.rows = new ListPool({ width: 2, payloads: 1, slack });
-    this.mirrors = new ListPool({ slack });
+    this.rows = new ListPool({ width: 2, payloads: 1, slack, isFrugal: true });
+    this.mirrors = new ListPool({ width: 2, slack, isFrugal: true });
   }
 
   /** Takes the Avro body of a record of the result topic. */
@@ -30,7 +34,16 @@ export abstract class ResultTable {
   abstract delete(key: string): void;
 
   /** Best first. */
-  abstract neighborsOf(node: string, limit: number): Neighbor[];
+  abstract visitNeighbors(node: string, limit: number, visitor: NeighborVisitor): void;
+
+  neighborsOf(node: string, limit: number): Neighbor[] {
+    const neighbors: Neighbor[] = [];
+    this.visitNeighbors(node, limit, {
+      visit: (ids, neighbor, score, overlap) =>
+        neighbors.push({ neighbor: idText(ids, neighbor), score, overlap }),
+    });
+    return neighbors;
+  }
 
   get rowCount(): number {
     return this.rows.size;
@@ -92,12 +105,8 @@ export abstract class ResultTable {
     this.scores[row] = score;
   }
 
-  protected read(row: number, neighbor = this.rows.cells[2 * row]): Neighbor {
-    return {
-      neighbor: idText(this.ids, neighbor),
-      score: this.scores[row],
-      overlap: this.rows.cells[2 * row + 1],
-    };
+  protected show(visitor: NeighborVisitor, row: number, neighbor = this.rows.cells[2 * row]): void {
+    visitor.visit(this.ids, neighbor, this.scores[row], this.rows.cells[2 * row + 1]);
   }
 
   /** Each time that the ids have doubled, forgets those in no row. The others keep their order. */
@@ -105,25 +114,21 @@ export abstract class ResultTable {
     const { ids, rows, mirrors } = this;
     if (ids.count < 2 * this.idsInUse + SPARE_IDS) return;
     const used = new Uint8Array(ids.count);
-    forEachCell(rows, 2, (node, at) => (used[node] = used[rows.cells[at]] = 1));
+    forEachCell(rows, (node, at) => (used[node] = used[rows.cells[at]] = 1));
     this.idsInUse = used.reduce((sum, mark) => sum + mark, 0);
     if (this.idsInUse > 0.75 * ids.count) return;
 
     this.ids = newIds();
     const numbers = Int32Array.from(used, (mark, id) => (mark ? this.ids.internFrom(ids, id) : -1));
-    forEachCell(rows, 2, (_, at) => (rows.cells[at] = numbers[rows.cells[at]]));
-    forEachCell(mirrors, 1, (_, at) => (mirrors.cells[at] = numbers[mirrors.cells[at]]));
+    forEachCell(rows, (_, at) => (rows.cells[at] = numbers[rows.cells[at]]));
+    forEachCell(mirrors, (_, at) => (mirrors.cells[at] = numbers[mirrors.cells[at]]));
     rows.renumber(numbers);
     mirrors.renumber(numbers);
   }
 }
 
 /** Visits the first cell of each item. */
-function forEachCell(
-  { starts, lengths }: ListPool,
-  width: number,
-  visit: (list: number, at: number) => void,
-) {
+function forEachCell({ starts, lengths }: ListPool, visit: (list: number, at: number) => void) {
   for (let list = 0; list < starts.length; list++)
-    for (let item = starts[list]; item < starts[list] + lengths[list]; item++) visit(list, width * item);
+    for (let item = starts[list]; item < starts[list] + lengths[list]; item++) visit(list, 2 * item);
 }

@@ -10,6 +10,8 @@ export interface PoolOptions {
   readonly payloads?: number;
   /** The room that a list gets beyond its length when all are laid out, as a share of that. */
   readonly slack?: number;
+  /** Grows in small steps from the start, as a large pool does: less memory, for more copying. */
+  readonly isFrugal?: boolean;
 }
 
 /**
@@ -31,9 +33,10 @@ export class ListPool {
   private capacity = 0;
   private readonly width: number;
   private readonly slack: number;
+  private readonly isFrugal: boolean;
 
-  constructor({ width = 1, payloads = 0, slack = 1 / 8 }: PoolOptions = {}) {
-    [this.width, this.slack] = [width, slack];
+  constructor({ width = 1, payloads = 0, slack = 1 / 8, isFrugal = false }: PoolOptions = {}) {
+    [this.width, this.slack, this.isFrugal] = [width, slack, isFrugal];
     this.payloads = Array.from({ length: payloads }, () => new Float64Array(0));
   }
 
@@ -125,7 +128,7 @@ export class ListPool {
     const most = Math.ceil(this.size * (1 + slack)) + wanted;
     if (width * most > MOST_CELLS) throw new Error('a partition is full: use more partitions');
     this.capacity = Math.min(
-      most + (most >> (most < 2 ** 20 ? 1 : 3)) + (starts.length >> 3) + LEAST_ROOM,
+      most + (most >> (most < 2 ** 20 && !this.isFrugal ? 1 : 3)) + (starts.length >> 3) + LEAST_ROOM,
       Math.floor(MOST_CELLS / width),
     );
     const cells = new Int32Array(width * this.capacity);

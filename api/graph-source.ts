@@ -32,6 +32,7 @@ export interface OpenGraph extends AsyncIterable<EdgeColumns> {
 
 export interface GraphOptions extends InputOptions, Pick<Query, 'weighted' | 'twoSided'> {
   readonly against?: GraphSource;
+  readonly only?: unknown;
 }
 
 /** The input options that mean something for edges in memory too. */
@@ -66,7 +67,7 @@ function openSides(first: Side, options: GraphOptions, onProgress?: (done: numbe
   const forFiles = forFilesIn(options).at(0);
   if (files.length === 0 && forFiles !== undefined)
     throw new OptionError(forFiles, 'is for files, and does not apply to edges in memory');
-  if (files.filter(({ paths }) => paths.includes('-')).length > 1)
+  if ([...files.flatMap(({ paths }) => paths), options.only].filter((path) => path === '-').length > 1)
     throw new InputError('stdin (-) can be read only once');
   const opened = sides.map((side) =>
     'paths' in side

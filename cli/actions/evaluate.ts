@@ -31,7 +31,8 @@ export async function evaluateFiles(files: readonly string[], flags: unknown): P
         : `${obstacle}: evaluate a file with --result`,
     );
   }
-  if (result === '-' && files.includes('-')) throw new InputError('stdin (-) can be read only once');
+  if (result === '-' && inputsOf(files, settings).includes('-'))
+    throw new InputError('stdin (-) can be read only once');
   if (report === '-') throw new OptionError('report', 'must name a file: the figures go to stdout');
   const messages = new Messages(settings);
   const byHand = optionByHand(settings);

@@ -22,7 +22,7 @@ export function joinFiles(files: readonly string[], flags: unknown): Promise<voi
 }
 
 export function matchFiles(files: readonly string[], flags: unknown): Promise<void> {
-  return runJoin(files, parseOptions(matchCommandOptions, flags));
+  return runJoin(files, { ...parseOptions(matchCommandOptions, flags), groups: undefined });
 }
 
 async function runJoin(files: readonly string[], settings: JoinCommandSettings): Promise<void> {

@@ -21,7 +21,7 @@ export function addJoinCommand(program: Command): void {
       await joinFiles(files, flags);
     });
   addQueryFlags(command);
-  addOneOffFlags(command);
+  addOneOffFlags(command, { makesGroups: true });
   addWindowFlag(command);
   addStrategyFlags(command);
   addThreadsFlag(command);

@@ -36,8 +36,8 @@ function addFlags(command: Command, shown: readonly Flag[], hidden: readonly Fla
 }
 
 /** For a graph that stands still. */
-export function addOneOffFlags(command: Command): void {
-  addFlags(command, [AGAINST, ...ONE_OFF], OF_CHANGES);
+export function addOneOffFlags(command: Command, { makesGroups = false } = {}): void {
+  addFlags(command, [AGAINST, ...ONE_OFF], [...OF_CHANGES, ...(makesGroups ? [] : [GROUPS_FLAG])]);
 }
 
 export function addChangingFlags(command: Command, { readsGraph }: { readsGraph: boolean }): void {

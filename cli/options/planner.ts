@@ -1,6 +1,6 @@
 /** The options of `plan`, `evaluate` and `match`, and those that only an LSF plan has. */
 import * as z from 'zod/mini';
-import { joinOptions, matchOptions } from '../../api/options.js';
+import { joinOptions, matchOptions, refused } from '../../api/options.js';
 import { MAX_PARTITIONS } from '../../schemas/limits.js';
 import { filePath, flag, numberThat, wholeNumber } from '../../schemas/options/validation.js';
 import { joinCommandOptions } from './join.js';
@@ -11,8 +11,11 @@ export const split = numberThat(
   (groups) => Number.isInteger(groups) && groups >= 3 && groups <= 64,
 );
 
+const groups = refused('works only in join: this command is about the pairs that groups are made of');
+
 const studyOptions = {
   ...joinOptions.shape,
+  groups,
   partitions: z._default(wholeNumber(1, MAX_PARTITIONS), 10),
   split: z.optional(split),
   json: z._default(flag(), false),
@@ -34,4 +37,5 @@ export const evaluateCommandOptions = z.strictObject({
 export const matchCommandOptions = z.strictObject({
   ...joinCommandOptions.shape,
   ...matchOptions.shape,
+  groups,
 });

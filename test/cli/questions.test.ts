@@ -1,3 +1,4 @@
+import { asyncBufferFromFile, parquetReadObjects } from 'hyparquet';
 import { expect, it } from 'vitest';
 import { run, scratchFolder } from '../support/command.js';
 
@@ -24,6 +25,11 @@ it('weighs edges by a column, and names the flag when it is left out', async () 
 it('groups lines, and matches one list with another', async () => {
   expect((await run(['join', names, ...TEXT, '--groups'])).stdout).toBe('node,group\n1,1\n3,1\n');
   expect((await run(['join', names, ...TEXT, '--groups', '--count'])).stdout).toBe('2\n');
+  await run(['join', names, ...TEXT, '--groups', '-o', file('groups.parquet')]);
+  expect(await parquetReadObjects({ file: await asyncBufferFromFile(file('groups.parquet')) })).toEqual([
+    { node: '1', group: '1' },
+    { node: '3', group: '1' },
+  ]);
   expect((await run(['join', names, ...TEXT, '--against', others])).stdout).toBe(
     'node,neighbor,score,overlap\n2,1,1,6\n',
   );
@@ -64,6 +70,12 @@ it.each([
   ['join --weight-column 3 --strategy lsf', /cannot see weights/],
   ['join --min-overlap 3 --max-degree 2', /no pair is left/],
   [`join --groups --against ${others}`, /two collections/],
+  ['join - --only -', /stdin \(-\) can be read only once/],
+  ['evaluate --result - --against -', /stdin \(-\) can be read only once/],
+  [
+    `join --weight-column 3 ${file('heavy.csv', 'u,i,w\nq,x,9e59\nq,x,9e59\n')}`,
+    /the weights of the edge \["q","x"\] add up to more than the limit/,
+  ],
 ])('refuses %s', async (line, reason) => {
   const { code, stdout, stderr } = await run([...line.split(' '), ratings]);
   expect(stderr).toMatch(reason);

@@ -52,7 +52,7 @@ export const OPTIONS = {
   twoSided: { value: true, refused: { 'join|match|plan|evaluate': /is for changes/ } },
   against: { value: 'other', refused: { init: /is for files/ } },
   only: { value: 'chosen', refused: { ...notLsf(/filters all nodes/), [LIVE]: /only in join/ } },
-  groups: { value: true, refused: { [LIVE]: /only in join/ } },
+  groups: { value: true, refused: { [`${LIVE}|plan|evaluate|match`]: /only in join/ } },
   tokens: { value: 'char:2', refused: { load: /is fixed by init/, '--changes': /is for a graph/ } },
   window: { value: '3d', given: WINDOW },
   // A change's time is in "time", and it is a bad change without one.

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { NeighborsJson } from '../../../connectors/http/neighbors-json.js';
 import { ListTable } from '../../../connectors/lookup/list-table.js';
 import { PairTable } from '../../../connectors/lookup/pair-table.js';
 import { putList } from '../../support/lookups.js';
@@ -19,7 +20,9 @@ it.each([true, false])('ranks rows as a plain list does, through churn (directed
     const ids = [idAt(random, step), idAt(random, step)];
     const [node, neighbor] = directed ? ids : ids.sort();
     if (node === neighbor) continue;
-    const row = { node, neighbor, score: (1 + random.below(5)) / 5, overlap: 1 + random.below(9) };
+    // Some scores are equal, and some differ by less than a rough score can tell.
+    const score = (1 + random.below(5)) / 5 - random.below(3) * 1e-15;
+    const row = { node, neighbor, score, overlap: 1 + random.below(9) };
     if (random.next() < 0.3) retract(`${node} ${neighbor}`);
     else {
       table.apply({ op: 'upsert', ...row });
@@ -78,4 +81,21 @@ it('keeps whole lists in their order, through churn', () => {
   const listed = [...lists].filter(([node, list]) => node.startsWith('n') && list.length > 0);
   expect(table.nodesStartingWith('n', 1000).sort()).toEqual(listed.map(([node]) => node).sort());
   expect(table.ids.count).toBeLessThan(5000);
+});
+
+it('writes a list as JSON.stringify does, whatever its ids and scores', () => {
+  const [random, table] = [seeded(4), new ListTable()];
+  const json = new NeighborsJson(table, 100_000);
+  const id = () => random.pick(['a', '"', '\\', '\0', '\x7f', 'é\u{1F600}']).repeat(random.pick([1, 2, 600]));
+  const score = () => random.pick([1, 0.5, random.next(), random.next() * 1e-5, random.next() * 1e-200]);
+  for (let round = 0; round < 300; round++) {
+    const node = id();
+    const neighbors = Array.from({ length: random.below(200) }, () => ({
+      neighbor: id(),
+      score: score(),
+      overlap: random.below(2 ** 31),
+    }));
+    putList(table, node, neighbors);
+    expect(json.of(node)).toBe(JSON.stringify({ node, neighbors }));
+  }
 });

@@ -1,4 +1,4 @@
-# From the repository's root: docker build -f deploy/Dockerfile -t lsf-join:0.1.0 .
+# From the repository's root: docker build -f deploy/Dockerfile -t lsf-join:0.2.0 .
 FROM node:24-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json ./

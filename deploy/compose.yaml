@@ -3,7 +3,7 @@
 name: lsf-join
 
 x-lsf-join: &lsf-join
-  image: lsf-join:0.1.0
+  image: lsf-join:0.2.0
   pull_policy: never
   read_only: true
   cap_drop: [ALL]

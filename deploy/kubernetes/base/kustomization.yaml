@@ -6,7 +6,7 @@ labels:
   - pairs: { app.kubernetes.io/name: lsf-join }
     includeSelectors: true
 images:
-  - { name: lsf-join, newTag: 0.1.0 }
+  - { name: lsf-join, newTag: 0.2.0 }
 configMapGenerator:
   - name: lsf-join
     literals:

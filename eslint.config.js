@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const SOURCE = ['{index,kafka}.ts', '{api,cli,connectors,pipeline,schemas,deploy,bench}/**/*.ts'];
+const SOURCE = ['{index,kafka}.ts', '{api,cli,connectors,pipeline,schemas,deploy,bench,scripts}/**/*.ts'];
 const ASSEMBLY = '**/assembly/**';
 
 const folders = (...names) => ({

@@ -1,39 +1,7 @@
-import { createRequire } from 'node:module';
-import { Command } from 'commander';
-import { addEvaluateCommand } from './commands/evaluate.js';
-import { addGenerateCommand } from './commands/generate.js';
-import { addJoinCommand } from './commands/join.js';
-import { addKafkaCommands } from './commands/kafka.js';
-import { addMatchCommand } from './commands/match.js';
-import { addPlanCommand } from './commands/plan.js';
-import { addWatchCommand } from './commands/watch.js';
-import { reportFailure, usageLine } from './output/failure.js';
-
-const { version } = createRequire(import.meta.url)('#package') as { version: string };
-
-const EXAMPLE = `
-Example:
-  lsf-join join follows.csv --top-k 10 -o similar.csv
-
-Each command has its own --help.`;
-
-const program = new Command('lsf-join')
-  .description('Find similar nodes in a bipartite graph, and keep the answer current.')
-  .version(version)
-  .addHelpText('after', EXAMPLE)
-  .configureOutput({ outputError: (message, write) => write(usageLine(message)) })
-  .exitOverride();
-
-// A command's file declares its flags and imports its work only when it runs, to keep start-up short.
-addJoinCommand(program);
-addWatchCommand(program);
-addMatchCommand(program);
-addPlanCommand(program);
-addEvaluateCommand(program);
-addGenerateCommand(program);
-addKafkaCommands(program);
+import { createProgram } from './commands/program.js';
+import { reportFailure } from './output/failure.js';
 
 // Results report a failed write where they are written. This covers the help, as in `--help | head`.
 process.stdout.on('error', () => {});
 
-program.parseAsync().catch(reportFailure);
+createProgram().parseAsync().catch(reportFailure);

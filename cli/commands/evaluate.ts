@@ -1,25 +1,32 @@
 import type { Command } from 'commander';
+import { COLUMN_FLAGS } from '../flags/files.js';
+import { RESULT_FLAGS } from '../flags/search.js';
+import { setGuide } from './help.js';
 import { addStudyFlags } from './plan.js';
-
-const EXAMPLES = `
-Examples:
-  lsf-join evaluate follows.csv --threshold 0.3 --report recall.html
-  lsf-join evaluate follows.csv --top-k 10 --result similar.csv`;
 
 export function addEvaluateCommand(program: Command): void {
   const command = program
     .command('evaluate')
-    .description("Measure recall against an exact sample: LSF's as its iterations grow, or a result file's.")
+    .summary('Measure how much of the exact result LSF, or a result file, has.')
+    .description(
+      'Measure the recall of LSF, or of a result file, against the exact neighbours of a sample of nodes.',
+    )
     .option(
       '--result <file>',
-      'judge these rows, from any source: a node and a neighbour in the first two columns',
+      'evaluate this file from any tool, with a node and a neighbour in its first two columns',
     )
     .option('--sample-nodes <count>', 'nodes whose exact neighbours are the reference (default: 5000)')
     .option('--report <file>', 'also write one self-contained HTML page of charts')
-    .addHelpText('after', EXAMPLES)
     .action(async (files: string[], flags: unknown) => {
       const { evaluateFiles } = await import('../actions/evaluate.js');
       await evaluateFiles(files, flags);
     });
+  setGuide(command, {
+    examples: {
+      "Chart LSF's recall on a graph": 'lsf-join evaluate follows.csv --threshold 0.3 --report recall.html',
+      'Check a result': 'lsf-join evaluate follows.csv --top-k 10 --result similar.csv',
+    },
+    common: { ...RESULT_FLAGS, ...COLUMN_FLAGS, 'What to measure:': ['--result', '--report'] },
+  });
   addStudyFlags(command);
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addInputFlags, addOutputFlags } from '../flags/files.js';
+import { addInputFlags, addOutputFlags, COLUMN_FLAGS, GRAPH_ARGUMENT } from '../flags/files.js';
 import {
   addOneOffFlags,
   addQueryFlags,
@@ -8,18 +8,30 @@ import {
   addThreadsFlag,
   addWindowFlag,
   GROUPS_FLAG,
+  RESULT_FLAGS,
 } from '../flags/search.js';
+import { setGuide } from './help.js';
 
 export function addJoinCommand(program: Command): void {
   const command = program
     .command('join')
     .description("Print all similar pairs, or each node's top k.")
-    .argument('<file...>', 'the graph: edge lists or set files; - is stdin')
-    .addHelpText('after', '\nExample:\n  lsf-join join follows.csv --top-k 10 -o similar.csv')
+    .argument(...GRAPH_ARGUMENT)
     .action(async (files: string[], flags: unknown) => {
       const { joinFiles } = await import('../actions/join.js');
       await joinFiles(files, flags);
     });
+  setGuide(command, {
+    examples: {
+      "Save each item's ten most similar items":
+        'lsf-join join ratings.csv --node-column item --top-k 10 -o similar.csv',
+      'Print all pairs with a Jaccard similarity of 0.5 or more':
+        'lsf-join join follows.csv --measure jaccard --threshold 0.5',
+      'Find the closest name in another id,name file':
+        'lsf-join join ours.csv --against theirs.csv --tokens char:3 --top-k 1',
+    },
+    common: { ...RESULT_FLAGS, ...COLUMN_FLAGS, 'Where to write:': ['--output'] },
+  });
   addQueryFlags(command);
   addOneOffFlags(command);
   addWindowFlag(command);

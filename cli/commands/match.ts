@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addInputFlags, addOutputFlags } from '../flags/files.js';
+import { addInputFlags, addOutputFlags, COLUMN_FLAGS, GRAPH_ARGUMENT } from '../flags/files.js';
 import {
   addOneOffFlags,
   addQueryFlags,
@@ -8,6 +8,7 @@ import {
   addThreadsFlag,
   addWindowFlag,
 } from '../flags/search.js';
+import { setGuide } from './help.js';
 
 export function addMatchCommand(program: Command): void {
   const command = program
@@ -17,16 +18,22 @@ export function addMatchCommand(program: Command): void {
       'Print the similar pairs of a graph in which each node has about one partner. ' +
         'Each round of LSF leaves out the nodes that earlier rounds have paired.',
     )
-    .argument('<file...>', 'the graph: edge lists or set files; - is stdin')
+    .argument(...GRAPH_ARGUMENT)
     .option('--rounds <count>', 'rounds that share the iterations (default: 3)')
-    .addHelpText(
-      'after',
-      '\nExample:\n  lsf-join match accounts.csv --threshold 0.5 --rounds 3 --recall 0.99',
-    )
     .action(async (files: string[], flags: unknown) => {
       const { matchFiles } = await import('../actions/join.js');
       await matchFiles(files, flags);
     });
+  setGuide(command, {
+    examples: {
+      "Find each account's double": 'lsf-join match accounts.csv --threshold 0.5 --recall 0.99',
+    },
+    common: {
+      'What to find:': ['--threshold', '--recall', '--rounds'],
+      ...COLUMN_FLAGS,
+      'Where to write:': ['--output'],
+    },
+  });
   addQueryFlags(command);
   addOneOffFlags(command);
   addWindowFlag(command);

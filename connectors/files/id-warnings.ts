@@ -20,6 +20,7 @@ export function idWarnings(graph: GraphBuilder): string[] {
     missingValueWarning(tables),
     ...tables.map(floatWarning),
     ...tables.map(roundedWarning),
+    ...tables.map(lookalikeWarning),
     lists ?? singletonWarning(graph),
     options.listSeparator !== undefined && !graph.sawList && edges.edgeCount > 0
       ? `no dimension field has the --list-separator ${quoted(options.listSeparator)}`
@@ -63,6 +64,18 @@ function floatWarning(ids: IdTable): string | undefined {
 function roundedWarning(ids: IdList): string | undefined {
   const rounded = firstIds(ids).find((id) => /^\d[.,]\d+e\+\d\d$/i.test(id));
   return rounded && `the id ${rounded} may be a long number that was rounded; export its column as text`;
+}
+
+/** Typed formats keep the blanks around a value, and macOS writes an accent as a character of its own. */
+function lookalikeWarning(ids: IdTable): string | undefined {
+  const plain = (id: string) => id.trim().normalize();
+  const odd = firstIds(ids).find((id) => plain(id) !== id && ids.hasText(plain(id)));
+  if (odd === undefined) return undefined;
+  const remedy =
+    odd.trim() === odd
+      ? 'their accents are encoded differently; normalise them to NFC'
+      : 'one has blanks around it';
+  return `${quoted(odd)} and ${quoted(plain(odd))} are different ids, since ${remedy}`;
 }
 
 function listWarning({ edges, options }: GraphBuilder): string | undefined {

@@ -11,6 +11,7 @@ import { idWarnings } from './id-warnings.js';
 import { findInput, partitionsOf } from './parts.js';
 import { readFile } from './read-file.js';
 import { joinReports, newReport, type ReadReport } from './reading.js';
+import { TimeRange } from './time-range.js';
 
 export { describeReport, type ReadReport } from './reading.js';
 
@@ -38,6 +39,7 @@ export function readGraph(
     const total = inputs.flatMap(({ paths }) => paths).reduce((sum, path) => sum + sizeOf(path), 0);
     const namedFiles: TableParts = { isFolder: false };
     const reports = inputs.map(({ paths }) => paths.map((path) => newReport(nameOf(path))));
+    const times = new TimeRange();
     let done = 0;
     for (const [input, { isFolder, paths }] of inputs.entries()) {
       const table = isFolder ? { isFolder } : namedFiles;
@@ -45,7 +47,7 @@ export function readGraph(
         const file = { graph, table, partitions: partitionsOf(path), reading: reports[input][part] };
         for await (const bytesDone of readFile(file, path, sizeOf(path))) {
           if (total > 0) onProgress?.(Math.min((done + bytesDone) / total, 1));
-          yield* graph.edges.takeFull();
+          yield* times.include(graph.edges.takeFull());
         }
         done += sizeOf(path);
       }
@@ -53,12 +55,13 @@ export function readGraph(
     graph.edges.settle();
     if (names.length > 0) refuseUnusedOptions(graph, reports[0][0]);
     for (const check of graph.atEnd) check();
+    const lastBatches = times.include(graph.edges.takeAll());
     readings.push(
       ...inputs.map(({ name, isFolder }, at) => (isFolder ? joinReports(name, reports[at]) : reports[at][0])),
     );
-    readings.at(-1)?.warnings.push(...idWarnings(graph));
+    readings.at(-1)?.warnings.push(...idWarnings(graph), ...times.warnings());
     if (total > 0) onProgress?.(1);
-    yield* graph.edges.takeAll();
+    yield* lastBatches;
   }
 
   return { batches: batches(), readings };

@@ -1,7 +1,7 @@
-import type { Table } from '@uwdata/flechette';
+import type { Field, Table } from '@uwdata/flechette';
 import { readWhole, refuseOversize, type ByteSource } from '../byte-source.js';
 import type { GraphFile } from '../formats/context.js';
-import { readColumns, unreadable, type RowGroup } from './columnar.js';
+import { readColumns, stringFromBytes, unreadable, type RowGroup } from './columnar.js';
 
 type Decompress = (packed: Uint8Array, length: number) => Uint8Array;
 
@@ -22,7 +22,7 @@ export async function* readArrow(file: GraphFile, source: ByteSource): AsyncGene
     const start = group * GROUP_ROWS;
     const valuesOf = (at: number, length: number) => {
       const column = table.getChildAt(at);
-      return Array.from({ length }, (_, row) => plain(column.at(start + row), column.type));
+      return Array.from({ length }, (_, row) => plain(column.at(start + row), table.schema.fields[at]));
     };
     return {
       length: Math.min(GROUP_ROWS, table.numRows - start),
@@ -62,7 +62,14 @@ async function decode(bytes: Buffer, name: string): Promise<Table> {
 /** Typed arrays will lie over it. */
 const aligned = (data: Uint8Array) => (data.byteOffset % 8 === 0 ? data : new Uint8Array(data));
 
-/** A list of numbers comes as a typed array, and so do bytes. */
-function plain(value: unknown, type: object): unknown {
-  return 'children' in type && ArrayBuffer.isView(value) ? Array.from(value as Int32Array) : value;
+/** A list of numbers comes as a typed array, and so do bytes. Text and UUIDs in bytes are read as in Parquet. */
+function plain(value: unknown, { type, metadata }: Field): unknown {
+  if (!ArrayBuffer.isView(value)) return value;
+  if ('children' in type) return Array.from(value as Int32Array);
+  const bytes = value as Uint8Array;
+  if (metadata?.get('ARROW:extension:name') !== 'arrow.uuid')
+    return 'stride' in type ? bytes : stringFromBytes(bytes);
+  return Buffer.from(bytes)
+    .toString('hex')
+    .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 }

@@ -1,4 +1,5 @@
 /** What Parquet and Arrow share: named columns in groups of rows, perhaps with pandas's account of its index. */
+import { isUtf8 } from 'node:buffer';
 import { InputError, messageOf } from '../../../schemas/errors.js';
 import { selfNamedPair, usualPair } from '../columns/names.js';
 import { SAMPLE_LINES } from '../detect/sample.js';
@@ -30,6 +31,13 @@ export function unreadable({ reading }: GraphFile, form: string, error: unknown)
   return error instanceof InputError
     ? error
     : new InputError(`${reading.name}: cannot be read as ${form} (${messageOf(error)})`);
+}
+
+/** Binary ids stay bytes, and are refused: decoding them by force would make different ids equal. */
+export function stringFromBytes(bytes?: Uint8Array): unknown {
+  return bytes && isUtf8(bytes)
+    ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString()
+    : bytes;
 }
 
 /** Reads only the columns that are used, and yields the share done every so often. */

@@ -1,9 +1,8 @@
-import { isUtf8 } from 'node:buffer';
 import type { AsyncBuffer, DecodedArray, FileMetaData } from 'hyparquet';
 import { quoted } from '../../wording.js';
 import { readWhole, refuseOversize, type ByteSource } from '../byte-source.js';
 import type { GraphFile } from '../formats/context.js';
-import { readColumns, unreadable, type RowGroup } from './columnar.js';
+import { readColumns, stringFromBytes, unreadable, type RowGroup } from './columnar.js';
 
 /** Reads a row group at a time. */
 export async function* readParquet(file: GraphFile, source: ByteSource): AsyncGenerator<number> {
@@ -56,13 +55,6 @@ interface Rows {
   readonly metadata: FileMetaData;
   readonly rowStart: number;
   readonly rowEnd: number;
-}
-
-/** Binary ids stay bytes, and are refused: decoding them by force would make different ids equal. */
-function stringFromBytes(bytes?: Uint8Array): unknown {
-  return bytes && isUtf8(bytes)
-    ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString()
-    : bytes;
 }
 
 async function readColumn(rows: Rows, name: string): Promise<unknown[]> {

@@ -67,7 +67,8 @@ export function chooseColumns(file: GraphFile, facts: ColumnFacts): ChosenColumn
     given.node !== undefined && given.dimension !== undefined
       ? { node: given.node, dimension: given.dimension }
       : (asInEarlierPart(table, facts) ?? assume(table, candidates, given));
-  if (node === dimension)
+  // A text may be its own id, as in a list of names.
+  if (node === dimension && graph.texts === undefined)
     throw new InputError(`${reading.name}: ${COLUMN_FLAGS} are both ${labelOf(table, node)}`);
 
   reading.node = labelOf(table, node);

@@ -64,7 +64,8 @@ export function candidatesOf(
   return {
     columns,
     partitions: columns.filter(({ at }) => partitions.has(at)),
-    ordered,
+    // A table does not start with two columns that only move up once its weights or times are taken out.
+    ordered: ordered && !values.some((at) => at >= 0 && at < order[1]),
     rowIsNode: listSeparator !== undefined || tokens !== undefined,
   };
 }

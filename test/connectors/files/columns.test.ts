@@ -124,3 +124,13 @@ test('only a text table keeps the order of item,user', async () => {
   expect((await read(file('table', FORMATS.CSV(table)))).edges).toEqual([['fig', 'ann']]);
   expect((await read(file('table', FORMATS.Parquet(table)))).edges).toEqual([['ann', 'fig']]);
 });
+
+test.for([
+  ['rating,item,user\n5,fig,ann\n', ['ann', 'fig']],
+  ['item,rating,user\nfig,5,ann\n', ['ann', 'fig']],
+  ['item,user,rating\nfig,ann,5\n', ['fig', 'ann']],
+  [',item,user,rating\n0,fig,ann,5\n', ['fig', 'ann']],
+])('weights do not change which column of %j has the nodes', async ([content, edge]) => {
+  for (const options of [{}, { weightColumn: 'rating' }])
+    expect((await read(file('weighted.csv', content), options)).edges).toEqual([edge]);
+});

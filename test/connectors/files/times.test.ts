@@ -80,3 +80,13 @@ test.each([
 ].map(([content, message, options]) => ({ content, message, options })))('$content is refused', async ({ content, message, options }) => {
   await expect(timed(content, { timeColumn: 3, ...options })).rejects.toThrow(message);
 });
+
+test.for([
+  ['45352', '45372.5', /from 45352 to 45372.5, were read as Unix seconds; if they are a spreadsheet's day/],
+  ['20240301', '20240321', /from 20240301 to 20240321, were read as Unix seconds; if they are dates written/],
+  ['0', '45352', /^$/],
+  ['1709251200', '2024-03-21', /^$/],
+])('the times %s and %s warn only if they may be dates', async ([first, last, warning]) => {
+  const path = file('graph', `user,item,time\nann,fig,${first}\nbob,fig,${last}\n`);
+  expect((await read(path, { timeColumn: 'time' })).warnings).toMatch(warning);
+});

@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { useKafka } from '../deploy/broker/local-kafka.js';
+import { samplesOf } from './support/manual.js';
 
 const checkout = process.cwd();
 const folder = mkdtempSync(join(tmpdir(), 'lsf-join-install-'));
@@ -46,8 +47,12 @@ function samplesRun() {
     'docs/library.md',
     'docs/formats.md',
     'docs/live.md',
+    'docs/large-graphs.md',
     'docs/pipelines.md',
   ]) {
+    // Some show a refusal, whose exit code is 2.
+    for (const { command, shown } of samplesOf(page))
+      shell(/^lsf-join: (?!warning)/.test(shown) ? `${command} || test $? = 2` : command);
     for (const [, language, code] of readFileSync(page, 'utf8').matchAll(/```(sh|js|ts)\n(.*?)```/gs)) {
       if (language === 'sh') {
         if (!code.startsWith('npm')) shell(code);

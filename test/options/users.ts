@@ -1,9 +1,8 @@
 /** What takes options: each command and each call of the library, run in this process. */
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { Readable } from 'node:stream';
-import { Command } from 'commander';
 import { expect, it, vi } from 'vitest';
-import { addCommands } from '../../cli/commands/index.js';
+import { createProgram } from '../../cli/commands/program.js';
 import { flagOf } from '../../cli/output/failure.js';
 import { InputError } from '../../index.js';
 import { scratchFolder } from '../support/command.js';
@@ -64,14 +63,8 @@ export const byPosition = (options) =>
     ]),
   );
 
-function newProgram() {
-  const program = new Command().exitOverride();
-  addCommands(program);
-  return program;
-}
-
 /** By command, such as `kafka init`. Hidden flags are among them. */
-export function flagsByCommand(parent = newProgram(), path = []) {
+export function flagsByCommand(parent = createProgram(), path = []) {
   return Object.fromEntries(
     parent.commands.flatMap((command) => {
       const names = [...path, command.name()];
@@ -100,7 +93,7 @@ export async function command(words, options, input = []) {
     typeof value === 'boolean' ? flagOf(value ? name : `no-${name}`) : [flagOf(name), String(value)],
   );
   try {
-    await newProgram().parseAsync([...words, ...flags], { from: 'user' });
+    await createProgram().parseAsync([...words, ...flags], { from: 'user' });
   } finally {
     for (const spy of spies) spy.mockRestore();
   }

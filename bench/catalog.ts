@@ -10,7 +10,7 @@ import { lsfPays } from './cases/lsf.js';
 import { matching } from './cases/matching.js';
 import { paper } from './cases/paper.js';
 import { pathway } from './cases/pathway.js';
-import { nameMatching, optionCosts, weightedTop } from './cases/questions.js';
+import { nameMatching, nearDuplicates, optionCosts, weightedTop } from './cases/questions.js';
 import { release } from './cases/release.js';
 import { startup } from './cases/startup.js';
 import { tenMillion } from './cases/ten-million.js';
@@ -46,6 +46,7 @@ export const LONG = [
   entry('top-k', 'Top 10 and top 100 of every graph, both ways round', topK),
   entry('weighted', 'Weighted top 10, both ways round', weightedTop),
   entry('names', 'Matching two lists of names', nameMatching),
+  entry('duplicates', 'Near-duplicate lines', nearDuplicates),
   entry('blocks', 'A graph that does not fit in the kernel', blocks),
   entry('release', 'The quick benchmarks against the release', release),
   entry('all-peers', 'Every batch peer on a small graph', contests.allPeers),

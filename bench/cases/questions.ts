@@ -7,9 +7,10 @@ import { edgesOfFile, publicGraph, ratings, transposed, writeGraph } from '../su
 import { madeUpNames } from '../support/names.js';
 import { run } from '../support/process.js';
 import { runJoin, type Flags } from '../support/product.js';
+import { linesOfProse } from '../support/prose.js';
 import { peerProgram } from '../support/python.js';
 import { medianOf, repeat } from '../support/repeat.js';
-import { count, duration, paragraphs, table, times, verdict } from '../support/report.js';
+import { count, duration, paragraphs, share, table, times, verdict } from '../support/report.js';
 
 const TOP = ['--top-k', 10];
 const OPTIONS = [
@@ -149,5 +150,43 @@ export const nameMatching: Case = async (context) => {
     `The best match of ${count(size)} made-up names among as many misspelt ones, by 3-grams, from file to file: ` +
     `${duration(seconds)}, beside ${duration(peerSeconds)} for scikit-learn with sparse_dot_topn. ` +
     `That is ${times(peerSeconds / seconds)}. ${verdict('Target 2×', peerSeconds >= 2 * seconds)}.`
+  );
+};
+
+function groupsIn(path: string): Map<string, string> {
+  const rows = readFileSync(path, 'utf8').trimEnd().split('\n').slice(1);
+  return new Map(rows.map((row) => row.split(',') as [string, string]));
+}
+
+/** The share of the true copies that are found: all lines of a true group but one are copies. */
+function recallOfGroups(truth: Map<string, string>, found: Map<string, string>): number {
+  const parts = new Set([...truth].map(([node, group]) => `${group} ${found.get(node) ?? `only ${node}`}`));
+  return (truth.size - parts.size) / (truth.size - new Set(truth.values()).size);
+}
+
+export const nearDuplicates: Case = async (context) => {
+  const [size, threshold] = [Math.ceil(250_000 * context.scale), 0.8];
+  const path = linesIn(context, 'lines.txt', linesOfProse(size));
+  const [exact, ours, theirs] = ['exact.csv', 'ours.csv', 'theirs.csv'].map((name) =>
+    join(context.folder, name),
+  );
+  const flags = `--format lines --tokens char:3 --measure jaccard --threshold ${threshold} --groups`.split(
+    ' ',
+  );
+  await runJoin(context, path, [...flags, '--strategy', 'exact', '-o', exact]);
+  const runs = await repeat(context, () => runJoin(context, path, [...flags, '-o', ours]));
+  const peer = peerProgram('batch', 'group_lines.py', [path, theirs, `${threshold}`], PEER_SECONDS);
+  const [seconds, peerSeconds] = [runs, await repeat(context, () => run(peer))].map((each) =>
+    medianOf(each, 'seconds'),
+  );
+  const [recall, peerRecall] = [ours, theirs].map((found) =>
+    recallOfGroups(groupsIn(exact), groupsIn(found)),
+  );
+  const isMet = peerSeconds >= 3 * seconds && recall >= peerRecall;
+  return (
+    `The near-duplicates among ${count(size)} lines of prose, at Jaccard ${threshold} on 3-grams, from file to groups: ` +
+    `${duration(seconds)} at recall ${share(recall)} under \`${runs[0].strategy}\`, ` +
+    `beside ${duration(peerSeconds)} at ${share(peerRecall)} for rensa. ` +
+    `That is ${times(peerSeconds / seconds)}. ${verdict('Target 3× at no lower recall', isMet)}.`
   );
 };

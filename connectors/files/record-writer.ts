@@ -2,6 +2,7 @@ import { OptionError } from '../../schemas/errors.js';
 import type { OutputOptions } from '../../schemas/options/files.js';
 import { parquetWriter } from './binary/write-parquet.js';
 import type { Sink } from './output.js';
+import type { ColumnTypes, RecordWriter } from './records.js';
 import { rowSyntax } from './row-syntax.js';
 
 /** Writes plain records in any output format. A result's rows are too many for this, and have an encoder of their own. */
@@ -11,13 +12,6 @@ const WRITE_LENGTH = 2 ** 16;
 export interface ResultOptions extends OutputOptions {
   readonly count?: boolean;
   readonly onWarning: (message: string) => void;
-}
-
-export type ColumnTypes<Row> = Readonly<Partial<Record<keyof Row & string, 'text' | 'double' | 'int'>>>;
-
-export interface RecordWriter<Row> {
-  write(rows: Iterable<Row>): Promise<void>;
-  end(): Promise<void>;
 }
 
 /** Under `count` it writes only their number. */

@@ -9,7 +9,7 @@ import { mergePairs } from './emit/merge-pairs.js';
 import { rowChanges } from './emit/row-changes.js';
 import { listTolerance, rowTolerance } from './emit/tolerance.js';
 import type { Matches, Results } from './flows.js';
-import { wholeList } from './list-patches.js';
+import { ListPatcher } from './list-patches.js';
 
 /** Turns the join partitions' partial results into one, and holds back the scores that have hardly moved. */
 export function emit(config: JoinConfig): ColumnarStage<Matches, Results> {
@@ -51,13 +51,15 @@ function listTask(
   scoreTolerance: number,
   context: ColumnarContext,
 ): ColumnarTask<Matches, Results> {
-  const lists = merges ? new ListMerger(topK, context) : context.store({ codec: listBaseCodec });
+  const lists = merges
+    ? new ListMerger(topK, context)
+    : new ListPatcher(context.store({ codec: listBaseCodec }));
   const isDue = listTolerance(scoreTolerance, context);
   function* settled(partials: readonly PartialList[]): Iterable<readonly PartialList[]> {
     if (lists instanceof ListMerger) yield* lists.mergeIntoLists(partials);
     else
       for (const slice of slicesOf<Flow<PartialList | PatchedList>>(partials, SLICE_ROWS))
-        yield recordsOf(slice).map((partial) => wholeList(partial, lists));
+        yield recordsOf(slice).map((partial) => lists.whole(partial));
   }
   return {
     *process(batch) {

@@ -1,8 +1,9 @@
 /**
  * One edge of a large node moves one score in each of hundreds of lists. Such lists go from join to emit as patches.
  * A patch is to a base that never changes, so emit logs nothing for it. The join's copies of the bases are not logged
- * either: after a restart it sends new ones.
+ * either: after a restart it sends new ones. An empty list goes whole, and ends its node's base on both sides.
  */
+import { isEmptyList } from '../../schemas/codecs/neighbor-list.js';
 import type { PartialList, PartialResult, PatchedList } from '../../schemas/records.js';
 import type { ListBase } from '../codecs/states.js';
 import type { Store } from '../dataflow/store.js';
@@ -33,7 +34,12 @@ export class ListDiffer {
 
   /** For lists that follow from changes to this many nodes. */
   shorten(lists: readonly PartialList[], changedNodes: number): readonly PartialResult[] {
-    return lists.length < this.leastFanOut * changedNodes ? lists : lists.map((list) => this.patched(list));
+    const pays = lists.length >= this.leastFanOut * changedNodes;
+    return lists.map((list) => {
+      if (!isEmptyList(list.neighbors)) return pays ? this.patched(list) : list;
+      this.bases.delete(list.node);
+      return list;
+    });
   }
 
   private patched({ partition, node, neighbors }: PartialList): PatchedList {
@@ -47,7 +53,7 @@ export class ListDiffer {
   private takeSlot(node: string): number {
     const slot = this.nextSlot;
     this.nextSlot = (slot + 1) % this.slots;
-    this.bases.delete(this.owners[slot]);
+    if (this.bases.get(this.owners[slot])?.slot === slot) this.bases.delete(this.owners[slot]);
     this.owners[slot] = node;
     return slot;
   }
@@ -71,14 +77,43 @@ function runsBetween(base: string, list: Buffer): PatchedList['runs'] | undefine
 }
 
 /** Emit's side. */
-export function wholeList(partial: PartialList | PatchedList, bases: Store<ListBase>): PartialList {
-  if (partial.kind === 'list') return partial;
-  const { partition, node, slot, base, runs } = partial;
-  const key = `${partition}:${slot}`;
-  if (base.length > 0) bases.set(key, { node, list: base.toString('latin1') });
-  const stored = bases.get(key);
-  if (stored === undefined) throw new Error(`state was lost: emit lacks base ${key} of a patched list`);
-  const neighbors = Buffer.from(stored.list, 'latin1');
-  for (const { at, bytes } of runs) neighbors.set(bytes, at);
-  return { kind: 'list', partition, node: stored.node, neighbors };
+export class ListPatcher {
+  /** By node: the key of its only base. It is filled on first use, since the store is restored after this is made. */
+  private known: Map<string, string> | undefined;
+
+  constructor(private readonly bases: Store<ListBase>) {}
+
+  whole(partial: PartialList | PatchedList): PartialList {
+    if (partial.kind === 'list') {
+      if (isEmptyList(partial.neighbors)) this.dropBase(partial.node);
+      return partial;
+    }
+    const { partition, node, slot, base, runs } = partial;
+    const key = `${partition}:${slot}`;
+    if (base.length > 0) this.setBase(key, { node, list: base.toString('latin1') });
+    const stored = this.bases.get(key);
+    if (stored === undefined) throw new Error(`state was lost: emit lacks base ${key} of a patched list`);
+    const neighbors = Buffer.from(stored.list, 'latin1');
+    for (const { at, bytes } of runs) neighbors.set(bytes, at);
+    return { kind: 'list', partition, node: stored.node, neighbors };
+  }
+
+  private get keys(): Map<string, string> {
+    return (this.known ??= new Map(Array.from(this.bases, ([key, { node }]) => [node, key])));
+  }
+
+  private setBase(key: string, base: ListBase): void {
+    const replaced = this.bases.get(key);
+    if (replaced) this.keys.delete(replaced.node);
+    this.dropBase(base.node);
+    this.keys.set(base.node, key);
+    this.bases.set(key, base);
+  }
+
+  private dropBase(node: string): void {
+    const key = this.keys.get(node);
+    if (key === undefined) return;
+    this.keys.delete(node);
+    this.bases.delete(key);
+  }
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { packedCodecs } from '../../pipeline/codecs/packed.js';
-import { ListDiffer, wholeList } from '../../pipeline/stages/list-patches.js';
+import { ListDiffer, ListPatcher } from '../../pipeline/stages/list-patches.js';
 import { encodeNeighbors } from '../../schemas/codecs/neighbor-list.js';
 import { range } from '../support/graphs.js';
 import { seeded } from '../support/random.js';
@@ -14,7 +14,8 @@ function carry(partials, bases) {
   const packer = packedCodecs.matches.packer();
   const messages = [...packer.add(partials), ...packer.finish()];
   const arrived = messages.flatMap(packedCodecs.matches.decoder());
-  return { bytes: messages[0].value.length, lists: arrived.map((partial) => wholeList(partial, bases)) };
+  const patcher = new ListPatcher(bases);
+  return { bytes: messages[0].value.length, lists: arrived.map((partial) => patcher.whole(partial)) };
 }
 
 test('a list arrives as it was, through evictions and restarts of the join', () => {
@@ -57,4 +58,17 @@ test('a patch without its base is refused', () => {
   const differ = new ListDiffer(10, { patchedFanOut: 0 });
   const [, second] = range(2).map(() => differ.shorten([listOf('a', rowsOf(10))], 1));
   expect(() => carry(second, new Map())).toThrow('state was lost');
+});
+
+test('a node keeps no base once its list is empty, even one from before a restart of the join', () => {
+  const bases = new Map();
+  const send = (nodes, length) => {
+    const lists = nodes.map((node) => listOf(node, rowsOf(length)));
+    carry(new ListDiffer(10, { patchedFanOut: 0 }).shorten(lists, 1), bases);
+  };
+  send(['a', 'b', 'c'], 10);
+  send(['c'], 10);
+  expect([...bases.values()].map(({ node }) => node).sort()).toEqual(['b', 'c']);
+  send(['b', 'c'], 0);
+  expect(bases.size).toBe(0);
 });

@@ -1,5 +1,5 @@
 import type { Sink } from '../output.js';
-import type { ColumnTypes, RecordWriter } from '../record-writer.js';
+import type { ColumnTypes, RecordWriter } from '../records.js';
 
 const GROUP_ROWS = 2 ** 17;
 const TYPES = {

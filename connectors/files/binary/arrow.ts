@@ -67,7 +67,8 @@ function plain(value: unknown, { type, metadata }: Field): unknown {
   if (!ArrayBuffer.isView(value)) return value;
   if ('children' in type) return Array.from(value as Int32Array);
   const bytes = value as Uint8Array;
-  if (metadata?.get('ARROW:extension:name') !== 'arrow.uuid')
+  // Whatever its type says, a field without metadata has null.
+  if ((metadata as Field['metadata'] | null)?.get('ARROW:extension:name') !== 'arrow.uuid')
     return 'stride' in type ? bytes : stringFromBytes(bytes);
   return Buffer.from(bytes)
     .toString('hex')

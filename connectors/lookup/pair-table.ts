@@ -39,21 +39,39 @@ export class PairTable extends ResultTable {
     const { rows, mirrors, scores } = this;
     const node = (this.node = this.ids.findText(id));
     if (node < 0) return;
-    const [own, count] = [rows.lengths[node], rows.lengths[node] + mirrors.lengths[node]];
-    const neighbors = (this.neighbors = grown(this.neighbors, count));
-    const keys = (this.keys = grown(this.keys, count));
-    const places = (this.places = grown(this.places, count));
-    for (let at = 0, row = rows.starts[node]; at < own; at++, row++) {
-      neighbors[at] = rows.cells[2 * row];
-      keys[at] = roughly(scores[row]);
-      places[at] = row;
+    const most = rows.lengths[node] + mirrors.lengths[node];
+    const least = most > limit && limit <= SHORT_LIMIT ? this.leastOfBest(limit) : 0;
+    const neighbors = (this.neighbors = grown(this.neighbors, most));
+    const keys = (this.keys = grown(this.keys, most));
+    const places = (this.places = grown(this.places, most));
+    let count = 0;
+    for (let row = rows.starts[node], end = row + rows.lengths[node]; row < end; row++) {
+      if (roughly(scores[row]) < least) continue;
+      neighbors[count] = rows.cells[2 * row];
+      keys[count] = roughly(scores[row]);
+      places[count++] = row;
     }
-    for (let at = own, cell = 2 * mirrors.starts[node]; at < count; at++, cell += 2) {
-      neighbors[at] = mirrors.cells[cell];
-      keys[at] = mirrors.cells[cell + 1];
-      places[at] = -1;
+    const own = count;
+    for (let cell = 2 * mirrors.starts[node], end = cell + 2 * mirrors.lengths[node]; cell < end; cell += 2) {
+      if (mirrors.cells[cell + 1] < least) continue;
+      neighbors[count] = mirrors.cells[cell];
+      keys[count] = mirrors.cells[cell + 1];
+      places[count++] = -1;
     }
+    rows.prefetch(neighbors, own, count, 4);
     for (const at of this.best(count, limit)) this.show(visitor, this.rowOf(at), neighbors[at]);
+  }
+
+  /** The rough score that a candidate needs to be among the best. Ties below it then need no breaking. */
+  private leastOfBest(limit: number): number {
+    const { rows, mirrors, scores, node } = this;
+    let least = 0;
+    highest.fill(0, 0, limit);
+    for (let row = rows.starts[node], end = row + rows.lengths[node]; row < end; row++)
+      if (roughly(scores[row]) > least) least = keepHighest(roughly(scores[row]), limit);
+    for (let cell = 2 * mirrors.starts[node], end = cell + 2 * mirrors.lengths[node]; cell < end; cell += 2)
+      if (mirrors.cells[cell + 1] > least) least = keepHighest(mirrors.cells[cell + 1], limit);
+    return least;
   }
 
   /** The best candidates, in order. */
@@ -63,10 +81,8 @@ export class PairTable extends ResultTable {
         .sort((a, b) => (this.precedes(a, b) ? -1 : 1))
         .slice(0, limit);
     const best: number[] = [];
-    const least = leastOfBest(this.keys, count, limit);
     for (let next = 0; next < count; next++) {
-      if (this.keys[next] < least || (best.length === limit && !this.precedes(next, best[limit - 1])))
-        continue;
+      if (best.length === limit && !this.precedes(next, best[limit - 1])) continue;
       let at = Math.min(best.length, limit - 1);
       for (; at > 0 && this.precedes(next, best[at - 1]); at--) best[at] = best[at - 1];
       best[at] = next;
@@ -121,17 +137,13 @@ const SHORT_LIMIT = 256;
 /** A higher score never has a lower one. */
 const roughly = (score: number) => (Math.min(score, 1) * 2 ** 30) | 0;
 
-const highest = new Int32Array(SHORT_LIMIT + 1);
+const highest = new Int32Array(SHORT_LIMIT);
 
-/** The key that a candidate needs to be among the best. Ties below it then need no breaking. */
-function leastOfBest(keys: Int32Array, count: number, limit: number): number {
-  if (count <= limit) return 0;
-  highest.fill(0, 0, limit);
-  for (let next = 0; next < count; next++) {
-    let at = limit;
-    for (; at > 0 && keys[next] > highest[at - 1]; at--) highest[at] = highest[at - 1];
-    highest[at] = keys[next];
-  }
+/** Puts a key in place of the least of the highest. Returns the least now. */
+function keepHighest(key: number, limit: number): number {
+  let at = limit - 1;
+  for (; at > 0 && key > highest[at - 1]; at--) highest[at] = highest[at - 1];
+  highest[at] = key;
   return highest[limit - 1];
 }
 

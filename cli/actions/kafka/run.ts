@@ -3,6 +3,7 @@ import { ignoredVariables } from '../../../api/kafka/fixed-options.js';
 import { serveProbes } from '../../../connectors/http/probes.js';
 import { withJob, type Job } from '../../../connectors/kafka/job/job.js';
 import { registryOfWorker, work } from '../../../connectors/kafka/job/work.js';
+import { optimizeOnlyHotCode } from '../../../connectors/kafka/runner/compilation.js';
 import { spaceCollections } from '../../../connectors/kafka/runner/garbage.js';
 import { Monitor } from '../../../connectors/kafka/runner/monitor.js';
 import { warnOfMemory } from '../../../connectors/telemetry/memory.js';
@@ -19,6 +20,7 @@ export async function run(flags: unknown): Promise<void> {
   const log = loggerOf(settings);
   const signal = stopSignal();
   spaceCollections();
+  optimizeOnlyHotCode();
   warnOfMemory(log, signal, ', or start more workers, up to one for each partition of a stage');
   await withJob(settings, (job) => observedWork(job, settings, log, signal));
 }

@@ -19,6 +19,7 @@ import {
 import { run } from '../support/process.js';
 import { projectFile } from '../support/product.js';
 import { hasRelease, NO_RELEASE, releaseBuild, TODAY } from '../support/release.js';
+import { median } from '../support/repeat.js';
 import { count, paragraphs, table, times, verdict } from '../support/report.js';
 
 const CHANGES = 20_000;
@@ -71,7 +72,11 @@ export const updates: Case = async (context) => {
   const rows: string[][] = [];
   for (const [source, options, target] of WORKLOADS) {
     const { name, apply } = await prepare(source, context);
-    const [before, now] = [rateOf(await apply(released, options)), rateOf(await apply(TODAY, options))];
+    const turns: Applied[][] = [];
+    while (turns.length < (target > 1 ? context.repeats : 1))
+      turns.push([await apply(released, options), await apply(TODAY, options)]);
+    const [before, now] = [0, 1].map((build) => median(turns.map((turn) => rateOf(turn[build]))));
+    const warm = median(turns.map(([release, today]) => today.warmRate / release.warmRate));
     const query =
       options.topK === undefined ? `${options.measure ?? 'cosine'} ${options.threshold ?? ''}` : 'top 10';
     rows.push([
@@ -81,6 +86,7 @@ export const updates: Case = async (context) => {
       count(now),
       times(now / before),
       verdict(times(target), now / before >= target),
+      times(warm),
     ]);
   }
 
@@ -90,7 +96,7 @@ export const updates: Case = async (context) => {
   );
   return paragraphs(
     `Changes for each processor second: up to ${count(CHANGES * context.scale)}, one at a time, a quarter of them removals.`,
-    table(['Graph', 'Question', 'Release', 'Today', 'Ratio', 'Target'], rows),
+    table(['Graph', 'Question', 'Release', 'Today', 'Ratio', 'Target', 'Ratio in the later half'], rows),
     `On ${name} a change emits ${all.toFixed(1)} rows, and ${few.toFixed(1)} with a score tolerance of 0.01. ${verdict('Target a tenth', few <= all / 10)}.`,
   );
 };

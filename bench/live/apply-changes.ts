@@ -19,6 +19,8 @@ export interface Applied {
   readonly changes: number;
   readonly cpuSeconds: number;
   readonly rows: number;
+  /** Changes for each processor second over the later half, when the JIT compiler has done its work. */
+  readonly warmRate: number;
 }
 
 const trial = JSON.parse(process.argv[2]) as Trial;
@@ -32,7 +34,12 @@ const watcher = await watch(trial.graph, trial.options);
 const start = process.cpuUsage();
 const spent = () =>
   Object.values(process.cpuUsage(start)).reduce((sum: number, part: number) => sum + part) / 1e6;
+const marks: number[] = [];
 let [done, rows] = [0, 0];
-for (; done < changes.length && (done % 100 > 0 || spent() < trial.seconds); done++)
+for (; done < changes.length; done++) {
+  if (done % 100 === 0 && marks[marks.push(spent()) - 1] >= trial.seconds) break;
   rows += watcher.apply(changes[done]).length;
-console.log(JSON.stringify({ changes: done, cpuSeconds: spent(), rows } satisfies Applied));
+}
+const [cpuSeconds, half] = [spent(), marks.length >> 1];
+const warmRate = (done - 100 * half) / (cpuSeconds - marks[half]);
+console.log(JSON.stringify({ changes: done, cpuSeconds, rows, warmRate } satisfies Applied));

@@ -3,7 +3,7 @@
  * Every thread has its own copy of each constant below. The host writes the readonly fields, between loops.
  */
 import type { Formula } from '../similarity/formula.js';
-import type { Addresses, Bytes, Doubles, i32, Ints, Longs, u64 } from './portable.js';
+import type { Addresses, Bytes, Doubles, Floats, i32, Ints, Longs, u64 } from './portable.js';
 
 export declare const formula: Formula;
 
@@ -174,21 +174,39 @@ interface WeightedIndex {
   readonly partnerSizes: Doubles;
   /** The sum that a score needs grows in step with a partner's reach. If weights multiply, also with the node's own. */
   readonly ownReaches: Doubles;
-  readonly reaches: Doubles;
+  readonly reaches: Floats;
+  /** For each stride of nodes, a vector: the least of its four vectors of reaches. */
+  readonly leastReaches: Floats;
+  /** For a node's number in `reaches`. It is 0 if they are all the same. */
+  readonly reachMask: i32;
+  /** The weight that is 1 as a rough weight: if they multiply, the set's length, and otherwise the same for all. */
+  readonly roots: Doubles;
   readonly dimensionCount: i32;
   readonly postingStarts: Ints;
-  readonly postings: Ints;
-  readonly postingWeights: Doubles;
-  /** The probe's own. `sums` is all zero between probes. */
-  readonly sums: Doubles;
-  readonly touched: Ints;
+  /** A node in the high half, and a rough weight in the low. */
+  readonly postings: Longs;
+  /** A dimension with this many targets has a column too. */
+  readonly leastHot: i32;
+  readonly columns: Addresses;
+  /** The probe's own. `sums`, by node, and `marks`, by dimension, are all zero between probes. */
+  readonly sums: Floats;
+  readonly marks: Doubles;
+  readonly hotMembers: Ints;
+  readonly candidates: Ints;
+  readonly highestKeys: Doubles;
   readonly list: Ints;
+  /** Three vectors: a partner's rough sum must be above `min(reach, cap) · slope + floor`. */
+  readonly needs: Floats;
   node: i32;
+  first: i32;
   length: i32;
-  /** A partner's sum must be above `slope · min(reach, cap) + floor`. */
-  slope: number;
-  cap: number;
-  floor: number;
+  candidateCount: i32;
+  /** A true sum lies between these two multiples of the rough one, give or take the slack. */
+  spread: number;
+  shortfall: number;
+  slack: number;
+  bar: number;
+  shared: number;
 }
 
 /** The buckets of the subsets form. */

@@ -30,7 +30,10 @@ export interface Exports extends Record<RoutineName, Routine> {
   linkTwins(next: number, end: number, count: number, table: number, bits: number): number;
   findFirstWithHot(firsts: number, last: number): void;
   layOutKeys(): number;
-  invertWeighted(): void;
+  roundReaches(reaches: number): void;
+  countWeighted(): number;
+  invertWeighted(node: number, end: number): void;
+  fillColumns(columns: number, bytes: number): void;
   startIteration(iteration: number): void;
   listRepetitions(hashes: number, size: number, out: number, room: number): number;
   toKeys(repetitions: number, count: number): void;

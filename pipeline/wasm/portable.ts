@@ -9,6 +9,7 @@ export type u64 = never;
 export type Bytes = Uint8Array;
 export type Ints = Int32Array;
 export type Longs = BigUint64Array;
+export type Floats = Float32Array;
 export type Doubles = Float64Array;
 export type Addresses = Uint32Array;
 

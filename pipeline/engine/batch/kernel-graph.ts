@@ -28,7 +28,7 @@ export function kernelBytes(
   threads: number,
   isWeighted = false,
 ): number {
-  const weights = isWeighted ? 20 * edges + 48 * nodes : 0;
+  const weights = isWeighted ? 16 * edges + 56 * nodes + (4 + 8 * threads) * dimensions : 0;
   return 1.1 * (8 * edges + 12 * dimensions + 90 * nodes + weights + threads * scratchBytes(nodes));
 }
 

@@ -27,6 +27,7 @@ export class Column<T> {
 export type Bytes = Column<u8>;
 export type Ints = Column<i32>;
 export type Longs = Column<u64>;
+export type Floats = Column<f32>;
 export type Doubles = Column<f64>;
 export type Addresses = Column<usize>;
 

@@ -11,4 +11,5 @@ export { joinBuckets } from './lsf/buckets';
 export { groupSegments } from './lsf/grouping';
 export { raiseKthBest, writeSummaries } from './lsf/summaries';
 export { fillSegments, hashMembers } from './lsf/survivors';
-export { invertWeighted, probeWeighted } from './exact/weighted';
+export { probeWeighted } from './weighted/join';
+export { countWeighted, fillColumns, invertWeighted, roundReaches } from './weighted/postings';

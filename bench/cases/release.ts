@@ -64,7 +64,10 @@ const command =
     let turn = 0;
     const turns = await repeat(context, async () => {
       const runs = await inTurn(builds, turn++, once);
-      if (runs[0].pairs !== runs[1].pairs) throw new Error(`the row counts differ for ${work}`);
+      // The two may plan other filters, and then today's must not find clearly fewer.
+      const [before, now] = runs.map(({ pairs }) => pairs);
+      if (runs[0].strategy === 'lsf' ? now < 0.98 * before : now !== before)
+        throw new Error(`the row counts differ for ${work}`);
       return { runs, seconds: runs[0].seconds };
     });
     const seconds = builds.map((_, at) => median(turns.map(({ runs }) => CLOCKS[clock](runs[at]))));

@@ -2,7 +2,7 @@ import { mix } from './ids/hash.js';
 import { idText, type IdList } from './ids/id-list.js';
 import type { Query } from './query.js';
 import { ROW_WIDTH, sizeOf, type RowBlock, type SetTable } from './sets/columns.js';
-import { keepEdges } from './sets/set-table.js';
+import { keepNodes } from './sets/keep.js';
 import { Threshold } from './threshold.js';
 import { pairKey } from './weights.js';
 
@@ -39,7 +39,7 @@ export class Groups {
         : threshold.isMet(size, size, size);
       if (isPair) this.parents[firsts[node]] = firsts[node];
     }
-    return keepEdges(sets, (_, node) => firsts[node] === node);
+    return keepNodes(sets, (node) => firsts[node] === node);
   }
 
   add({ cells }: RowBlock): void {
@@ -83,10 +83,14 @@ function firstTwins({ nodeIds: { count }, offsets, members, weights }: SetTable)
   };
   return new Int32Array(count).map((_, node) => {
     let hash = 0;
-    for (let at = offsets[node]; at < offsets[node + 1]; at++)
+    for (let at = offsets[node], end = offsets[node + 1]; at < end; at++)
       hash =
-        mix(hash + members[at] + 1) ^ (weightBits ? mix(weightBits[2 * at] ^ weightBits[2 * at + 1]) : 0);
-    let slot = hash & (slots.length - 1);
+        (hash +
+          mix(
+            weightBits ? mix(members[at]) ^ weightBits[2 * at] ^ weightBits[2 * at + 1] : members[at] + 1,
+          )) |
+        0;
+    let slot = mix(hash) & (slots.length - 1);
     while (slots[slot] >= 0 && !areEqual(node, slots[slot])) slot = (slot + 1) & (slots.length - 1);
     return slots[slot] >= 0 ? slots[slot] : (slots[slot] = node);
   });

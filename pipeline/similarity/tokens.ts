@@ -14,8 +14,8 @@ export class Tokenizer {
   /** Token `i` is `bytes[spans[2i] .. spans[2i + 1])`. A token that recurs in the text recurs here. */
   bytes = Buffer.allocUnsafe(1024);
   spans = new Int32Array(2 * 1024);
-  private readonly byWord: boolean;
-  private readonly size: number;
+  readonly byWord: boolean;
+  readonly size: number;
 
   /** `tokens` is `char:N` or `word:N`, as the option's schema has checked. */
   constructor(tokens: string) {

@@ -1,6 +1,6 @@
 import { grown } from './grow.js';
 import { IntList } from './int-list.js';
-import { sortRange } from './sorted-lists.js';
+import { sortRange } from './sort-range.js';
 
 /** What a batch does to one node's set, all told. Both lists are ascending. */
 export class Delta {

@@ -7,7 +7,7 @@ import { IntList } from './int-list.js';
 import { NumberedEdits } from './numbered-edits.js';
 import { NODE_BITS } from './postings.js';
 import type { SetStore } from './set-store.js';
-import { sortRange } from './sorted-lists.js';
+import { sortRange } from './sort-range.js';
 
 /** Applies edits to a set store. Adding twice, or removing what is absent, does nothing. */
 export class SetEditor {

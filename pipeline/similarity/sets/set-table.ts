@@ -4,7 +4,8 @@ import { WEIGHT_LIMITS } from '../../../schemas/limits.js';
 import { idText, pickIds, type IdList } from '../ids/id-list.js';
 import { sortByIds } from '../ids/id-order.js';
 import type { EdgeColumns, EdgeValues, SetTable } from './columns.js';
-import { lowerBound, sortRange } from './sorted-lists.js';
+import { sortRange } from './sort-range.js';
+import { lowerBound } from './sorted-lists.js';
 import { VALUE_KINDS } from './value-columns.js';
 
 const MOST_EDGES = 2 ** 31 - 1;
@@ -58,32 +59,6 @@ function withinWeightLimit(sets: SetTable): SetTable {
   throw new InputError(
     `the weights of the edge ${JSON.stringify(ids)} add up to more than the limit of ${WEIGHT_LIMITS.most}`,
   );
-}
-
-/** The table with some of its edges, by their place in `members`. Nodes that are left empty go; dimensions keep their numbers. */
-export function keepEdges(sets: SetTable, keeps: (edge: number, node: number) => boolean): SetTable {
-  const edges = new Int32Array(sets.members.length);
-  const nodes = new Int32Array(sets.nodeIds.count);
-  const offsets = new Int32Array(nodes.length + 1);
-  let [edgeCount, nodeCount] = [0, 0];
-  for (let node = 0, edge = 0; node < nodes.length; node++) {
-    for (; edge < sets.offsets[node + 1]; edge++) if (keeps(edge, node)) edges[edgeCount++] = edge;
-    if (edgeCount === offsets[nodeCount]) continue;
-    nodes[nodeCount++] = node;
-    offsets[nodeCount] = edgeCount;
-  }
-  const kept = edges.subarray(0, edgeCount);
-  const values = VALUE_KINDS.flatMap(({ name }) => {
-    const all = sets[name];
-    return all ? [[name, new Float64Array(edgeCount).map((_, at) => all[kept[at]])] as const] : [];
-  });
-  return {
-    nodeIds: pickIds(sets.nodeIds, nodes.subarray(0, nodeCount)),
-    dimensionIds: sets.dimensionIds,
-    offsets: offsets.slice(0, nodeCount + 1),
-    members: kept.map((edge) => sets.members[edge]),
-    ...Object.fromEntries(values),
-  };
 }
 
 /** A pass of its own, so that a graph without values sorts bare numbers. `renumbered` has the table's number for each node of the batches. */

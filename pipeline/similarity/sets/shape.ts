@@ -4,7 +4,7 @@ import { takesPart, type Query } from '../query.js';
 import { QUERY, TARGET } from '../roles.js';
 import { rolesOfSide } from '../sides.js';
 import { sizeOf, type SetTable } from './columns.js';
-import { keepEdges } from './set-table.js';
+import { keepNodes } from './keep.js';
 import { withinWindow } from './window.js';
 
 /** From the graph that was read to the one that is joined. */
@@ -31,7 +31,7 @@ export function takingPart(all: SetTable, query: Query, only?: ReadonlySet<strin
   const sets =
     (query.minDegree ?? query.maxDegree) === undefined
       ? all
-      : keepEdges(all, (_, node) => takesPart(query, sizeOf(all, node)));
+      : keepNodes(all, (node) => takesPart(query, sizeOf(all, node)));
   if (!query.twoSided && only === undefined) return sets;
   const { bytes, offsets, count } = sets.nodeIds;
   const roles = new Uint8Array(count).map((_, node) =>

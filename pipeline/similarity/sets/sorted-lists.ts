@@ -2,7 +2,6 @@ import { ListPool } from './list-pool.js';
 
 /** Up to this many cells a loop moves faster than `copyWithin`. */
 const SHORT = 24;
-const INSERTION_SORT_BELOW = 48;
 /** Past this ratio of sizes, searching the longer list beats merging with it. */
 export const LOPSIDED = 12;
 
@@ -14,16 +13,6 @@ export function lowerBound(cells: Int32Array, start: number, end: number, value:
     else end = middle;
   }
   return start;
-}
-
-export function sortRange(values: Int32Array, start: number, end: number): void {
-  if (end - start >= INSERTION_SORT_BELOW) return void values.subarray(start, end).sort();
-  for (let next = start + 1; next < end; next++) {
-    const value = values[next];
-    let at = next;
-    for (; at > start && values[at - 1] > value; at--) values[at] = values[at - 1];
-    values[at] = value;
-  }
 }
 
 /** Lists that are kept ascending and distinct. */

@@ -1,6 +1,6 @@
 import { OptionError } from '../../../schemas/errors.js';
 import type { SetTable } from './columns.js';
-import { keepEdges } from './set-table.js';
+import { keepEdges } from './keep.js';
 
 /** The edges whose time is less than `windowMs` before the clock, which is the highest time in the table. */
 export function withinWindow(sets: SetTable, windowMs: number | undefined): SetTable {

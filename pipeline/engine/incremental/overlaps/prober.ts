@@ -3,7 +3,7 @@ import { TARGET } from '../../../similarity/roles.js';
 import { grown } from '../../../similarity/sets/grow.js';
 import { IntList } from '../../../similarity/sets/int-list.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
-import { sortRange } from '../../../similarity/sets/sorted-lists.js';
+import { sortRange } from '../../../similarity/sets/sort-range.js';
 import type { Threshold } from '../../../similarity/threshold.js';
 import type { Scope } from '../scope.js';
 import { HotDimensions } from './hot-dimensions.js';

@@ -1,9 +1,7 @@
 import { createProgram } from './commands/program.js';
-import { keepTicksFast } from './keep-ticks-fast.js';
 import { reportFailure } from './output/failure.js';
 
 // Results report a failed write where they are written. This covers the help, as in `--help | head`.
 process.stdout.on('error', () => {});
 
-keepTicksFast();
 createProgram().parseAsync().catch(reportFailure);

@@ -45,11 +45,14 @@ async function bundle() {
       'kernel-worker': 'pipeline/engine/batch/threads/worker.ts',
     },
     format: 'cjs',
+    // Reading the text is a tenth of a small join, and more if a comment has a character past Latin-1.
+    minifyWhitespace: true,
+    lineLimit: 200,
     outExtension: { '.js': '.cjs' },
     define: { 'import.meta.url': '__filename', 'import.meta.dirname': '__dirname' },
   });
   // The function that cli/launch.ts expects.
-  const command = readFileSync('dist/command.cjs', 'utf8').replaceAll(/\bimport\("/g, '__load("');
+  const command = readFileSync('dist/command.cjs', 'utf8').replaceAll(/\bimport\(\s*"/g, '__load("');
   writeFileSync('dist/command.cjs', `(function (require, __filename, __load) {${command}})`);
 }
 

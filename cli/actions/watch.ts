@@ -13,6 +13,7 @@ import { watchCommandOptions, type WatchCommandSettings } from '../options/watch
 import { Messages } from '../output/messages.js';
 import { withStats } from '../output/stats-file.js';
 import { summaryOf } from '../output/summary.js';
+import { keepTicksFast } from './keep-ticks-fast.js';
 import { inputsOf } from './read-sets.js';
 import type { Publish } from './serve-watch.js';
 
@@ -29,6 +30,7 @@ export async function watchChanges(files: readonly string[], flags: unknown): Pr
     throw new InputError('the starting graph must be a file: stdin carries the changes');
   const messages = new Messages(settings);
   if (settings.port !== undefined) {
+    keepTicksFast();
     const { serveWatch } = await import('./serve-watch.js');
     return serveWatch(settings, messages, (publish) => watchToEnd(files, settings, messages, publish));
   }

@@ -13,12 +13,14 @@ import { runOptions, type RunOptions } from '../../options/kafka.js';
 import { describePlan } from '../../output/describe-plan.js';
 import { flagOf } from '../../output/failure.js';
 import { loggerOf } from '../../output/logger.js';
+import { keepTicksFast } from '../keep-ticks-fast.js';
 import { stopSignal } from '../stop-signal.js';
 
 export async function run(flags: unknown): Promise<void> {
   const settings = parseOptions(runOptions, flags);
   const log = loggerOf(settings);
   const signal = stopSignal();
+  keepTicksFast();
   spaceCollections();
   optimizeOnlyHotCode();
   warnOfMemory(log, signal, ', or start more workers, up to one for each partition of a stage');

@@ -7,12 +7,14 @@ import { parseOptions } from '../../../schemas/options/validation.js';
 import { serveOptions } from '../../options/kafka.js';
 import { describePlan } from '../../output/describe-plan.js';
 import { loggerOf } from '../../output/logger.js';
+import { keepTicksFast } from '../keep-ticks-fast.js';
 import { stopSignal } from '../stop-signal.js';
 
 export async function serve(flags: unknown): Promise<void> {
   const settings = parseOptions(serveOptions, flags);
   const log = loggerOf(settings);
   const signal = stopSignal();
+  keepTicksFast();
   warnOfMemory(log, signal);
   await withJob(settings, async (job) => {
     const result = new ServedResult(job, describePlan(job.definition.plan));

@@ -109,7 +109,8 @@ export function describeReport(reading: ReadReport): string {
     const roles = Object.entries({ node, dimension, ...reading.values }).map((role) => role.join(' = '));
     parts.push([...roles, ...(reading.undirected ? ['both directions'] : [])].join(', '));
   }
-  if (ignoredColumns.length > 0) parts.push(`ignored ${listed(ignoredColumns)} (similarity is on sets)`);
+  const why = 'weight' in reading.values ? '' : ' (similarity is on sets)';
+  if (ignoredColumns.length > 0) parts.push(`ignored ${listed(ignoredColumns)}${why}`);
   const skips = countsOf(reading, SKIPPED);
   parts.push(`${counted(reading.rows, 'row')} read, ${skips ? `skipped ${skips}` : 'none skipped'}`);
   if (firstBadRow) parts.push(`first bad row: ${firstBadRow}`);

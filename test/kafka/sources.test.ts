@@ -53,7 +53,10 @@ describeOnKafka("the user's own topic", () => {
     const opened = await openJob({ brokers: brokers.split(','), job: job.name });
     opened.connection.close();
     const worker = startWorker(opened, { trimSeconds: 0 });
-    await job.succeed(['wait']);
+    expect(await job.attempt(['wait', '--quiet'])).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/warning: records that could not be applied are in .*truncate/),
+    });
 
     const letters = await job.deadLetters();
     expect(

@@ -152,6 +152,28 @@ it('an erasure stands in a job that takes a table over, and in one made from tha
   expect(await edgesOf(last)).toEqual([]);
 });
 
+it('rows that still wait to be copied keep their counts in a further job', async () => {
+  const source = await scratchTopic({}, 2);
+  const row = (id, value) => ({ key: json({ id }), value: value && json(value) });
+  const edge = { member: 'ann', item: 'fig' };
+  // Partition 0 stays at offset 0, which is also what a copied row says of itself.
+  const send = (...records) => produce({ ...source, partition: 1 }, records);
+  await send(row(1, edge), row(2, edge));
+  let last = await newJob({ ...FIELDS, sourceTopic: source.topic, sourceFormat: 'table', partitions: 1 });
+  last.work();
+  await last.job.wait();
+  for (const partitions of [2, 1]) last = await newJob({ fromJob: last.name, partitions });
+  last.work();
+  for (const [id, left] of [
+    [1, 1],
+    [2, 0],
+  ]) {
+    await send(row(id, null));
+    await last.job.wait();
+    expect(await edgesOf(last)).toHaveLength(left);
+  }
+});
+
 it('a weighted job of two sides is taken over, and join reads its export', async () => {
   const [random, sides, kind] = [seeded(6), [new Map(), new Map()], { weighted: true, twoSided: true }];
   const old = await newJob({ ...kind, partitions: 2 });

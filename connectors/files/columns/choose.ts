@@ -59,7 +59,9 @@ export function chooseColumns(file: GraphFile, facts: ColumnFacts): ChosenColumn
     const cause = `${flag} is ${reading.values[noun]}, and the node and the dimension need two other columns`;
     throw new InputError(`${reading.name}: ${cause}`);
   }
-  if (candidates.columns.length < 2) {
+  // A text may be its own id, as in a list of names.
+  const isOwnId = graph.texts !== undefined && given.node !== undefined && given.node === given.dimension;
+  if (candidates.columns.length < 2 && !isOwnId) {
     const found = names.length === 0 ? 'none' : `only ${listed(names.map(quoted))}`;
     throw new InputError(`${reading.name}: a node and a dimension take two fields, but there is ${found}`);
   }
@@ -67,7 +69,6 @@ export function chooseColumns(file: GraphFile, facts: ColumnFacts): ChosenColumn
     given.node !== undefined && given.dimension !== undefined
       ? { node: given.node, dimension: given.dimension }
       : (asInEarlierPart(table, facts) ?? assume(table, candidates, given));
-  // A text may be its own id, as in a list of names.
   if (node === dimension && graph.texts === undefined)
     throw new InputError(`${reading.name}: ${COLUMN_FLAGS} are both ${labelOf(table, node)}`);
 

@@ -1,6 +1,6 @@
 /** Finds a table's separator. Where two would do equally well, it asks. */
 import { isKnownName } from '../columns/names.js';
-import type { GraphFile } from '../formats/context.js';
+import { mayHaveOneColumn, type GraphFile } from '../formats/context.js';
 import { faultAt, separatorName } from '../reading.js';
 import { enclosesRows } from '../text/quotes.js';
 import type { Dialect } from '../text/row.js';
@@ -64,9 +64,9 @@ export async function detectTable(file: GraphFile, sample: Buffer, implied?: str
     given === undefined
       ? choose(file, await tryOut(' '), await Promise.all(present.map((separator) => tryOut(separator))))
       : await tryOut(given);
-  // A part may have a single column, whose values have spaces.
+  // The values of a single column may have spaces.
   const single =
-    file.partitions.length > 0 && !sets && table.dialect.separator === ' ' && table.rows.at(0)?.filled === 1;
+    mayHaveOneColumn(file) && !sets && table.dialect.separator === ' ' && table.rows.at(0)?.filled === 1;
   if (given === undefined && single) table = await tryOut(',');
   const { separator } = table.dialect;
   const unmarked = table.rows.filter((row) => !isMarked(row));

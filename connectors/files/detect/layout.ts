@@ -4,7 +4,7 @@ import { chooseColumns, FIRST_TWO, hasChosenColumns, wantedNames } from '../colu
 import { indexOfName, isKnownName } from '../columns/names.js';
 import { countsRows } from '../columns/profile.js';
 import { COLUMN_FLAGS, type ChosenColumns } from '../columns/table.js';
-import type { Columns, GraphFile } from '../formats/context.js';
+import { mayHaveOneColumn, type Columns, type GraphFile } from '../formats/context.js';
 import { faultAt } from '../reading.js';
 import type { Table } from './dialect.js';
 import { detectStart } from './header.js';
@@ -31,7 +31,7 @@ export function detectLayout(file: GraphFile, table: Table, sample: Buffer, trus
   const { graph, reading } = file;
   if (table.rows.length === 0) return { ...FIRST_TWO, lastPreambleLine: table.declarations };
   if (
-    file.partitions.length > 0 &&
+    mayHaveOneColumn(file) &&
     table.rows[0].filled === 1 &&
     shareOf(table.rows, ({ filled }) => filled === 1) > 0.5
   ) {
@@ -84,7 +84,7 @@ export function detectLayout(file: GraphFile, table: Table, sample: Buffer, trus
   };
 }
 
-/** A part whose other column is in its folder's name. Were its header read as data, every part would share it. */
+/** Were its header read as data, every such file would share it. */
 function singleColumn(file: GraphFile, { rows, declarations }: Table): Layout {
   const [{ line, fields }] = rows;
   const named = isKnownName(fields[0]) || indexOfName(wantedNames(file), fields[0]) >= 0;

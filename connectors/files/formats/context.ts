@@ -70,6 +70,15 @@ export function rejectItem({ graph, reading }: GraphFile, line: number, cause: s
   reading.firstBadRow ??= `${reading.unit} ${line}, ${cause}`;
 }
 
+/** The other may be in its folder's name, or a text may be its own id. */
+export function mayHaveOneColumn({ graph: { texts, options }, partitions }: GraphFile): boolean {
+  const { nodeColumn, dimensionColumn } = options;
+  return (
+    partitions.length > 0 ||
+    (texts !== undefined && nodeColumn !== undefined && nodeColumn === dimensionColumn)
+  );
+}
+
 export function readBothDirections({ graph, reading }: GraphFile, undirected: boolean): void {
   reading.undirected = undirected;
   graph.edges.setUndirected(undirected);

@@ -43,14 +43,17 @@ export async function copyTable(
   };
   for (const { reader, waiting } of tasks) {
     const [table] = reader.stages.tasks.filter((task) => task instanceof TableTask);
-    for (const copy of table.copies()) {
-      sendEvent(copy);
-      for (const edge of edgesOfRow(copy.after, 'add'))
-        counts.to(partitionOfNode(edge, partitions)).change(edge);
-    }
+    const events = waiting as RowEvent[];
+    // The old job may itself have been given rows that it has yet to take in.
+    for (const copies of [table.copies(), events.filter(({ op }) => op === 'copy')])
+      for (const copy of copies) {
+        sendEvent(copy);
+        for (const edge of copy.after ? edgesOfRow(copy.after, 'add') : [])
+          counts.to(partitionOfNode(edge, partitions)).change(edge);
+      }
     sendCounts();
-    for (const event of waiting as RowEvent[])
-      if (event.offset < (places.at(event.partition)?.record ?? 0)) sendEvent(event);
+    for (const event of events)
+      if (event.op !== 'copy' && event.offset < (places.at(event.partition)?.record ?? 0)) sendEvent(event);
   }
   return places;
 }

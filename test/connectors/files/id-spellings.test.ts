@@ -39,6 +39,7 @@ test.for([
 
 test.for([
   ['name\n Bolt, Sons \nAcme\n', { format: 'lines', header: true, nodeColumn: 1 }],
+  ['name\n"Bolt, Sons"\nAcme\n', { nodeColumn: 'name', dimensionColumn: 'name' }],
   ['id,name\n1,"Bolt, Sons"\n2,Acme\n', { nodeColumn: 'name', dimensionColumn: 'name' }],
   ['{"id":1,"name":"Bolt, Sons"}\n{"id":2,"name":"Acme"}\n', { nodeColumn: 'name', dimensionColumn: 'name' }],
 ])('each text of %j may be its own id', async ([content, options]) => {

@@ -5,6 +5,8 @@ import type { FetchedRecord, OutgoingRecord, TopicPartition } from '../../client
 /** The copy must fit the record limit, which the original may have passed only by compression. */
 const KEPT = { keyBytes: 64 * 1024, valueBytes: 768 * 1024, headerBytes: 16 * 1024, reasonLength: 1000 };
 
+export const REASON_HEADER = 'lsf-join.reason';
+
 export interface DeadLetter {
   readonly source: TopicPartition;
   readonly record: Pick<FetchedRecord, 'key' | 'value' | 'offset'> & Partial<Pick<FetchedRecord, 'headers'>>;
@@ -23,7 +25,7 @@ export function deadLetterRecord({
     headers: {
       // They may hold the id of its schema.
       ...(sizeOf({ value: null, headers }) <= KEPT.headerBytes && headers),
-      'lsf-join.reason': reason.slice(0, KEPT.reasonLength),
+      [REASON_HEADER]: reason.slice(0, KEPT.reasonLength),
       'lsf-join.topic': source.topic,
       'lsf-join.partition': String(source.partition),
       'lsf-join.offset': String(offset),

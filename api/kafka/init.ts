@@ -99,7 +99,7 @@ async function init(
   const differences = differencesOf(job.definition.options, wanted.options, host.spell);
   if (differences.length > 0)
     throw new InputError(
-      `job "${settings.job}" exists with ${differences.join('; ')}: choose another ${host.spell('job')}, or delete it (with ${host.spell('fromJob')}, the other starts from this one's graph)`,
+      `job "${settings.job}" exists with ${differences.join('; ')}: choose another ${host.spell('job')}, or delete it`,
     );
   if (!created) await mend(job, settings, registry, warn);
   return { job, created, replicas: await replicaCount(connection, names.definition) };

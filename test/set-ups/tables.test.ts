@@ -51,7 +51,9 @@ it('an update that has moved to another key is a dead letter that names its plac
     ['a', 'y'],
     ['b', 'y'],
   ]);
-  const letters = (await job.deadLetters()).map(({ headers }) => Object.values(headers).map(String));
+  const letters = (await job.deadLetters()).map(({ headers }) =>
+    ['reason', 'topic', 'partition', 'offset'].map((name) => String(headers[`lsf-join.${name}`])),
+  );
   expect(letters).toEqual([[expect.stringMatching(/update lacks the old row/), source.topic, '1', '0']]);
   expect((await job.status()).deadLetters).toBe(1);
 });

@@ -6,7 +6,7 @@ import { kafkaClassPath } from '../../deploy/broker/jars.js';
 
 const SOURCE = fileURLToPath(new URL('Witness.java', import.meta.url));
 const JVM = [
-  '-Xmx384m',
+  '-Xmx2g',
   '-XX:+UseSerialGC',
   '-XX:TieredStopAtLevel=1',
   '-Dorg.slf4j.simpleLogger.defaultLogLevel=off',

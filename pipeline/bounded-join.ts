@@ -1,7 +1,7 @@
-/** A join over a graph with an end: the topology on the embedded runner, with the graph as its one and last batch. */
+/** A join over a graph with an end: the topology, fused in this thread, with the graph as its one and last batch. */
 import { edits } from './channels.js';
 import type { ColumnBatch } from './dataflow/batch.js';
-import { EmbeddedRunner } from './dataflow/embedded-runner.js';
+import { FusedRunner } from './dataflow/fused-runner.js';
 import type { Monitor } from './dataflow/stage.js';
 import { TimeSlice } from './dataflow/time-slice.js';
 import type { BatchOptions } from './engine/batch/batch-join.js';
@@ -67,11 +67,9 @@ export async function* boundedJoin(
       batch: { ...request, prestarted, plan: planOnce },
     });
     const timeSlice = new TimeSlice();
-    for (const outputs of new EmbeddedRunner(pipeline, { counters, progress }).sendBatch(
-      edits,
-      graphBatch(joined, { isLast: true }),
-    )) {
-      for (const { records } of outputs) {
+    const runner = new FusedRunner(pipeline, counters, progress);
+    for (const records of runner.send(edits, graphBatch(joined, { isLast: true }))) {
+      if (records.length > 0) {
         pairs += records.length;
         const { columns } = records as ColumnBatch<Result, RowBlock>;
         if (groups) groups.add(columns);

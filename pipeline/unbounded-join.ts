@@ -3,8 +3,7 @@ import type { CheckedChange, ResultChange } from '../schemas/records.js';
 import { changes, edits } from './channels.js';
 import { changeRulesOf, type JoinConfig } from './config.js';
 import type { Batch, Flow } from './dataflow/batch.js';
-import { EmbeddedRunner } from './dataflow/embedded-runner.js';
-import type { OutputBatch } from './dataflow/step-task.js';
+import { FusedRunner } from './dataflow/fused-runner.js';
 import type { LiveJoin } from './engine/incremental/live-join.js';
 import { QUERY } from './similarity/roles.js';
 import type { RowBlock, SetTable } from './similarity/sets/columns.js';
@@ -19,33 +18,34 @@ import { topology } from './topology.js';
 export type ResultBatches = Iterable<Batch<Flow<ResultChange, RowBlock>>>;
 
 /**
- * A join over a graph that keeps changing: the topology on the embedded runner.
+ * A join over a graph that keeps changing: the topology, fused in this thread.
  * It has one partition, so the join's own index can answer for the whole result.
  */
 export class UnboundedJoin {
   readonly rules: ChangeRules;
-  private readonly runner: EmbeddedRunner;
+  private readonly runner: FusedRunner;
   private readonly ingest: IngestTask;
   private readonly join: JoinTask;
   private readonly counters = new Totals();
 
   constructor(readonly config: JoinConfig) {
     this.rules = changeRulesOf(config, 'required');
-    this.runner = new EmbeddedRunner(topology({ ...config, listsAsRows: true }), { counters: this.counters });
-    [this.ingest] = this.runner.tasksOf('ingest').filter((task) => task instanceof IngestTask);
-    [this.join] = this.runner.tasksOf('join').filter((task) => task instanceof JoinTask);
+    this.runner = new FusedRunner(topology({ ...config, listsAsRows: true }), this.counters);
+    [this.ingest] = this.runner.tasks.filter((task) => task instanceof IngestTask);
+    [this.join] = this.runner.tasks.filter((task) => task instanceof JoinTask);
   }
 
   /** Takes the starting graph, before any change, and yields its result as `apply` does. */
   start(sets: SetTable): ResultBatches {
-    return resultsOf(this.runner.sendBatch(edits, graphBatch(sets, { isLast: false })));
+    return this.runner.send(edits, graphBatch(sets, { isLast: false })) as ResultBatches;
   }
 
   /** Applies a batch, and yields what it does to the result, in slices that may be empty. Read it to its end. */
   apply(batch: readonly CheckedChange[]): ResultBatches {
-    return resultsOf(
-      this.runner.sendBatch(changes, this.config.undirected ? batch.flatMap(mirrored) : batch),
-    );
+    return this.runner.send(
+      changes,
+      this.config.undirected ? batch.flatMap(mirrored) : batch,
+    ) as ResultBatches;
   }
 
   /** Those that may have neighbours. */
@@ -69,8 +69,4 @@ export class UnboundedJoin {
       1,
     );
   }
-}
-
-function* resultsOf(slices: Iterable<OutputBatch<Batch>[]>): ResultBatches {
-  for (const outputs of slices) yield (outputs.at(0)?.records ?? []) as ResultChange[];
 }

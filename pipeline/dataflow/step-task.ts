@@ -29,6 +29,8 @@ export class StepTask {
   readonly tasks: readonly ColumnarTask[];
   /** By name: the stage's, followed by the store's own if it has one. */
   readonly stores = new Map<string, Restorable<unknown>>();
+  /** It stays set if a batch fails, or is not read to its end. */
+  isMidBatch = false;
   private readonly timers: TimerStore[] = [];
   private isOpen = false;
 
@@ -62,10 +64,22 @@ export class StepTask {
 
   /** Yields once for each slice of work, also when that slice has no output. */
   *process(batch: Batch, from = 0): Iterable<OutputBatch<Batch>[]> {
-    const isDone = from === this.tasks.length || batch.length === 0;
-    for (const slice of isDone ? [batch] : this.tasks[from].process(batch)) {
-      if (isDone || from + 1 === this.tasks.length) yield this.address(slice);
-      else yield* this.process(slice, from + 1);
+    for (const slice of this.flow(batch, from)) yield this.address(slice);
+  }
+
+  /** The same, before the output is addressed. One loop drives all stages: a generator for each would cost a fifth of a small change. */
+  *flow(batch: Batch, from: number): Iterable<Batch> {
+    const { tasks } = this;
+    const paused: Iterator<Batch>[] = [];
+    this.isMidBatch = true;
+    try {
+      for (let slice: Batch | undefined = batch; slice !== undefined; slice = resume(paused)) {
+        if (slice.length === 0 || from + paused.length === tasks.length) yield slice;
+        else paused.push(tasks[from + paused.length].process(slice)[Symbol.iterator]());
+      }
+      this.isMidBatch = false;
+    } finally {
+      while (paused.length > 0) paused.pop()?.return?.();
     }
   }
 
@@ -125,6 +139,15 @@ export class StepTask {
     }
     return addressed;
   }
+}
+
+/** The next slice of the last stage that has one. Those that have none leave the list. */
+function resume(paused: Iterator<Batch>[]): Batch | undefined {
+  for (; paused.length > 0; paused.pop()) {
+    const next = paused[paused.length - 1].next();
+    if (next.done !== true) return next.value;
+  }
+  return undefined;
 }
 
 export function partitioned(batch: Batch, { channel, accepts }: Output, partitions: number): OutputBatch[] {

@@ -74,7 +74,8 @@ export class StepTask {
     this.isMidBatch = true;
     try {
       for (let slice: Batch | undefined = batch; slice !== undefined; slice = resume(paused)) {
-        if (slice.length === 0 || from + paused.length === tasks.length) yield slice;
+        if (slice.length === 0) yield [];
+        else if (from + paused.length === tasks.length) yield slice;
         else paused.push(tasks[from + paused.length].process(slice)[Symbol.iterator]());
       }
       this.isMidBatch = false;

@@ -2,6 +2,7 @@ import { ByteWriter } from '../../../schemas/codecs/avro-bytes.js';
 import type { PartialResult } from '../../../schemas/records.js';
 import { slicesOf, type Flow } from '../../dataflow/batch.js';
 import { grown } from '../../similarity/sets/grow.js';
+import { IntList } from '../../similarity/sets/int-list.js';
 import { shownId } from '../../similarity/sides.js';
 import type { ListEntries } from '../list-entries.js';
 import { keyAt, neighborAt, overlapAt } from '../top-k-list.js';
@@ -28,11 +29,13 @@ export class Reporter implements Reporting {
   /** Only so that the compiler keeps the reads that bring a list's ids into the cache together. */
   prefetched = 0;
   private records: PartialResult[] = [];
+  /** Rows wait here as numbers: a node, a neighbour and an overlap, and at the same places of `scores` their two. */
+  private readonly rows = new IntList();
+  private scores = new Float64Array(0);
   private lastWork = 0;
   private readonly writer = new ByteWriter();
-  /** Recent ids as strings, by the low bits of their numbers. */
-  private texts: string[] = [];
-  private textNodes = new Int32Array(0);
+  /** Recent ids as strings, by the low bits of their numbers: the number and then the string, on one cache line. */
+  private texts: (number | string)[] = [];
 
   constructor(
     private readonly index: LiveIndex,
@@ -42,22 +45,22 @@ export class Reporter implements Reporting {
   }
 
   get isDue(): boolean {
-    return this.records.length >= SLICE_ROWS || this.index.work - this.lastWork >= SLICE_WORK;
+    return (
+      this.records.length + this.rows.length / 3 >= SLICE_ROWS ||
+      this.index.work - this.lastWork >= SLICE_WORK
+    );
   }
 
   /** An overlap of 0 withdraws the row. `previous` is its last score, if nothing else has changed. */
   row(node: number, neighbor: number, overlap: number, score: number, previous: number): void {
-    const { scope } = this.index;
-    this.records.push({
-      kind: 'pair',
-      partition: scope.partition,
-      node: this.textOf(node),
-      neighbor: this.textOf(neighbor),
-      score,
-      overlap,
-      previous,
-      round: scope.round,
-    });
+    const at = this.rows.length;
+    const cells = this.rows.extend(3);
+    const scores = (this.scores = grown(this.scores, at + 2));
+    cells[at] = node;
+    cells[at + 1] = neighbor;
+    cells[at + 2] = overlap;
+    scores[at] = score;
+    scores[at + 1] = previous;
   }
 
   /** As `encodeNeighbors` would, but with no strings between. */
@@ -94,7 +97,7 @@ export class Reporter implements Reporting {
 
   /** At least one slice, which may be empty. */
   slices(): PartialResult[][] {
-    const { records } = this;
+    const records = this.takesLists ? this.records : this.takeRows();
     this.records = [];
     this.lastWork = this.index.work;
     return slicesOf<Flow<PartialResult>>(records, SLICE_ROWS) as PartialResult[][];
@@ -102,19 +105,40 @@ export class Reporter implements Reporting {
 
   /** After the store was renumbered. */
   forget(): void {
-    this.textNodes.fill(0);
+    this.texts = [];
+  }
+
+  /** All in one loop, so that the cache misses on their ids overlap. */
+  private takeRows(): PartialResult[] {
+    const { rows, scores } = this;
+    const { values, length } = rows;
+    const { partition, round } = this.index.scope;
+    const records = new Array<PartialResult>(length / 3);
+    for (let at = 0, row = 0; at < length; at += 3)
+      records[row++] = {
+        kind: 'pair',
+        partition,
+        node: this.textOf(values[at]),
+        neighbor: this.textOf(values[at + 1]),
+        score: scores[at],
+        overlap: values[at + 2],
+        previous: scores[at + 1],
+        round,
+      };
+    rows.clear();
+    return records;
   }
 
   private textOf(node: number): string {
-    const place = node & (TEXTS - 1);
-    if (place >= this.textNodes.length) {
-      this.textNodes = grown(this.textNodes, place + 1);
-      while (this.texts.length < this.textNodes.length) this.texts.push('');
-    }
-    if (this.textNodes[place] !== node + 1) {
-      this.textNodes[place] = node + 1;
-      this.texts[place] = shownId(this.index.scope.plan.query, this.index.store.nodeIds, node);
-    }
-    return this.texts[place];
+    const place = 2 * (node & (TEXTS - 1));
+    if (place >= this.texts.length || this.texts[place] !== node) this.remember(node, place);
+    return this.texts[place + 1] as string;
+  }
+
+  private remember(node: number, place: number): void {
+    const { texts, index } = this;
+    while (texts.length <= place) texts.push(-1, '');
+    texts[place] = node;
+    texts[place + 1] = shownId(index.scope.plan.query, index.store.nodeIds, node);
   }
 }

@@ -1,7 +1,6 @@
 import type { Neighbor } from '../../../schemas/records.js';
 import type { Monitor } from '../../dataflow/stage.js';
 import { mayReach, smallestPartner } from '../../similarity/formula.js';
-import { idPrecedes } from '../../similarity/ids/id-order.js';
 import { isDirected } from '../../similarity/query.js';
 import { QUERY, TARGET } from '../../similarity/roles.js';
 import { ROW_WIDTH, type RowBlock } from '../../similarity/sets/columns.js';
@@ -176,10 +175,10 @@ export class ThresholdJoin implements ResultKeeper {
 
   /** Whether the row is this partition's to report. */
   private owns(node: number, neighbor: number): boolean {
-    const { roles, nodeIds } = this.index.store;
+    const { roles, idPrecedes } = this.index.store;
     return (
       (roles[node] & QUERY && roles[neighbor] & TARGET) !== 0 &&
-      (this.isDirected || idPrecedes(nodeIds, node, neighbor))
+      (this.isDirected || idPrecedes(node, neighbor))
     );
   }
 

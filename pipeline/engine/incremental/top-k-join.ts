@@ -35,7 +35,7 @@ export class TopKJoin implements ResultKeeper {
   private readonly holders: Holders;
   private readonly journal: ListJournal;
   private readonly ranking: Ranking;
-  /** By node: whether its list holds the node at hand. */
+  /** By node: whether its list holds the node at hand, or that one's list holds it. */
   private holds = new Uint8Array(0);
   private readonly short = new IntList();
   /** Whether a set that only loses dimensions can gain no neighbour by that. */
@@ -67,7 +67,6 @@ export class TopKJoin implements ResultKeeper {
 
   reserve(): void {
     this.lists.reserve();
-    this.journal.reserve();
     this.holds = grown(this.holds, this.store.nodeIds.count);
   }
 
@@ -201,6 +200,7 @@ export class TopKJoin implements ResultKeeper {
     for (let index = start; index < kept; index++) holds[cells[index]] = 0;
     holders.resize(node, kept - start);
     this.index.charge(ENTRY_COST * (end - start));
+    lists.prefetch(others.values, 0, lacking);
     for (let at = 0; at < lacking; at++)
       this.offer(others.values[at], node, overlaps.counts[others.values[at]]);
   }
@@ -263,9 +263,17 @@ export class TopKJoin implements ResultKeeper {
     const length = ranking.select(overlaps, this.store.sizeOf(node), this.listLength);
     this.index.charge(RANKING_COST * ranking.examined);
     this.journal.touch(node);
+    const { holds } = this;
+    const mark = (value: number) => {
+      for (let at = lists.startOf(node), end = at + lists.lengthOf(node); at < end; at++)
+        holds[neighborAt(lists.entries, at)] = value;
+    };
+    mark(1);
+    for (let at = 0; at < Math.min(length, lists.capacity); at++)
+      if (holds[neighborAt(ranking.entries, at)] === 0)
+        this.holders.note(neighborAt(ranking.entries, at), node);
+    mark(0);
     lists.replace(node, ranking.entries, length);
-    for (let at = 0; at < lists.lengthOf(node); at++)
-      this.holders.note(neighborAt(ranking.entries, at), node);
   }
 
   /** Makes every list anew. Its slices are only pauses. */

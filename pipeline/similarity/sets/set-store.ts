@@ -1,4 +1,5 @@
 import { pickIds } from '../ids/id-list.js';
+import { idPrecedes } from '../ids/id-order.js';
 import { IdTable } from '../ids/id-table.js';
 import { QUERY, TARGET } from '../roles.js';
 import type { SetTable } from './columns.js';
@@ -38,6 +39,8 @@ export class SetStore {
   dimensionCount = 0;
   /** How many nodes have their roles. */
   private known = 0;
+  /** The nodes below this were numbered in the order of their ids, as those of a loaded graph are. */
+  private ordered = 0;
   private built: Postings | undefined = undefined;
   /** Nodes without an edge that the last renumbering had to keep. */
   private pinned = 0;
@@ -85,6 +88,10 @@ export class SetStore {
     return this.rows.lengths[node];
   }
 
+  /** The order of ids, which breaks ties. */
+  readonly idPrecedes = (node: number, other: number): boolean =>
+    node < this.ordered && other < this.ordered ? node < other : idPrecedes(this.nodeIds, node, other);
+
   /** Call it after interning ids. */
   reserve(): void {
     const { nodeIds, dimensionIds, options } = this;
@@ -96,6 +103,7 @@ export class SetStore {
         this.roles[node] =
           options.rolesOf?.(nodeIds.bytes, nodeIds.offsets[node], nodeIds.offsets[node + 1]) ??
           QUERY | TARGET;
+      if (this.ordered === this.known) this.extendOrder();
       this.known = nodeIds.count;
     }
     if (dimensionIds.count <= this.frequencies.length) return;
@@ -187,8 +195,19 @@ export class SetStore {
     this.roles = renumbered(roles, nodes);
     this.frequencies = renumbered(frequencies, dimensions);
     this.known = this.nodeIds.count;
+    this.ordered = 0;
+    this.extendOrder();
     this.pinned = this.nodeIds.count - this.nodeCount;
     this.dropPostings();
     return nodes;
+  }
+
+  private extendOrder(): void {
+    const { nodeIds } = this;
+    while (
+      this.ordered < nodeIds.count &&
+      (this.ordered === 0 || idPrecedes(nodeIds, this.ordered - 1, this.ordered))
+    )
+      this.ordered++;
   }
 }

@@ -42,7 +42,7 @@ export class Holders {
     for (let node = 0; node < count; node++)
       for (let at = lists.startOf(node), end = at + lists.lengthOf(node); at < end; at++)
         lengths[neighborAt(entries, at)]++;
-    const pool = new ListPool();
+    const pool = new ListPool({ slack: 1 / 2 });
     pool.layOut(lengths);
     const next = pool.starts.slice();
     for (let node = 0; node < count; node++)

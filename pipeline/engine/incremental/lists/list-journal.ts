@@ -1,7 +1,7 @@
 import { sizeTerm } from '../../../similarity/formula.js';
 import type { Measure } from '../../../similarity/measure.js';
-import { grown } from '../../../similarity/sets/grow.js';
 import { IntList } from '../../../similarity/sets/int-list.js';
+import { NodeMap } from '../../../similarity/sets/node-map.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
 import { keyAt, neighborAt, overlapAt } from '../../top-k-list.js';
 import type { Reporter } from '../reporter.js';
@@ -22,17 +22,16 @@ export class ListJournal {
   private readonly rows = new IntList();
   /** With weights, each row's key too. */
   private keys: number[] = [];
-  private readonly resized = new IntList();
   /** By node: where its record ends, or 0. */
-  private ends = new Int32Array(0);
+  private readonly ends = new NodeMap();
   /** By node: 1 + the size that it had, if that has changed. */
-  private sizes = new Int32Array(0);
+  private readonly sizes = new NodeMap();
   /** Of the list that is being compared. By rank: where the neighbour's old row is, or -1. */
   private readonly oldRows = new IntList();
   /** The old rows that are out of their order, or gone. */
   private readonly strays = new IntList();
-  /** By node: 1 + where its stray row is, or 0. */
-  private strayRows = new Int32Array(0);
+  /** By node: 1 + its place among the strays. */
+  private readonly strayPlaces = new NodeMap();
 
   constructor(
     private readonly store: SetStore,
@@ -50,26 +49,16 @@ export class ListJournal {
     return this.records.values[RECORD_CELLS * index + NODE];
   }
 
-  /** Call it whenever the store has more nodes. */
-  reserve(): void {
-    const { count } = this.store.nodeIds;
-    this.ends = grown(this.ends, count);
-    this.sizes = grown(this.sizes, count);
-    this.strayRows = grown(this.strayRows, count);
-  }
-
   /** Call it before the node's set changes, once a batch. */
   noteSize(node: number): void {
-    this.sizes[node] = 1 + this.store.sizeOf(node);
-    this.resized.push(node);
+    this.sizes.set(node, 1 + this.store.sizeOf(node));
   }
 
   /** Call it before the first k of a list change, and if the size of its node does. */
   touch(node: number): void {
     const { lists, rows } = this;
-    if (this.ends[node] === 0) this.open(node, node, 0, 0);
+    const record = (this.ends.get(node) || this.open(node, node, 0, 0)) - RECORD_CELLS;
     const { values } = this.records;
-    const record = this.ends[node] - RECORD_CELLS;
     const rescored = values[record + NEIGHBOR];
     if (rescored === WHOLE) return;
     const { entries } = lists;
@@ -89,7 +78,8 @@ export class ListJournal {
 
   /** In place of `touch`, for a row that stays among the first k. */
   touchRow(node: number, neighbor: number, overlapBefore: number, overlap: number): void {
-    if (this.ends[node] === 0 && !this.measure.isWeighted) this.open(node, neighbor, overlapBefore, overlap);
+    if (this.ends.get(node) === 0 && !this.measure.isWeighted)
+      this.open(node, neighbor, overlapBefore, overlap);
     else this.touch(node);
   }
 
@@ -110,15 +100,15 @@ export class ListJournal {
   }
 
   clear(): void {
-    for (let index = 0; index < this.length; index++) this.ends[this.nodeAt(index)] = 0;
-    for (let at = 0; at < this.resized.length; at++) this.sizes[this.resized.values[at]] = 0;
+    this.ends.clear();
+    this.sizes.clear();
     this.records.clear();
     this.rows.clear();
     if (this.keys.length > 0) this.keys = [];
-    this.resized.clear();
   }
 
-  private open(node: number, neighbor: number, overlapBefore: number, overlap: number): void {
+  /** Returns where the record ends. */
+  private open(node: number, neighbor: number, overlapBefore: number, overlap: number): number {
     const { records } = this;
     const record = records.length;
     const values = records.extend(RECORD_CELLS);
@@ -126,7 +116,8 @@ export class ListJournal {
     values[record + NEIGHBOR] = neighbor;
     values[record + BEFORE] = overlapBefore;
     values[record + AFTER] = overlap;
-    this.ends[node] = records.length;
+    this.ends.set(node, records.length);
+    return records.length;
   }
 
   /** Returns whether any has changed. Retractions come first, so a reader never holds more than k rows. */
@@ -164,7 +155,7 @@ export class ListJournal {
 
   /** Returns `oldRows`, and leaves in `strays` the rows that are gone. Most keep their order, and need no table. */
   private align(first: number, last: number, start: number, length: number): Int32Array {
-    const { strays, strayRows } = this;
+    const { strays, strayPlaces } = this;
     const { entries } = this.lists;
     const rows = this.rows.values;
     const oldRows = this.oldRows.room(length);
@@ -174,18 +165,17 @@ export class ListJournal {
     for (let row = first; row < last; row += 2) {
       if (rank + 1 < length && neighborAt(entries, start + rank + 1) === rows[row]) oldRows[rank++] = -1;
       if (rank < length && neighborAt(entries, start + rank) === rows[row]) oldRows[rank++] = row;
-      else strayRows[rows[(stray[count++] = row)]] = row + 1;
+      else strayPlaces.set(rows[(stray[count++] = row)], count);
     }
     while (rank < length) oldRows[rank++] = -1;
     for (rank = 0; count > 0 && rank < length; rank++) {
-      if (oldRows[rank] >= 0) continue;
-      oldRows[rank] = strayRows[neighborAt(entries, start + rank)] - 1;
-      strayRows[neighborAt(entries, start + rank)] = 0;
+      const place = oldRows[rank] < 0 ? strayPlaces.get(neighborAt(entries, start + rank)) : 0;
+      if (place === 0) continue;
+      oldRows[rank] = stray[place - 1];
+      stray[place - 1] = -1;
     }
-    for (let at = 0; at < count; at++) {
-      if (strayRows[rows[stray[at]]] > 0) stray[strays.length++] = stray[at];
-      strayRows[rows[stray[at]]] = 0;
-    }
+    for (let at = 0; at < count; at++) if (stray[at] >= 0) stray[strays.length++] = stray[at];
+    strayPlaces.clear();
     return oldRows;
   }
 
@@ -205,11 +195,13 @@ export class ListJournal {
       if (keyBefore === key) return false;
       previous = measure.scoreOfKey(keyBefore);
     } else if (overlapBefore === overlap) {
-      if ((sizes[node] | sizes[neighbor]) === 0) return false;
+      const noted = sizes.get(node);
+      const neighborNoted = sizes.get(neighbor);
+      if ((noted | neighborNoted) === 0) return false;
       const size = store.sizeOf(node);
       const neighborSize = store.sizeOf(neighbor);
-      const sizeBefore = sizes[node] === 0 ? size : sizes[node] - 1;
-      const neighborSizeBefore = sizes[neighbor] === 0 ? neighborSize : sizes[neighbor] - 1;
+      const sizeBefore = noted === 0 ? size : noted - 1;
+      const neighborSizeBefore = neighborNoted === 0 ? neighborSize : neighborNoted - 1;
       if (sizeTerm(measure, sizeBefore, neighborSizeBefore) === sizeTerm(measure, size, neighborSize))
         return false;
       if (reporter.needsPrevious) previous = measure.score(overlap, sizeBefore, neighborSizeBefore);

@@ -1,5 +1,4 @@
 import type { Neighbor } from '../../../../schemas/records.js';
-import { idPrecedes } from '../../../similarity/ids/id-order.js';
 import { TARGET } from '../../../similarity/roles.js';
 import { IntList } from '../../../similarity/sets/int-list.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
@@ -25,7 +24,7 @@ export class Ranking {
 
   constructor(private readonly index: LiveIndex) {
     ({ store: this.store, threshold: this.threshold } = index);
-    this.entries = new ListEntries((a, b) => idPrecedes(this.store.nodeIds, a, b));
+    this.entries = new ListEntries(this.store.idPrecedes);
     const { product, own, isWeighted } = this.threshold.measure;
     this.ignoresOwnSize = product + own > 0 && !isWeighted;
   }

@@ -1,4 +1,3 @@
-import { idPrecedes } from '../../../similarity/ids/id-order.js';
 import { QUERY } from '../../../similarity/roles.js';
 import { grown, renumbered } from '../../../similarity/sets/grow.js';
 import { ListPool } from '../../../similarity/sets/list-pool.js';
@@ -32,7 +31,7 @@ export class TopKLists {
     private readonly store: SetStore,
     readonly capacity: number,
   ) {
-    this.entries = new ListEntries((a, b) => idPrecedes(store.nodeIds, a, b));
+    this.entries = new ListEntries(store.idPrecedes);
   }
 
   /** How many entries all lists have. */
@@ -66,7 +65,12 @@ export class TopKLists {
   }
 
   prefetch(nodes: Int32Array, start: number, end: number): void {
-    this.pool.prefetch(nodes, start, end, 4);
+    const { pool, boundKeys } = this;
+    const sizes = this.store.rows.lengths;
+    let sum = 0;
+    for (let at = start; at < end; at++) sum += boundKeys[nodes[at]] + sizes[nodes[at]];
+    pool.prefetch(nodes, start, end, 4);
+    pool.prefetched ^= Number(sum > 0);
   }
 
   lacksAny(node: number): boolean {

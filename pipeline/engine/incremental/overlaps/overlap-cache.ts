@@ -15,8 +15,10 @@ const LEAST_SIZE = 32;
 const LOOKUP_COST = 16;
 
 export class OverlapCache {
-  /** By node: its place in `nodes`, from 1. */
+  /** By node that it has: its place in `nodes`, from 1. */
   private places = new Int32Array(0);
+  /** A bit for each node that has a place. Unlike `places`, they stay in the processor's cache. */
+  private bits = new Int32Array(0);
   private readonly nodes: number[] = [];
   /** The rows, end to end. Pages that are never written cost no memory. */
   private cells = new Int32Array(0);
@@ -40,7 +42,7 @@ export class OverlapCache {
   }
 
   has(node: number): boolean {
-    return this.places[node] > 0;
+    return bitOf(this.bits, node) === 1;
   }
 
   /** Of a node that it has, by the other node. Pairs that their roles rule out have 0. */
@@ -59,6 +61,7 @@ export class OverlapCache {
     if (limit <= this.width) return;
     const width = Math.ceil(1.125 * limit) + 16;
     this.places = grown(this.places, width);
+    this.bits = grown(this.bits, (width >> 5) + 1);
     while (4 * width * this.nodes.length > this.budget) this.evict(this.smallest());
     const rows = this.nodes.map((node) => this.rowOf(node));
     [this.width, this.cells] = [width, new Int32Array(0)];
@@ -68,7 +71,7 @@ export class OverlapCache {
   /** Whether the node is large enough to get a place. */
   wants(node: number): boolean {
     const size = this.store.sizeOf(node);
-    if (size < this.leastSize || this.places[node] > 0) return false;
+    if (size < this.leastSize || this.has(node)) return false;
     if (this.hasRoom) return true;
     if (this.nodes.length === 0 || size < EVICTION_RATIO * this.smallestSize) return false;
     return size >= EVICTION_RATIO * (this.smallestSize = this.store.sizeOf(this.smallest()));
@@ -79,6 +82,7 @@ export class OverlapCache {
     if (!this.hasRoom) this.evict(this.smallest());
     this.allocated();
     this.places[node] = this.nodes.push(node);
+    this.bits[node >> 5] ^= 1 << node;
     return this.rowOf(node).fill(0);
   }
 
@@ -87,18 +91,18 @@ export class OverlapCache {
     const last = this.nodes[this.nodes.length - 1];
     this.rowOf(node).set(this.rowOf(last));
     this.nodes[(this.places[last] = this.places[node]) - 1] = last;
-    this.places[node] = 0;
+    this.bits[node >> 5] ^= 1 << node;
     this.nodes.pop();
   }
 
   /** Follows an edge that comes (1) or goes (-1). Call it while the store lacks that edge. Returns its work. */
   shift(node: number, dimension: number, by: number): number {
-    const { places, cells, width, nodes, store } = this;
+    const { places, bits, cells, width, nodes, store } = this;
     if (nodes.length === 0) return 0;
     const { postings, roles } = store;
     const start = postings.startFor(dimension, roles[node]);
     const end = postings.endFor(dimension, roles[node]);
-    const own = (places[node] - 1) * width;
+    const own = this.has(node) ? (places[node] - 1) * width : -1;
     if (own < 0 && end - start > LOOKUP_COST * nodes.length) {
       for (let at = 0; at < nodes.length; at++)
         if (canPair(roles[node], roles[nodes[at]]) && store.rows.find(nodes[at], dimension) >= 0)
@@ -106,15 +110,14 @@ export class OverlapCache {
       return LOOKUP_COST * nodes.length;
     }
     const holders = postings.cells;
-    // Each cell of a column misses the cache. A pass that writes none of them lets those misses overlap.
     const column = (this.column = grown(this.column, 2 * (end - start)));
-    for (let at = start, to = 0; at < end; at++, to += 2) {
-      const cell = (places[holders[at] & NODE_BITS] - 1) * width + node;
-      column[to] = cell;
-      column[to + 1] = cells[Math.max(cell, 0)];
-    }
-    for (let at = 0; at < 2 * (end - start); at += 2)
-      if (column[at] >= 0) cells[column[at]] = column[at + 1] + by;
+    let length = 0;
+    for (let at = start; at < end; at++)
+      length += 2 * bitOf(bits, (column[length] = holders[at] & NODE_BITS));
+    // Each cell of a column misses the cache. A pass that writes none of them lets those misses overlap.
+    for (let at = 0; at < length; at += 2)
+      column[at + 1] = cells[(column[at] = (places[column[at]] - 1) * width + node)];
+    for (let at = 0; at < length; at += 2) cells[column[at]] = column[at + 1] + by;
     if (own >= 0) for (let at = start; at < end; at++) cells[own + (holders[at] & NODE_BITS)] += by;
     return 4 * (end - start);
   }
@@ -129,3 +132,5 @@ export class OverlapCache {
     return this.nodes.reduce((least, node) => (lengths[node] < lengths[least] ? node : least));
   }
 }
+
+const bitOf = (bits: Int32Array, at: number) => (bits[at >> 5] >>> at) & 1;

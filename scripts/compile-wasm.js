@@ -6,7 +6,7 @@ import asc from 'assemblyscript/asc';
 
 /** Of the files that are TypeScript too: those whose interfaces are structs, and those whose functions are inlined. */
 const HAS_STRUCTS = /\/(layouts|formula)\.ts$/;
-const INLINED = /\/(formula|top-k-list)\.ts$/;
+const INLINED = /\/(formula|top-k-list|weight-grid)\.ts$/;
 
 /** Reads a file, and respells what only one of the two languages allows. */
 async function readSource(name, folder) {

@@ -2,11 +2,9 @@ import { settledKey } from './formula.js';
 import type { Measure } from './measure.js';
 import { sizeOf, type SetTable } from './sets/columns.js';
 import { LOPSIDED, lowerBound } from './sets/sorted-lists.js';
+import { normOf, termOf, unitOf } from './weight-grid.js';
 
-/**
- * Sums over weighted sets. Each term is rounded to a grid on which adding is exact, so a sum does not depend on the
- * order of the dimensions, and every algorithm and runner gets the same double. The grid follows from the sets' units.
- */
+/** Sums over weighted sets, on the grid of weight-grid.ts. */
 
 export interface WeightedSet {
   /** Its dimensions are `members[start .. end)`, ascending, and their weights lie beside them. */
@@ -14,15 +12,8 @@ export interface WeightedSet {
   readonly weights: Float64Array;
   readonly start: number;
   readonly end: number;
-  /** A power of two, no less than its length under cosine, or else than its sum. */
   readonly unit: number;
-  /** What it shares with itself. It stands for the size in a measure's formula. */
   readonly norm: number;
-}
-
-/** Under cosine the weights are in their sets' units. Otherwise `unit` is the first set's. */
-export function termOf(multiplies: boolean, weight: number, other: number, unit: number): number {
-  return multiplies ? weight * other + 1 - 1 : Math.min(weight, other) + unit - unit;
 }
 
 export function weightedSet(
@@ -32,14 +23,8 @@ export function weightedSet(
   start: number,
   end: number,
 ): WeightedSet {
-  let most = 0;
-  for (let at = start; at < end; at++) most = Math.max(most, weights[at]);
-  const unit = 2 ** Math.ceil(Math.log2(most * (multiplies ? Math.sqrt(end - start) : end - start)));
-  const scale = multiplies ? unit : 1;
-  let sum = 0;
-  for (let at = start; at < end; at++)
-    sum += termOf(multiplies, weights[at] / scale, weights[at] / scale, unit);
-  return { members, weights, start, end, unit, norm: sum * scale * scale };
+  const unit = unitOf(multiplies, weights, start, end);
+  return { members, weights, start, end, unit, norm: normOf(multiplies, weights, start, end, unit) };
 }
 
 /** The dot product under cosine, and otherwise the sum of the lesser weights. */

@@ -12,6 +12,8 @@ export declare const graph: Graph;
 interface Graph {
   readonly nodeCount: i32;
   readonly largestSize: i32;
+  /** Node → where its set starts in `members`, and the one before it ends. */
+  readonly bounds: Ints;
   /** Position → the sizes before it, added up, and where its set starts in `members`. */
   readonly offsets: Ints;
   readonly starts: Ints;
@@ -105,6 +107,9 @@ interface ProbeBatch {
   readonly chosen: Ints;
   /** If set: position → the next with the same set, or 0. */
   readonly nextTwin: Ints;
+  /** A slot is the hash of a set, above the latest position that has it. */
+  readonly twinTable: Longs;
+  readonly twinBits: i32;
   /** No more probes than whose lists fit in a slice. */
   readonly limit: i32;
   /** For each probe: its position, how far it has swept, and `topK` entries of list. The lengths are 0 between batches. */
@@ -164,16 +169,15 @@ interface WeightedIndex {
   readonly bothWays: boolean;
   readonly isCapped: boolean;
   readonly minOverlap: i32;
+  /** If set: the nodes to probe. */
   readonly chosen: Ints;
-  readonly offsets: Ints;
   /** Parallel to the graph's members. If they multiply, each is in its set's unit. */
   readonly weights: Doubles;
   readonly units: Doubles;
   /** What the formula takes as a node's size, and as a partner's. */
   readonly ownSizes: Doubles;
   readonly partnerSizes: Doubles;
-  /** The sum that a score needs grows in step with a partner's reach. If weights multiply, also with the node's own. */
-  readonly ownReaches: Doubles;
+  /** The sum that a score needs grows in step with a partner's reach. */
   readonly reaches: Floats;
   /** For each stride of nodes, a vector: the least of its four vectors of reaches. */
   readonly leastReaches: Floats;

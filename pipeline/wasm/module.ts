@@ -12,6 +12,8 @@ export type RoutineName =
   | 'countParts'
   | 'fillParts'
   | 'listHotPostings'
+  | 'linkTwins'
+  | 'findNorms'
   | 'countKeys'
   | 'fillKeys'
   | 'probeAll'
@@ -25,12 +27,14 @@ export type RoutineName =
   | 'findCollisions';
 
 export interface Exports extends Record<RoutineName, Routine> {
+  findLargestSize(): number;
+  orderBySize(next: number): void;
   sumFrequencies(frequencies: number, least: number, frequent: number): number;
   layOutPostings(frequencies: number, leastShared: number): number;
-  linkTwins(next: number, end: number, count: number, table: number, bits: number): number;
+  chooseFirstTwins(): number;
   findFirstWithHot(firsts: number, last: number): void;
   layOutKeys(): number;
-  roundReaches(reaches: number): void;
+  roundReaches(reaches: number, count: number): void;
   countWeighted(): number;
   invertWeighted(node: number, end: number): void;
   fillColumns(columns: number, bytes: number): void;

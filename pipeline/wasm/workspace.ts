@@ -9,6 +9,7 @@ export const WORKSPACE_BYTES = 2 ** 32;
 /** Node takes this much address space for itself and its threads. */
 const NODE_BYTES = 2 ** 31;
 const LEAST_BYTES = 2 ** 27;
+const GROWTH_BYTES = 2 ** 24;
 
 /** Shared memory reserves all its addresses at once. Under a limit on those, the graph and the result need some too. */
 function availableBytes(): number {
@@ -64,11 +65,18 @@ export class Workspace {
     }
     this.top += bytes;
     const missing = this.top - this.memory.buffer.byteLength;
-    if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    // Each growth interrupts every thread, so it takes a long step.
+    if (missing > 0)
+      this.memory.grow(Math.ceil(Math.min(missing + GROWTH_BYTES, missing + this.freeBytes) / PAGE_BYTES));
     const reused = Math.min(bytes, this.untouchedFrom - start);
     if (reused > 0) new Float64Array(this.memory.buffer, start, reused / 8).fill(0);
     this.untouchedFrom = Math.max(this.untouchedFrom, this.top);
     return new type(this.memory.buffer, start, length);
+  }
+
+  /** For an array that is read before it is written. Its pages would fault twice, and the second time stop every thread. */
+  touched<View extends { fill(value: number): View }>(type: ArrayType<View>, length: number): View {
+    return this.allocate(type, length).fill(0);
   }
 
   ints(length: number): Int32Array {

@@ -19,6 +19,8 @@ const BLOCK_BYTES = 2 ** 19;
 const LEAST_BLOCK = 2 ** 14;
 /** Offers are sorted into a list once there are this many for each of its places. */
 const OFFERS_PER_PLACE = 3;
+/** Twins are looked for among this many positions, so that their table stays in the cache. */
+const TWIN_GRAIN = 2 ** 14;
 /** As in the kernel. */
 const SHORTLIST = 128;
 
@@ -42,10 +44,10 @@ export class ExactIndex {
     const dimensionCount = sets.dimensionIds.count;
     const partStarts = cutIntoParts(graph);
     const parts = partStarts.length - 1;
-    const cursors = workspace.ints(parts * dimensionCount);
+    const cursors = workspace.touched(Int32Array, parts * dimensionCount);
     workspace.write('indexing', { isTarget, parts, partStarts, dimensionCount, cursors });
     graph.pool.finish({ routine: 'countParts', items: parts, grain: 1 });
-    this.frequencies = workspace.ints(dimensionCount);
+    this.frequencies = workspace.touched(Int32Array, dimensionCount);
     this.hot = this.chooseHot();
     this.layOut();
     graph.pool.finish({ routine: 'fillParts', items: parts, grain: 1 });
@@ -113,14 +115,12 @@ export class ExactIndex {
 
   /** Returns how many there are. */
   private chooseFirstTwins(): number {
-    const { workspace, nodeCount } = this.graph;
+    const { workspace, nodeCount, pool } = this.graph;
     workspace.write('batch', { chosen: workspace.ints(nodeCount), nextTwin: workspace.ints(nodeCount) });
-    const bits = 32 - Math.clz32(nodeCount | 1);
-    const table = workspace.ints(2 ** bits).byteOffset;
-    let count = 0;
-    for (let next = 0; next < nodeCount; next += BATCH)
-      count = workspace.exports.linkTwins(next, Math.min(next + BATCH, nodeCount), count, table, bits);
-    return count;
+    const twinBits = 33 - Math.clz32(Math.min(nodeCount | 1, TWIN_GRAIN - 1));
+    workspace.write('batch', { twinBits }, () => ({ twinTable: workspace.longs(2 ** twinBits) }));
+    pool.finish({ routine: 'linkTwins', items: nodeCount, grain: TWIN_GRAIN });
+    return workspace.exports.chooseFirstTwins();
   }
 
   private chooseHot(): number[] {
@@ -143,7 +143,7 @@ export class ExactIndex {
   private layOut(): void {
     const { frequencies, hot } = this;
     const { workspace, nodeCount } = this.graph;
-    const postingStarts = workspace.ints(frequencies.length + 1);
+    const postingStarts = workspace.touched(Int32Array, frequencies.length + 1);
     const hotStarts = workspace.ints(hot.length + 1);
     const mostListed = nodeCount <= MOST_LISTED_NODES ? nodeCount / LISTED_ONE_IN : 0;
     hot.forEach((dimension, slot) => {
@@ -160,9 +160,9 @@ export class ExactIndex {
     workspace.write('inverted', {
       postings: workspace.ints(postings + 1),
       hotPostings: workspace.ints(hotStarts[hot.length]),
-      bitmaps: (this.bitmaps = workspace.bytes(hot.length * bitmapBytes)),
+      bitmaps: (this.bitmaps = workspace.touched(Uint8Array, hot.length * bitmapBytes)),
       bitmapBytes,
-      masks: workspace.longs(nodeCount * maskWords),
+      masks: workspace.touched(Int32Array, 2 * nodeCount * maskWords) as never,
       maskWords,
       blockLength: Math.max(LEAST_BLOCK, 512 * Math.floor(BLOCK_BYTES / 64 / (hot.length || 1))),
     });
@@ -174,12 +174,12 @@ export class ExactIndex {
     workspace.write('probe', {}, () => ({
       candidates: workspace.ints(padded),
       shortlistOverlaps: workspace.ints(SHORTLIST),
-      counts: workspace.ints(padded),
+      counts: workspace.touched(Int32Array, padded),
       planes: workspace.bytes(padded),
       blocks: workspace.ints(SHORTLIST),
     }));
     workspace.write('batch', {}, () => ({
-      takenBy: workspace.ints(nodeCount),
+      takenBy: workspace.touched(Int32Array, nodeCount),
       taken: workspace.ints(nodeCount + 1),
       positions: workspace.ints(BATCH),
       leastKeys: workspace.allocate(Float64Array, BATCH),

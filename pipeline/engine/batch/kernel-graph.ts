@@ -1,7 +1,7 @@
 /** The sets as the kernel wants them, in shared memory, with the threads that will work on them. */
 import type { Query } from '../../similarity/query.js';
 import { QUERY } from '../../similarity/roles.js';
-import { ROW_WIDTH, sizeOf, type SetTable } from '../../similarity/sets/columns.js';
+import { ROW_WIDTH, type SetTable } from '../../similarity/sets/columns.js';
 import { Threshold } from '../../similarity/threshold.js';
 import { raised } from '../../wasm/portable.js';
 import { Workspace } from '../../wasm/workspace.js';
@@ -28,8 +28,8 @@ export function kernelBytes(
   threads: number,
   isWeighted = false,
 ): number {
-  const weights = isWeighted ? 16 * edges + 56 * nodes + (4 + 8 * threads) * dimensions : 0;
-  return 1.1 * (8 * edges + 12 * dimensions + 90 * nodes + weights + threads * scratchBytes(nodes));
+  const weights = isWeighted ? 16 * edges + 52 * nodes + (4 + 8 * threads) * dimensions : 0;
+  return 1.1 * (8 * edges + 12 * dimensions + 94 * nodes + weights + threads * scratchBytes(nodes));
 }
 
 export function scratchBytes(nodes: number): number {
@@ -59,13 +59,14 @@ export class KernelGraph {
     const workspace = (this.workspace = this.pool.workspace);
     workspace.reset();
     try {
-      this.largestSize = largestSizeOf(sets);
+      workspace.write('graph', { nodeCount, bounds: workspace.share(sets.offsets) });
+      this.largestSize = workspace.exports.findLargestSize();
       this.offsets = workspace.ints(nodeCount + 1);
       this.nodeAt = workspace.ints(nodeCount);
       this.positionOf = workspace.ints(nodeCount);
       this.firstOfSize = workspace.ints(this.largestSize + 2);
-      this.orderBySize();
       this.writeStructs();
+      workspace.exports.orderBySize(workspace.ints(this.firstOfSize.length).byteOffset);
     } catch (error) {
       this.close();
       throw error;
@@ -96,25 +97,11 @@ export class KernelGraph {
     this.pool.dismiss();
   }
 
-  private orderBySize(): void {
-    const { sets, nodeCount, firstOfSize, nodeAt, positionOf } = this;
-    for (let node = 0; node < nodeCount; node++) firstOfSize[sizeOf(sets, node) + 1]++;
-    for (let size = 1; size < firstOfSize.length; size++) firstOfSize[size] += firstOfSize[size - 1];
-    const next = firstOfSize.slice();
-    for (let node = 0; node < nodeCount; node++)
-      nodeAt[(positionOf[node] = next[sizeOf(sets, node)]++)] = node;
-  }
-
   private writeStructs(): void {
     const { workspace, sets, nodeCount, largestSize, offsets, nodeAt, positionOf, firstOfSize } = this;
     const starts = workspace.ints(nodeCount);
-    for (let position = 0; position < nodeCount; position++) {
-      starts[position] = sets.offsets[nodeAt[position]];
-      offsets[position + 1] = offsets[position] + sizeOf(sets, nodeAt[position]);
-    }
     const members = workspace.share(sets.members);
     workspace.write('graph', {
-      nodeCount,
       largestSize,
       offsets,
       starts,
@@ -136,10 +123,4 @@ export class KernelGraph {
       hitPlanes: workspace.longs(8),
     }));
   }
-}
-
-function largestSizeOf(sets: SetTable): number {
-  let largest = 0;
-  for (let node = 0; node < sets.nodeIds.count; node++) largest = Math.max(largest, sizeOf(sets, node));
-  return largest;
 }

@@ -1,7 +1,6 @@
 import type { Measure } from '../../similarity/measure.js';
 import { isDirected, measureOf, type Query } from '../../similarity/query.js';
 import { QUERY } from '../../similarity/roles.js';
-import { weightedSet } from '../../similarity/weights.js';
 import { raised } from '../../wasm/portable.js';
 import { ENTRY_CELLS } from '../top-k-list.js';
 import type { KernelGraph } from './kernel-graph.js';
@@ -27,86 +26,85 @@ export class WeightedIndex {
     given: Float64Array,
   ) {
     const { workspace, sets, nodeCount } = graph;
-    const { members, offsets, dimensionIds } = sets;
     const { multiplies, asymmetry } = measure;
     const doubles = (length: number) => workspace.allocate(Float64Array, length);
     const floats = (length: number) => workspace.allocate(Float32Array, length);
-    const weights = doubles(given.length);
-    const [units, roots, ownSizes, partnerSizes, ownReaches, reaches] = Array.from({ length: 6 }, () =>
-      doubles(nodeCount),
-    );
-    let largestUnit = 0;
-    for (let node = 0; node < nodeCount; node++) {
-      const { unit, norm, start, end } = weightedSet(
-        measure,
-        members,
-        given,
-        offsets[node],
-        offsets[node + 1],
-      );
-      for (let at = start; at < end; at++) weights[at] = multiplies ? given[at] / unit : given[at];
-      largestUnit = Math.max(largestUnit, unit);
-      units[node] = unit;
-      roots[node] = Math.sqrt(norm);
-      ownSizes[node] = asymmetry === 0.5 ? norm : raised(measure.powers, norm, 0);
-      partnerSizes[node] = asymmetry === 0.5 ? norm : raised(measure.powers, norm, 1);
-      ownReaches[node] = asymmetry === 0.5 ? 1 : ownSizes[node] / roots[node];
-      reaches[node] = asymmetry === 0.5 ? 1 : partnerSizes[node] / roots[node];
-    }
-    if (!multiplies) {
-      roots.fill(largestUnit);
-      reaches.set(partnerSizes.map((size) => size / largestUnit));
-    }
-    const byNode = { offsets: workspace.share(offsets), units, roots, ownSizes, partnerSizes, ownReaches };
-    const reachMask = multiplies && asymmetry === 0.5 ? 0 : -1;
+    const [weights, units, roots, norms] = [given.length, nodeCount, nodeCount, nodeCount].map(doubles);
+    weights.set(given);
+    const isCapped = asymmetry === 0.5;
     workspace.write(
       'weighted',
-      { ...byNode, weights, reachMask, multiplies, isCapped: asymmetry === 0.5 },
+      { weights, units, roots, ownSizes: norms, partnerSizes: norms, multiplies, isCapped },
       () => ({
-        sums: floats(nodeCount + STRIDE),
-        marks: doubles(dimensionIds.count),
+        sums: workspace.touched(Float32Array, nodeCount + STRIDE),
+        marks: doubles(sets.dimensionIds.count),
         hotMembers: workspace.ints(graph.largestSize),
         candidates: workspace.ints(nodeCount),
         highestKeys: doubles(nodeCount),
         needs: floats(3 * 4),
       }),
     );
+    graph.pool.finish({ routine: 'findNorms', items: nodeCount, grain: NODES_IN_CALL });
+    const inKernel = (values: Float64Array) => {
+      const copy = doubles(values.length);
+      copy.set(values);
+      return copy;
+    };
+    const [ownSizes, partnerSizes] = ([0, 1] as const).map((which) =>
+      isCapped ? norms : inKernel(norms.map((norm) => raised(measure.powers, norm, which))),
+    );
+    if (!multiplies) roots.fill(units.reduce((largest, unit) => Math.max(largest, unit), 0));
+    const reachMask = multiplies && isCapped ? 0 : -1;
+    const reaches = inKernel(
+      reachMask === 0
+        ? new Float64Array(STRIDE).fill(1)
+        : partnerSizes.map((size, node) => size / roots[node]),
+    );
     workspace.write('output', {}, () => ({
       keys: doubles(ROWS_IN_SLICE + Math.max(nodeCount, ROWS_IN_SLICE)),
     }));
     workspace.write('weighted', {
-      reaches: floats(nodeCount + STRIDE),
-      leastReaches: floats((nodeCount >> 2) + STRIDE),
+      ownSizes,
+      partnerSizes,
+      reachMask,
+      reaches: floats(reaches.length + STRIDE),
+      leastReaches: floats((reaches.length >> 2) + STRIDE),
     });
-    workspace.exports.roundReaches(reaches.byteOffset);
+    workspace.exports.roundReaches(reaches.byteOffset, reaches.length);
     this.invert();
   }
 
   /** As `ExactIndex.join`. */
   join(query: Query, countOnly = false): Iterable<Slice> {
-    const { nodeCount, sets } = this.graph;
-    const nodes = new Int32Array(nodeCount)
-      .map((_, node) => node)
-      .filter((node) => (sets.roles?.[node] ?? QUERY) & QUERY);
-    this.probeCount = nodes.length;
-    return this.probe(nodes, query, sets.roles !== undefined || isDirected(query), countOnly);
+    const {
+      nodeCount,
+      sets: { roles },
+    } = this.graph;
+    const nodes =
+      roles && new Int32Array(nodeCount).map((_, node) => node).filter((node) => roles[node] & QUERY);
+    this.probeCount = nodes?.length ?? nodeCount;
+    return this.probe(nodes, query, roles !== undefined || isDirected(query), countOnly);
   }
 
-  /** As `ExactIndex.probe`. */
-  probe(nodes: Int32Array, query: Query, bothWays = true, countOnly = false): Iterable<Slice> {
-    const { workspace, pool } = this.graph;
+  /** As `ExactIndex.probe`. Without `nodes` it probes all. */
+  probe(nodes: Int32Array | undefined, query: Query, bothWays = true, countOnly = false): Iterable<Slice> {
+    const { workspace, pool, nodeCount } = this.graph;
     const topK = this.graph.setQuery(query);
     const { mean, asymmetry } = measureOf(query);
     // The sizes have been raised to their powers already.
     if (asymmetry !== 0.5) workspace.write('formula', { product: mean });
     workspace.write(
       'weighted',
-      { chosen: workspace.share(nodes), bothWays, minOverlap: query.minOverlap ?? 1 },
+      {
+        chosen: nodes ? workspace.share(nodes) : new Int32Array(0),
+        bothWays,
+        minOverlap: query.minOverlap ?? 1,
+      },
       () => ({
         list: workspace.ints(ENTRY_CELLS * topK),
       }),
     );
-    return pool.run({ routine: 'probeWeighted', items: nodes.length, grain: 32, countOnly });
+    return pool.run({ routine: 'probeWeighted', items: nodes?.length ?? nodeCount, grain: 32, countOnly });
   }
 
   private invert(): void {
@@ -115,7 +113,7 @@ export class WeightedIndex {
     const dimensionCount = sets.dimensionIds.count;
     workspace.write('weighted', {
       dimensionCount,
-      postingStarts: workspace.ints(dimensionCount + 2),
+      postingStarts: workspace.touched(Int32Array, dimensionCount + 2),
       postings: workspace.longs(sets.members.length + 1),
       columns: workspace.allocate(Uint32Array, dimensionCount),
       leastHot: Math.ceil(nodeCount / HOT_ONE_IN),

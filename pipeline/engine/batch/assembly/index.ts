@@ -3,13 +3,15 @@
 export { findCollisions } from '../../../similarity/filters/assembly/collisions';
 export { listRepetitions, startIteration, toKeys } from '../../../similarity/filters/assembly/filter';
 export { addEquation, clearEquations, listSolutions } from '../../../similarity/filters/assembly/gf2';
+export { findLargestSize, orderBySize } from './common/ordering';
 export { countParts, fillParts, layOutPostings, listHotPostings, sumFrequencies } from './exact/indexing';
 export { probeAll, probeChosen } from './exact/join';
 export { countKeys, fillKeys, findFirstWithHot, layOutKeys } from './exact/subsets';
-export { linkTwins } from './exact/twins';
+export { chooseFirstTwins, linkTwins } from './exact/twins';
 export { joinBuckets } from './lsf/buckets';
 export { groupSegments } from './lsf/grouping';
 export { raiseKthBest, writeSummaries } from './lsf/summaries';
 export { fillSegments, hashMembers } from './lsf/survivors';
 export { probeWeighted } from './weighted/join';
+export { findNorms } from './weighted/norms';
 export { countWeighted, fillColumns, invertWeighted, roundReaches } from './weighted/postings';

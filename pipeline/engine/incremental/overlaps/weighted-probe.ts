@@ -2,7 +2,8 @@ import type { Measure } from '../../../similarity/measure.js';
 import { grown } from '../../../similarity/sets/grow.js';
 import { NODE_BITS } from '../../../similarity/sets/postings.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
-import { termOf, weightedKey, weightedSet, type WeightedSet } from '../../../similarity/weights.js';
+import { termOf } from '../../../similarity/weight-grid.js';
+import { weightedKey, weightedSet, type WeightedSet } from '../../../similarity/weights.js';
 import { Tally } from './tally.js';
 
 /** What one weighted set shares with every node. The sums are the batch algorithm's, to the last bit: see weights.ts. */

@@ -7,21 +7,40 @@ import { overlapOf } from '../common/overlap';
 import { addRow, putRow } from '../common/rows';
 import { probeList } from './probe';
 
-/**
- * Links the twins among the positions `[next, end)`, adds each first one to the `count` that are chosen, and returns
- * their number. A slot of the table holds the latest position with some hash, plus one. A clash only costs a probe.
- */
-export function linkTwins(next: i32, end: i32, count: i32, table: Ints, bits: i32): i32 {
+/** Links the twins among the positions `[next, end)`, and leaves 1 in `chosen` for each first one. A clash only costs a probe. */
+export function linkTwins(next: i32, end: i32): i32 {
+  const table = batch.twinTable;
+  const shift = 32 - batch.twinBits;
+  table.clear(1 << batch.twinBits);
+  // A loop of its own, so that the cache misses on the sets overlap.
+  for (let position = next; position < end; position++) batch.chosen[position] = setAt(position)[0];
   for (; next < end; next++) {
     const set = setAt(next);
     const size = sizeAt(next);
-    let hash = 0;
+    let hash = size;
     for (let at = 0; at < size; at += 1 + (at >> 3)) hash = (rotl(hash, 5) ^ set[at]) * 0x9e3779b1;
-    const earlier = table[hash >>> (32 - bits)] - 1;
-    table[hash >>> (32 - bits)] = next + 1;
-    if (earlier >= graph.firstOfSize[size] && overlapOf(set, size, setAt(earlier), size) === size)
-      batch.nextTwin[earlier] = next;
-    else batch.chosen[count++] = next;
+    const slot = table[hash >>> shift];
+    const earlier = <i32>slot - 1;
+    table[hash >>> shift] = ((<u64>hash) << 32) | (next + 1);
+    const isTwin =
+      <i32>(slot >> 32) === hash &&
+      earlier >= graph.firstOfSize[size] &&
+      overlapOf(set, size, setAt(earlier), size) === size;
+    batch.nextTwin[next] = 0;
+    if (isTwin) batch.nextTwin[earlier] = next;
+    batch.chosen[next] = i32(!isTwin);
+  }
+  return end;
+}
+
+/** Turns the marks in `chosen` into positions, and returns how many there are. */
+export function chooseFirstTwins(): i32 {
+  const chosen = batch.chosen;
+  let count = 0;
+  for (let position = 0; position < graph.nodeCount; position++) {
+    const isFirst = chosen[position];
+    chosen[count] = position;
+    count += isFirst;
   }
   return count;
 }

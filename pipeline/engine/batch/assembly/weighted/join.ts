@@ -13,7 +13,7 @@ const NODES_PER_POSTING = 24;
 
 export function probeWeighted(next: i32, end: i32): i32 {
   for (; next < end && !sliceIsFull(); next++) {
-    const node = (weighted.node = weighted.chosen[next]);
+    const node = (weighted.node = weighted.chosen.addressOf(0) === 0 ? next : weighted.chosen[next]);
     weighted.first = weighted.bothWays ? 0 : node + 1;
     const isSparse = NODES_PER_POSTING * countPostings() < graph.nodeCount;
     markProbe(true);
@@ -30,7 +30,7 @@ export function probeWeighted(next: i32, end: i32): i32 {
 function countPostings(): i64 {
   let postings: i64 = 0;
   let heads: u64 = 0;
-  for (let at = weighted.offsets[weighted.node]; at < weighted.offsets[weighted.node + 1]; at++) {
+  for (let at = graph.bounds[weighted.node]; at < graph.bounds[weighted.node + 1]; at++) {
     const starts = weighted.postingStarts.from(graph.members[at]);
     postings += starts[1] - starts[0];
     heads |= weighted.postings[starts[0]];
@@ -65,7 +65,7 @@ function keepCandidates(): i32 {
   }
   let heads = 0;
   for (let at = 0; at < count; at++) {
-    const start = weighted.offsets[candidates[at]];
+    const start = graph.bounds[candidates[at]];
     heads |= graph.members[start] | load<i32>(weighted.weights.addressOf(start));
   }
   output.readAhead = heads;

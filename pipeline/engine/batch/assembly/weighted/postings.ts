@@ -1,7 +1,7 @@
 // The weighted index. It holds rough weights: single precision, at most 1, and never so small that a product is 0.
+import { TARGET } from '../../../../similarity/roles';
 import { graph, weighted } from '../../../../wasm/layouts';
 
-const TARGET = 2;
 /** Scans take this many nodes at a time. */
 export const STRIDE = 16;
 export const LEAST_ROUGH_WEIGHT = 1e-18;
@@ -24,8 +24,8 @@ export function justUnder(value: f64): f32 {
   return value < 1e-30 ? 0 : <f32>(0.999999 * (value < 1e30 ? value : 1e30));
 }
 
-export function roundReaches(given: Doubles): void {
-  for (let node = 0; node < graph.nodeCount; node++) {
+export function roundReaches(given: Doubles, count: i32): void {
+  for (let node = 0; node < count; node++) {
     const reach = (weighted.reaches[node] = justUnder(given[node]));
     const lane = 4 * (node / STRIDE) + (node & 3);
     weighted.leastReaches[lane] = node % STRIDE < 4 ? reach : min(reach, weighted.leastReaches[lane]);
@@ -63,8 +63,7 @@ export function countWeighted(): i32 {
   const members = graph.members;
   for (let node = 0; node < graph.nodeCount; node++) {
     if (!isTarget(node)) continue;
-    for (let at = weighted.offsets[node], end = weighted.offsets[node + 1]; at < end; at++)
-      starts[members[at] + 2]++;
+    for (let at = graph.bounds[node], end = graph.bounds[node + 1]; at < end; at++) starts[members[at] + 2]++;
   }
   let hot = 0;
   for (let at = 2; at < weighted.dimensionCount + 2; at++) {
@@ -82,7 +81,7 @@ export function invertWeighted(node: i32, end: i32): void {
   for (; node < end; node++) {
     if (!isTarget(node)) continue;
     const scale = roughScaleOf(node);
-    for (let at = weighted.offsets[node], stop = weighted.offsets[node + 1]; at < stop; at++)
+    for (let at = graph.bounds[node], stop = graph.bounds[node + 1]; at < stop; at++)
       postings[starts[members[at] + 1]++] = ((<u64>node) << 32) | reinterpret<u32>(roughWeightAt(at, scale));
   }
 }

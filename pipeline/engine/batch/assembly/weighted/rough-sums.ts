@@ -17,7 +17,7 @@ export function addRoughly<Kind>(): bool {
   const scale = roughScaleOf(weighted.node);
   const hot = weighted.hotMembers;
   let hotCount = 0;
-  for (let member = weighted.offsets[weighted.node]; member < weighted.offsets[weighted.node + 1]; member++) {
+  for (let member = graph.bounds[weighted.node]; member < graph.bounds[weighted.node + 1]; member++) {
     if (isHot(graph.members[member])) hot[hotCount++] = member;
     else addPostings<Kind>(graph.members[member], roughWeightAt(member, scale));
   }

@@ -15,7 +15,7 @@ const COLUMN_ERROR = 1.0 / 256;
 
 export function startScreen(usesColumns: bool): void {
   const node = weighted.node;
-  const terms = <f64>(weighted.offsets[node + 1] - weighted.offsets[node] + 8);
+  const terms = <f64>(graph.bounds[node + 1] - graph.bounds[node] + 8);
   // What true terms are rounded to, as a rough weight. A unit is at most twice the root of its set's size times its length.
   const grid =
     (weighted.multiplies ? 4 * <f64>graph.largestSize : weighted.units[node] / weighted.roots[node]) *
@@ -33,7 +33,7 @@ export function screenPostings(): void {
   const sums = weighted.sums;
   const reaches = weighted.reaches;
   const mask = weighted.reachMask;
-  for (let member = weighted.offsets[weighted.node]; member < weighted.offsets[weighted.node + 1]; member++) {
+  for (let member = graph.bounds[weighted.node]; member < graph.bounds[weighted.node + 1]; member++) {
     const end = endOfPostings(graph.members[member]);
     let at = firstPosting(graph.members[member], weighted.first);
     countComparisons(<f64>((end - at) >> 3));
@@ -159,7 +159,7 @@ function consider(other: i32, sum: f64): void {
 function raiseBar(key: f64): void {
   const size = weighted.ownSizes[weighted.node];
   const slope = weighted.multiplies
-    ? (formula.power === 2 ? sqrt(key) : key) * weighted.ownReaches[weighted.node]
+    ? (formula.power === 2 ? sqrt(key) : key) * (weighted.isCapped ? 1 : size / weighted.roots[weighted.node])
     : (key * (formula.sum + formula.least)) / (formula.scale + formula.shared * key);
   const floor = weighted.multiplies ? 0 : overlapFor(formula, key, size, 0) / weighted.roots[weighted.node];
   const needs = weighted.needs.addressOf(0);

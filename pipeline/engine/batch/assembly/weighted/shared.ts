@@ -6,7 +6,7 @@ const LOPSIDED = 12;
 
 /** Lays the probe's weights out by dimension, or takes them away again. */
 export function markProbe(isMarked: bool): void {
-  for (let at = weighted.offsets[weighted.node], end = weighted.offsets[weighted.node + 1]; at < end; at++)
+  for (let at = graph.bounds[weighted.node], end = graph.bounds[weighted.node + 1]; at < end; at++)
     weighted.marks[graph.members[at]] = isMarked ? weighted.weights[at] : 0;
 }
 
@@ -20,9 +20,9 @@ function share<Kind>(other: i32): i32 {
   const weights = weighted.weights;
   const marks = weighted.marks;
   const unit = weighted.units[weighted.node];
-  const own = weighted.offsets.from(weighted.node);
-  const end = weighted.offsets[other + 1];
-  let at = weighted.offsets[other];
+  const own = graph.bounds.from(weighted.node);
+  const end = graph.bounds[other + 1];
+  let at = graph.bounds[other];
   let overlap = 0;
   let sum: f64 = 0;
   if ((end - at) / LOPSIDED > own[1] - own[0]) {

@@ -174,6 +174,8 @@ interface WeightedIndex {
   /** Parallel to the graph's members. If they multiply, each is in its set's unit. */
   readonly weights: Doubles;
   readonly units: Doubles;
+  /** A set's unit over its length. */
+  readonly stretches: Floats;
   /** What the formula takes as a node's size, and as a partner's. */
   readonly ownSizes: Doubles;
   readonly partnerSizes: Doubles;
@@ -187,18 +189,27 @@ interface WeightedIndex {
   readonly roots: Doubles;
   readonly dimensionCount: i32;
   readonly postingStarts: Ints;
-  /** A node in the high half, and a rough weight in the low. */
-  readonly postings: Longs;
+  readonly postings: Bytes;
+  /** The dimensions at which the threads' shares of the postings start. */
+  readonly partStarts: Ints;
+  /** Whether it has columns and rough weights. */
+  readonly isRough: boolean;
+  /** One cell, which is set if any weight needs double precision, and whether the postings have that. */
+  readonly needsDoubles: Bytes;
+  readonly hasDoubles: boolean;
   /** A dimension with this many targets has a column too. */
   readonly leastHot: i32;
   readonly columns: Addresses;
-  /** The probe's own. `sums`, by node, and `marks`, by dimension, are all zero between probes. */
+  /** The probe's own. `sums` or `totals`, by node, and `marks`, by dimension, are all zero between probes. */
   readonly sums: Floats;
+  readonly totals: Longs;
   readonly marks: Doubles;
   readonly hotMembers: Ints;
   readonly candidates: Ints;
   readonly highestKeys: Doubles;
-  readonly list: Ints;
+  readonly candidateTotals: Longs;
+  readonly roughKeys: Floats;
+  readonly places: Ints;
   /** Three vectors: a partner's rough sum must be above `min(reach, cap) · slope + floor`. */
   readonly needs: Floats;
   node: i32;

@@ -14,6 +14,7 @@ export type RoutineName =
   | 'listHotPostings'
   | 'linkTwins'
   | 'findNorms'
+  | 'invertWeighted'
   | 'countKeys'
   | 'fillKeys'
   | 'probeAll'
@@ -36,7 +37,6 @@ export interface Exports extends Record<RoutineName, Routine> {
   layOutKeys(): number;
   roundReaches(reaches: number, count: number): void;
   countWeighted(): number;
-  invertWeighted(node: number, end: number): void;
   fillColumns(columns: number, bytes: number): void;
   startIteration(iteration: number): void;
   listRepetitions(hashes: number, size: number, out: number, room: number): number;

@@ -75,8 +75,11 @@ export class Workspace {
   }
 
   /** For an array that is read before it is written. Its pages would fault twice, and the second time stop every thread. */
-  touched<View extends { fill(value: number): View }>(type: ArrayType<View>, length: number): View {
-    return this.allocate(type, length).fill(0);
+  touched<View>(type: ArrayType<View>, length: number): View {
+    const start = this.top;
+    const view = this.allocate(type, length);
+    new Uint8Array(this.memory.buffer, start, this.top - start).fill(0);
+    return view;
   }
 
   ints(length: number): Int32Array {

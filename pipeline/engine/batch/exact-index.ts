@@ -102,15 +102,8 @@ export class ExactIndex {
     }));
     const offerLimit = OFFERS_PER_PLACE * topK;
     // The offers and the list together hold no node twice.
-    const room = Math.min(offerLimit + topK, this.graph.nodeCount) + SHORTLIST;
-    workspace.write('probe', { offerLimit }, () => ({
-      offers: workspace.ints(ENTRY_CELLS * room),
-      sorted: workspace.ints(ENTRY_CELLS * room),
-    }));
-    workspace.write('sorter', {}, () => ({
-      bins: workspace.ints(2 ** 11 + 4),
-      crowded: workspace.ints(room >> 2),
-    }));
+    this.graph.reserveOffers(Math.min(offerLimit + topK, this.graph.nodeCount) + SHORTLIST);
+    workspace.write('probe', { offerLimit });
   }
 
   /** Returns how many there are. */
@@ -162,7 +155,7 @@ export class ExactIndex {
       hotPostings: workspace.ints(hotStarts[hot.length]),
       bitmaps: (this.bitmaps = workspace.touched(Uint8Array, hot.length * bitmapBytes)),
       bitmapBytes,
-      masks: workspace.touched(Int32Array, 2 * nodeCount * maskWords) as never,
+      masks: workspace.touched(BigUint64Array, nodeCount * maskWords),
       maskWords,
       blockLength: Math.max(LEAST_BLOCK, 512 * Math.floor(BLOCK_BYTES / 64 / (hot.length || 1))),
     });

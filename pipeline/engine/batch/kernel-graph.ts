@@ -5,6 +5,7 @@ import { ROW_WIDTH, type SetTable } from '../../similarity/sets/columns.js';
 import { Threshold } from '../../similarity/threshold.js';
 import { raised } from '../../wasm/portable.js';
 import { Workspace } from '../../wasm/workspace.js';
+import { ENTRY_CELLS } from '../top-k-list.js';
 import { PrestartedWorkers } from './threads/prestarted-workers.js';
 import { ThreadPool } from './threads/thread-pool.js';
 import { ROWS_IN_SLICE } from './threads/work-queue.js';
@@ -28,7 +29,7 @@ export function kernelBytes(
   threads: number,
   isWeighted = false,
 ): number {
-  const weights = isWeighted ? 16 * edges + 52 * nodes + (4 + 8 * threads) * dimensions : 0;
+  const weights = isWeighted ? 20 * edges + (52 + 48 * threads) * nodes + (4 + 8 * threads) * dimensions : 0;
   return 1.1 * (8 * edges + 12 * dimensions + 94 * nodes + weights + threads * scratchBytes(nodes));
 }
 
@@ -86,6 +87,19 @@ export class KernelGraph {
     }
     this.workspace.write('query', { leastKey, topK, lastKey: -1 });
     return topK;
+  }
+
+  /** Gives each thread room to sort this many entries for a list. */
+  reserveOffers(room: number): void {
+    const { workspace } = this;
+    workspace.write('probe', {}, () => ({
+      offers: workspace.ints(ENTRY_CELLS * room),
+      sorted: workspace.ints(ENTRY_CELLS * room),
+    }));
+    workspace.write('sorter', {}, () => ({
+      bins: workspace.ints(2 ** 11 + 4),
+      crowded: workspace.ints(room >> 2),
+    }));
   }
 
   /** How many nodes get their neighbours. */

@@ -4,6 +4,7 @@ import { range } from '../../../support/graphs.js';
 import { seeded } from '../../../support/random.js';
 
 const WEIGHTS = {
+  'that are small whole numbers': (random) => 1 + random.below(3),
   'that differ only past single precision': (random) => 1 + 1e-9 * random.below(50),
   'that differ only past a column’s precision': (random) => 1 + 1e-4 * random.below(50),
   'from one limit to the other': (random) => 10 ** (118 * random.next() - 59),
@@ -16,33 +17,65 @@ const QUESTIONS = [
   ...['jaccard', 'dice', 'overlap', 'containment'].map((measure) => ({ measure })),
 ];
 
-/** Half the nodes have hot dimensions, and the others meet only a few nodes. */
-function edgesOf(random, weight) {
+const SHAPES = {
+  // Summed roughly. The nodes without hot dimensions meet only a few others.
+  'hot dimensions': (random, node) =>
+    node % 2 === 0 ? `hot${random.skewed(12)}` : `rare${random.below(250)}`,
+  // Summed exactly.
+  'no hot dimension': (random) => `rare${random.below(60)}`,
+};
+
+function edgesOf(random, draw, weight) {
   return range(300).flatMap((node) => {
-    const draw = () => (node % 2 === 0 ? `hot${random.skewed(12)}` : `rare${random.below(250)}`);
-    const dimensions = new Set(range(node % 50 === 0 ? 60 : 1 + random.below(4)).map(draw));
+    const dimensions = new Set(
+      range(node % 50 === 0 ? 60 : 1 + random.below(4)).map(() => draw(random, node)),
+    );
     return [...dimensions].map((dimension) => [`n${node}`, dimension, weight(random)]);
   });
 }
 
-describe.each(Object.keys(WEIGHTS))('screening in single precision, with weights %s', (kind) => {
-  test.each(QUESTIONS)('loses no row that doubles give: %j', async (question) => {
-    const edges = edgesOf(seeded(QUESTIONS.indexOf(question)), WEIGHTS[kind]);
-    const sets = new Map();
-    for (const [node, ...item] of edges) sets.set(node, [...(sets.get(node) ?? []), item]);
-    // A lookup adds up in doubles, and screens nothing roughly.
-    const watcher = await watch(edges, { ...question, weighted: true, topK: 3 });
-    const expected = [...sets].flatMap(([node, set]) =>
-      watcher
-        .similarTo(set, { topK: 300 })
-        .filter(({ neighbor }) => neighbor !== node)
-        .slice(0, 3)
-        .map((row) => ({ node, ...row })),
-    );
-    const rows = [];
-    for await (const row of join(edges, { ...question, weighted: true, topK: 3 })) rows.push(row);
-    const lines = (list) => list.map((row) => JSON.stringify(row)).sort();
-    expect(lines(rows)).toEqual(lines(expected));
-    expect(rows.length).toBeGreaterThan(200);
+/** A lookup adds up in doubles, and screens nothing roughly. */
+async function expectRowsOfLookups(edges, options) {
+  const sets = new Map();
+  for (const [node, ...item] of edges) sets.get(node)?.push(item) ?? sets.set(node, [item]);
+  const watcher = await watch(edges, options);
+  const expected = [...sets].flatMap(([node, set]) =>
+    watcher
+      .similarTo(set, { topK: sets.size })
+      .filter(({ neighbor }) => neighbor !== node)
+      .slice(0, options.topK)
+      .map((row) => ({ node, ...row })),
+  );
+  const rows = await join(edges, options).toArray();
+  const lines = (list) => list.map((row) => JSON.stringify(row)).sort();
+  expect(lines(rows)).toEqual(lines(expected));
+  return rows;
+}
+
+describe.each(Object.keys(SHAPES))('with %s, screening in single precision', (shape) => {
+  describe.each(Object.keys(WEIGHTS))('weights %s', (kind) => {
+    test.each(QUESTIONS)('loses no row that doubles give: %j', async (question) => {
+      const seed = QUESTIONS.indexOf(question);
+      const edges = edgesOf(seeded(seed), SHAPES[shape], WEIGHTS[kind]);
+      const rows = await expectRowsOfLookups(edges, {
+        ...question,
+        weighted: true,
+        topK: [3, 1, 12][seed % 3],
+      });
+      expect(rows.length).toBeGreaterThan(200);
+    });
   });
 });
+
+test.each([{}, { minOverlap: 2040 }, { measure: 'jaccard' }])(
+  'overlaps of thousands are exact: %j',
+  async (question) => {
+    const random = seeded(1);
+    const sizes = [2047, 2048, 2049, 4096, 4100, ...Array(60).fill(1)];
+    const edges = sizes.flatMap((size, node) =>
+      range(size).map((at) => [`n${node}`, `d${at + (size > 1 ? 0 : node)}`, 1 + random.below(3)]),
+    );
+    const rows = await expectRowsOfLookups(edges, { ...question, weighted: true, topK: 4 });
+    expect(rows.map(({ overlap }) => overlap)).toEqual(expect.arrayContaining([2047, 2048, 2049, 4096]));
+  },
+);

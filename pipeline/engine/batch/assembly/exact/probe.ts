@@ -2,10 +2,10 @@
 import { rankKey, smallestPartner } from '../../../../similarity/formula';
 import { batch, formula, graph, inverted, output, probe, query } from '../../../../wasm/layouts';
 import { ENTRY_CELLS, keyAt, neighborAt, overlapAt, putEntry } from '../../../top-k-list';
+import { copyEntries, insert, sortBest } from '../common/best-first';
 import { sizeAt } from '../common/graph';
 import { beatsKth, firstTooLarge, List, overlapNeeded } from '../common/ranking';
 import { putRow } from '../common/rows';
-import { copyEntries, insert, sortBest } from './best-first';
 
 /** Inserting offers one by one pays while it moves fewer entries than this. */
 const FEW_MOVES = 64;

@@ -3,6 +3,7 @@ import { batch, graph, inverted, output, probe, query, subsets } from '../../../
 import { neighborAt } from '../../../top-k-list';
 import { setAt } from '../common/graph';
 import { countComparisons } from '../common/rows';
+import { listed } from '../simd/compaction';
 import { gatherBitmaps } from './hot';
 import { endOfPartners, firstPartner, offerAll, probeList, settleOffers } from './probe';
 import { FEW_BITMAPS, SHORTLIST, weed } from './shortlist';
@@ -75,12 +76,32 @@ function countOverlaps<Count>(counts: Column<Count>): i32 {
     if (at === stop) continue;
     if (first > 0) at = lowerBound<i32>(lists, at, stop, first);
     if (end < graph.nodeCount) stop = lowerBound<i32>(lists, at, stop, end);
+    // Four counts are read before any is written.
+    for (; at + 4 <= stop; at += 4) {
+      const a = lists[at];
+      const b = lists[at + 1];
+      const c = lists[at + 2];
+      const d = lists[at + 3];
+      const ofA = <i32>counts[a];
+      const ofB = <i32>counts[b];
+      const ofC = <i32>counts[c];
+      const ofD = <i32>counts[d];
+      counts[a] = <Count>(ofA + 1);
+      counts[b] = <Count>(ofB + 1);
+      counts[c] = <Count>(ofC + 1);
+      counts[d] = <Count>(ofD + 1);
+      count = listed(
+        touched,
+        listed(touched, listed(touched, listed(touched, count, a, ofA), b, ofB), c, ofC),
+        d,
+        ofD,
+      );
+    }
     for (; at < stop; at++) {
       const other = lists[at];
       const seen = <i32>counts[other];
       counts[other] = <Count>(seen + 1);
-      touched[count] = other;
-      count += i32(seen === 0);
+      count = listed(touched, count, other, seen);
     }
   }
   return count;

@@ -14,3 +14,10 @@ export function toFront(keeps: i32): v128 {
   const lanes = v128.load(KEPT_LANES + 16 * keeps);
   return i32x4.add(i32x4.mul(lanes, i32x4.splat(0x04040404)), i32x4.splat(0x03020100));
 }
+
+/** Appends a node that had no count, and returns the length. It has no branch, since none could be predicted. */
+// @inline
+export function listed<Count>(nodes: Ints, length: i32, node: i32, count: Count): i32 {
+  nodes[length] = node;
+  return length + i32(count === 0);
+}

@@ -6,6 +6,7 @@ import {
   firstPosting,
   isHot,
   nodeOf,
+  bytesOf,
   roughScaleOf,
   roughWeightAt,
   STRIDE,
@@ -30,23 +31,23 @@ export function addRoughly<Kind>(): bool {
 function addPostings<Kind>(dimension: i32, weight: f32): void {
   const sums = weighted.sums;
   const own = f32x4.splat(weight);
-  const end = endOfPostings(dimension);
-  let at = firstPosting(dimension, weighted.first);
-  for (; at + 32 <= end; at += 32) {
-    const a = sums.addressOf(nodeOf(at, 0));
-    const b = sums.addressOf(nodeOf(at, 1));
-    const c = sums.addressOf(nodeOf(at, 2));
-    const d = sums.addressOf(nodeOf(at, 3));
-    const sumA = load<f32>(a) + term<Kind>(own, weightOf(at, 0));
-    const sumB = load<f32>(b) + term<Kind>(own, weightOf(at, 1));
-    const sumC = load<f32>(c) + term<Kind>(own, weightOf(at, 2));
-    const sumD = load<f32>(d) + term<Kind>(own, weightOf(at, 3));
+  const end = endOfPostings<f32>(dimension);
+  let at = firstPosting<f32>(dimension, weighted.first);
+  for (; at + 4 * bytesOf<f32>() <= end; at += 4 * bytesOf<f32>()) {
+    const a = sums.addressOf(nodeOf<f32>(at, 0));
+    const b = sums.addressOf(nodeOf<f32>(at, 1));
+    const c = sums.addressOf(nodeOf<f32>(at, 2));
+    const d = sums.addressOf(nodeOf<f32>(at, 3));
+    const sumA = load<f32>(a) + term<Kind>(own, weightOf<f32>(at, 0));
+    const sumB = load<f32>(b) + term<Kind>(own, weightOf<f32>(at, 1));
+    const sumC = load<f32>(c) + term<Kind>(own, weightOf<f32>(at, 2));
+    const sumD = load<f32>(d) + term<Kind>(own, weightOf<f32>(at, 3));
     store<f32>(a, sumA);
     store<f32>(b, sumB);
     store<f32>(c, sumC);
     store<f32>(d, sumD);
   }
-  for (; at < end; at += 8) sums[nodeOf(at)] += term<Kind>(own, weightOf(at));
+  for (; at < end; at += bytesOf<f32>()) sums[nodeOf<f32>(at)] += term<Kind>(own, weightOf<f32>(at));
 }
 
 /** Four at once. Those past `count` have the weight 0. */

@@ -1,11 +1,20 @@
 // Finds the probe's candidates from the rough sums, and clears those. A rough sum bounds the true key from both sides.
 // The k highest lower bounds set a bar, and a node is a candidate if its upper bound reaches that.
-import { overlapFor, rankKey, settledKey } from '../../../../similarity/formula';
-import { formula, graph, query, weighted } from '../../../../wasm/layouts';
+import { overlapFor } from '../../../../similarity/formula';
+import { formula, graph, probe, query, weighted } from '../../../../wasm/layouts';
 import { keyAt, pushHeap, replaceWorst } from '../../../top-k-list';
 import { List } from '../common/ranking';
 import { countComparisons } from '../common/rows';
-import { endOfPostings, firstPosting, justUnder, LEAST_ROUGH_WEIGHT, nodeOf, STRIDE } from './postings';
+import { keyWith } from './offers';
+import {
+  endOfPostings,
+  firstPosting,
+  justUnder,
+  LEAST_ROUGH_WEIGHT,
+  nodeOf,
+  bytesOf,
+  STRIDE,
+} from './postings';
 import { shareWith } from './shared';
 
 /** Up to this many terms, the error of a sum is linear in their number. */
@@ -34,11 +43,11 @@ export function screenPostings(): void {
   const reaches = weighted.reaches;
   const mask = weighted.reachMask;
   for (let member = graph.bounds[weighted.node]; member < graph.bounds[weighted.node + 1]; member++) {
-    const end = endOfPostings(graph.members[member]);
-    let at = firstPosting(graph.members[member], weighted.first);
-    countComparisons(<f64>((end - at) >> 3));
-    for (; at < end; at += 8) {
-      const other = nodeOf(at);
+    const end = endOfPostings<f32>(graph.members[member]);
+    let at = firstPosting<f32>(graph.members[member], weighted.first);
+    countComparisons(<f64>((end - at) / bytesOf<f32>()));
+    for (; at < end; at += bytesOf<f32>()) {
+      const other = nodeOf<f32>(at);
       const sum = sums[other];
       sums[other] = 0;
       if (passing(f32x4.splat(sum), v128.load32_splat(reaches.addressOf(other & mask))) !== 0)
@@ -99,13 +108,6 @@ function clearStride(sums: usize, zero: v128): void {
   v128.store(sums, zero, 48);
 }
 
-/** It never falls as what they share grows. */
-// @inline
-export function keyWith(other: i32, shared: f64): f64 {
-  const key = rankKey(formula, shared, weighted.ownSizes[weighted.node], weighted.partnerSizes[other]);
-  return weighted.isCapped ? settledKey(formula, key < 1 ? key : 1) : key;
-}
-
 /** Under plain cosine a rough sum is the score itself. */
 // @inline
 function roughKeyWith(other: i32, sum: f64): f64 {
@@ -149,7 +151,7 @@ function consider(other: i32, sum: f64): void {
   if (query.topK === 0 || least <= 0) return;
   const lowest = roughKeyWith(other, least);
   if (lowest <= weighted.bar) return;
-  const list = changetype<List>(weighted.list);
+  const list = changetype<List>(probe.sorted);
   if (weighted.length < query.topK) pushHeap(list, 0, weighted.length++, lowest, other, 0);
   else replaceWorst(list, 0, weighted.length, lowest, other, 0);
   if (weighted.length === query.topK) raiseBar(keyAt(list, 0));

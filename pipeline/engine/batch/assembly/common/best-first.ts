@@ -2,7 +2,7 @@
 // equal keys by id, which leaves the list's own insertion only a few steps to take.
 import { sorter } from '../../../../wasm/layouts';
 import { beats, keyAt, neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../../../top-k-list';
-import { List } from '../common/ranking';
+import { List } from './ranking';
 
 /** A bin with more entries is dealt out again. */
 const FEW = 12;

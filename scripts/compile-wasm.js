@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { ElementKind } from 'assemblyscript';
 import asc from 'assemblyscript/asc';
+import { InvertLoops } from './invert-loops.js';
 
 /** Of the files that are TypeScript too: those whose interfaces are structs, and those whose functions are inlined. */
 const HAS_STRUCTS = /\/(layouts|formula)\.ts$/;
@@ -60,7 +61,7 @@ export async function compileWasm(source, outFile, flags) {
         ...(process.env.NAMES ? ['--debug'] : []),
       ],
     ],
-    { readFile: readSource, transforms: [StoreLayouts] },
+    { readFile: readSource, transforms: [InvertLoops, StoreLayouts] },
   );
   if (error) throw new Error(`${stderr}`, { cause: error });
 }

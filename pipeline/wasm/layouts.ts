@@ -96,6 +96,8 @@ interface InvertedIndex {
   /** Position → a bit for each hot dimension that it has, in `maskWords` words, an even number. */
   readonly masks: Longs;
   readonly maskWords: i32;
+  /** For top k. Position → what its size adds to a pair's size term. */
+  readonly partnerTerms: Floats;
   /** The positions whose bitmaps stay in the cache together. */
   readonly blockLength: i32;
 }
@@ -145,6 +147,13 @@ interface Probe {
   /** With room for a whole last vector. */
   readonly candidates: Ints;
   readonly shortlistOverlaps: Ints;
+  /** A flat probe's postings, up to `flatLimit`, and their overlaps. */
+  readonly flatPostings: Ints;
+  readonly flatOverlaps: Ints;
+  readonly flatLimit: i32;
+  /** The candidates' keys in single precision, and the places of those that may be among the best. */
+  readonly roughKeys: Floats;
+  readonly places: Ints;
   /** Entries that wait for the list, up to about `offerLimit`, and as much room again to sort them in. */
   readonly offers: Ints;
   readonly offerLimit: i32;
@@ -208,8 +217,6 @@ interface WeightedIndex {
   readonly candidates: Ints;
   readonly highestKeys: Doubles;
   readonly candidateTotals: Longs;
-  readonly roughKeys: Floats;
-  readonly places: Ints;
   /** Three vectors: a partner's rough sum must be above `min(reach, cap) · slope + floor`. */
   readonly needs: Floats;
   node: i32;
@@ -252,6 +259,9 @@ interface Sorter {
   readonly bins: Ints;
   /** The start and end of each bin that is still to be dealt out. */
   readonly crowded: Ints;
+  /** For a few entries: their keys in single precision, and their ids. */
+  readonly fewKeys: Floats;
+  readonly fewIds: Ints;
   crowdedCount: i32;
   /** The wanted entries are among this many. */
   kept: i32;

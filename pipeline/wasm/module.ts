@@ -34,6 +34,7 @@ export interface Exports extends Record<RoutineName, Routine> {
   layOutPostings(frequencies: number, leastShared: number): number;
   chooseFirstTwins(): number;
   findFirstWithHot(firsts: number, last: number): void;
+  findPartnerTerms(): void;
   layOutKeys(): number;
   roundReaches(reaches: number, count: number): void;
   countWeighted(): number;

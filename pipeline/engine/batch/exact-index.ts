@@ -21,6 +21,9 @@ const LEAST_BLOCK = 2 ** 14;
 const OFFERS_PER_PLACE = 3;
 /** Twins are looked for among this many positions, so that their table stays in the cache. */
 const TWIN_GRAIN = 2 ** 14;
+/** A flat probe has no more postings than stay in the cache, and reads and writes a few past their end. */
+const MOST_FLAT = 2 ** 14;
+const OVERRUN = 64;
 /** As in the kernel. */
 const SHORTLIST = 128;
 
@@ -104,6 +107,21 @@ export class ExactIndex {
     // The offers and the list together hold no node twice.
     this.graph.reserveOffers(Math.min(offerLimit + topK, this.graph.nodeCount) + SHORTLIST);
     workspace.write('probe', { offerLimit });
+    if (topK > 0) this.prepareFlatProbes();
+  }
+
+  private prepareFlatProbes(): void {
+    const { workspace, nodeCount } = this.graph;
+    const floats = (length: number) => workspace.allocate(Float32Array, length);
+    workspace.write('inverted', { partnerTerms: floats(nodeCount) });
+    workspace.exports.findPartnerTerms();
+    const room = MOST_FLAT + OVERRUN;
+    workspace.write('probe', { flatLimit: MOST_FLAT }, () => ({
+      flatPostings: workspace.ints(room),
+      flatOverlaps: workspace.ints(room),
+      roughKeys: floats(room),
+      places: workspace.ints(room),
+    }));
   }
 
   /** Returns how many there are. */
@@ -151,8 +169,8 @@ export class ExactIndex {
     const bitmapBytes = 64 * (Math.ceil(nodeCount / 512) | 1);
     const maskWords = 2 * Math.ceil(hot.length / 128);
     workspace.write('inverted', {
-      postings: workspace.ints(postings + 1),
-      hotPostings: workspace.ints(hotStarts[hot.length]),
+      postings: workspace.ints(postings + OVERRUN),
+      hotPostings: workspace.ints(hotStarts[hot.length] + OVERRUN),
       bitmaps: (this.bitmaps = workspace.touched(Uint8Array, hot.length * bitmapBytes)),
       bitmapBytes,
       masks: workspace.touched(BigUint64Array, nodeCount * maskWords),

@@ -30,7 +30,7 @@ export function kernelBytes(
   isWeighted = false,
 ): number {
   const weights = isWeighted ? 20 * edges + (52 + 48 * threads) * nodes + (4 + 8 * threads) * dimensions : 0;
-  return 1.1 * (8 * edges + 12 * dimensions + 94 * nodes + weights + threads * scratchBytes(nodes));
+  return 1.1 * (8 * edges + 12 * dimensions + 98 * nodes + weights + threads * scratchBytes(nodes));
 }
 
 export function scratchBytes(nodes: number): number {
@@ -98,7 +98,9 @@ export class KernelGraph {
     }));
     workspace.write('sorter', {}, () => ({
       bins: workspace.ints(2 ** 11 + 4),
-      crowded: workspace.ints(room >> 2),
+      fewKeys: workspace.allocate(Float32Array, 64),
+      fewIds: workspace.ints(64),
+      crowded: workspace.ints(room >> 1),
     }));
   }
 

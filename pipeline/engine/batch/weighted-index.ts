@@ -121,9 +121,8 @@ export class WeightedIndex {
       totals: workspace.touched(BigUint64Array, nodeCount),
       candidates: workspace.ints(room),
       candidateTotals: workspace.longs(room),
-      roughKeys: this.floats(room),
-      places: workspace.ints(room),
     }));
+    workspace.write('probe', {}, () => ({ roughKeys: this.floats(room), places: workspace.ints(room) }));
   }
 
   /** Without reaches, all are 1. */

@@ -4,6 +4,7 @@ export { findCollisions } from '../../../similarity/filters/assembly/collisions'
 export { listRepetitions, startIteration, toKeys } from '../../../similarity/filters/assembly/filter';
 export { addEquation, clearEquations, listSolutions } from '../../../similarity/filters/assembly/gf2';
 export { findLargestSize, orderBySize } from './common/ordering';
+export { findPartnerTerms } from './exact/flat';
 export { countParts, fillParts, layOutPostings, listHotPostings, sumFrequencies } from './exact/indexing';
 export { probeAll, probeChosen } from './exact/join';
 export { countKeys, fillKeys, findFirstWithHot, layOutKeys } from './exact/subsets';

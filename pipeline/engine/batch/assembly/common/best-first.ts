@@ -5,7 +5,9 @@ import { beats, keyAt, neighborAt, overlapAt, putEntry, rankOf, shiftEntries } f
 import { List } from './ranking';
 
 /** A bin with more entries is dealt out again. */
-const FEW = 12;
+const FEW = 3;
+/** Up to this many, comparing each with all is quicker than dealing. */
+const MOST_COUNTED = 32;
 const MOST_BIN_BITS = 11;
 
 /** Leaves the best `wanted` of the entries at the start of `sorted`, which needs room for all. It overwrites `entries`. */
@@ -40,9 +42,40 @@ export function copyEntries(from: List, start: i32, to: List, at: i32, count: i3
     v128.store(to.addressOf(at + done), v128.load(from.addressOf(start + done)));
 }
 
+/** An entry's place is the number that rank before it, by keys in single precision. */
+function placeByCounting(from: List, count: i32, to: List): void {
+  const keys = sorter.fewKeys;
+  const ids = sorter.fewIds;
+  for (let at = 0; at < count; at++) {
+    keys[at] = <f32>keyAt(from, at);
+    ids[at] = neighborAt(from, at);
+  }
+  for (let first = 0; first < count; first += 4) {
+    const ownKeys = v128.load(keys.addressOf(first));
+    const ownIds = v128.load(ids.addressOf(first));
+    let places = i32x4.splat(0);
+    // A comparison that holds gives -1, so a smaller id lifts a key by one step.
+    for (let at = 0; at < count; at++) {
+      const lifted = i32x4.sub(
+        v128.load32_splat(keys.addressOf(at)),
+        i32x4.gt_s(ownIds, v128.load32_splat(ids.addressOf(at))),
+      );
+      places = i32x4.sub(places, i32x4.gt_s(lifted, ownKeys));
+    }
+    v128.store(sorter.bins.addressOf(first), places);
+  }
+  for (let at = 0; at < count; at++) v128.store(to.addressOf(sorter.bins[at]), v128.load(from.addressOf(at)));
+}
+
 function deal(from: List, to: List, start: i32, end: i32, wanted: i32): void {
+  if (end - start <= MOST_COUNTED)
+    placeByCounting(
+      changetype<List>(from.addressOf(start)),
+      end - start,
+      changetype<List>(to.addressOf(start)),
+    );
   // The bits of positive doubles order as they do.
-  if (!dealBy<u64>(from, to, start, end, wanted) && !dealBy<u32>(from, to, start, end, wanted))
+  else if (!dealBy<u64>(from, to, start, end, wanted) && !dealBy<u32>(from, to, start, end, wanted))
     copyEntries(from, start, to, start, end - start);
 }
 

@@ -8,6 +8,7 @@ import { endOfPartners, firstPartner } from './probe';
 
 export enum Method {
   sparse,
+  flat,
   denseByPostings,
   denseByBitmaps,
 }
@@ -23,6 +24,10 @@ const BITMAP = 0.6;
 /** A sweep finds its hits one at a time, several for each place in the list. */
 const SWEPT_PLACE = 30.0;
 const DENSE_START = 300.0;
+const FLAT_POSTING = 2.0;
+/** What the other ways spend on raising the k-th best step by step, beside a flat probe. */
+const RISING_START = 500.0;
+const RISING_PLACE = 30.0;
 
 /** It also sets `probe.hotCount`. */
 export function chooseMethod(guess: f64): Method {
@@ -41,7 +46,15 @@ export function chooseMethod(guess: f64): Method {
   let hot = 0;
   for (let word = 0; word < inverted.maskWords; word++) hot += <i32>popcnt(probe.mask[word]);
   probe.hotCount = hot;
-  if (graph.nodeCount <= LANES || probe.position < subsets.keyedEnd) return Method.sparse;
+  if (probe.position < subsets.keyedEnd) return Method.sparse;
+  const listedHot = hot > 0 ? hotPostings() : 0;
+  const all = <f64>postings + listedHot;
+  const flat =
+    query.topK > 0 && all <= probe.flatLimit
+      ? all * FLAT_POSTING - RISING_START - RISING_PLACE * query.topK
+      : Infinity;
+  if (flat < 0) return Method.flat;
+  if (graph.nodeCount <= LANES) return Method.sparse;
 
   const partners = <f64>max(endOfPartners() - firstPartner(), 0);
   const vectors = partners / LANES;
@@ -58,10 +71,11 @@ export function chooseMethod(guess: f64): Method {
       ? vectors * (SWEEP + BITMAP * bitmapsLookedAt(hot, needed)) + SWEPT_PLACE * query.topK * min(hot, 4)
       : 0);
   const dense = DENSE_START + rare * DENSE_POSTING + vectors * SCAN * (probe.size > 0xff ? 2 : 1);
-  if (sparse <= dense) return Method.sparse;
   const byBitmaps = vectors * (TRANSPOSITION + BITMAP * max(hot, 8));
-  const byPostings = share * hotPostings() * DENSE_POSTING;
-  if (sparse <= dense + min(byBitmaps, byPostings)) return Method.sparse;
+  const byPostings = share > 0 ? share * listedHot * DENSE_POSTING : 0;
+  const densely = dense + min(byBitmaps, byPostings);
+  if (flat < min(sparse, densely)) return Method.flat;
+  if (sparse <= densely) return Method.sparse;
   return byPostings <= byBitmaps ? Method.denseByPostings : Method.denseByBitmaps;
 }
 

@@ -5,6 +5,7 @@ import { batch, graph, inverted, output, probe, query } from '../../../../wasm/l
 import { sliceIsFull } from '../common/rows';
 import { chooseMethod, Method } from './costs';
 import { probeDensely } from './dense';
+import { probeFlatly } from './flat';
 import { forgetGuess, guessKthBest, nextBatchLength } from './guess';
 import { sweep, sweepFrom } from './hot';
 import { firstPartner, selectProbe, settleOffers } from './probe';
@@ -55,6 +56,7 @@ function startProbe(index: i32, guess: f64): void {
   if (sweeps) probe.kthKey = batch.leastKeys[index] = max(guess, query.leastKey);
   const firstRow = output.rowCount;
   if (method === Method.sparse) probePostings();
+  else if (method === Method.flat) probeFlatly();
   else probeDensely(method === Method.denseByBitmaps);
   batch.sweptTo[index] = sweeps ? sweepFrom(firstPartner()) : graph.nodeCount;
   if (batch.sweptTo[index] < graph.nodeCount) markTaken(firstRow);

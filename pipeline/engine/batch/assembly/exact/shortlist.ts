@@ -25,7 +25,7 @@ export function weed(shortlist: Ints, length: i32, leastOverlap: i32): i32 {
  * Drops most candidates that fall short even with `spare` more in common. Positions order as sizes do,
  * so that needs no look at a size. It may overwrite the rest of the last vector.
  */
-function shorten(shortlist: Ints, length: i32, spare: i32, leastOverlap: i32): i32 {
+export function shorten(shortlist: Ints, length: i32, spare: i32, leastOverlap: i32): i32 {
   if (length === 0 || (probe.kthKey === 0 && leastOverlap === 1)) return length;
   const overlaps = probe.shortlistOverlaps;
   const first = firstPartner();

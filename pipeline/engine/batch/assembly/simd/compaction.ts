@@ -9,10 +9,14 @@ const KEPT_LANES = memory.data<i32>([
   2, 3, 0, 0,   0, 2, 3, 0,   1, 2, 3, 0,   0, 1, 2, 3,
 ], 16);
 
+// @inline
+export function keptLanes(keeps: i32): v128 {
+  return v128.load(KEPT_LANES + 16 * keeps);
+}
+
 /** The swizzle that brings the lanes in `keeps` to the front. */
 export function toFront(keeps: i32): v128 {
-  const lanes = v128.load(KEPT_LANES + 16 * keeps);
-  return i32x4.add(i32x4.mul(lanes, i32x4.splat(0x04040404)), i32x4.splat(0x03020100));
+  return i32x4.add(i32x4.mul(keptLanes(keeps), i32x4.splat(0x04040404)), i32x4.splat(0x03020100));
 }
 
 /** Appends a node that had no count, and returns the length. It has no branch, since none could be predicted. */

@@ -1,7 +1,14 @@
 // Picks a few more than the k highest of many numbers, none negative, without sorting them. The bits of such floats
-// order as they do. Every array needs room for 16 more.
+// order as they do. Every array needs room for a vector more.
+import { keptLanes } from './compaction';
 
 const HALVINGS = 6;
+
+/** A single-precision number that stays below the given one through a few more roundings. */
+// @inline
+export function justUnder(value: f64): f32 {
+  return value < 1e-30 ? 0 : <f32>(0.999999 * (value < 1e30 ? value : 1e30));
+}
 
 /**
  * A value that at least k of them reach, or 0. It deals them into about 2k groups, and looks for the k-th of the
@@ -48,23 +55,11 @@ function countAbove(start: usize, bytes: usize, bits: i32): i32 {
 export function listAtLeast(values: Floats, count: i32, bar: f32, places: Ints): i32 {
   const below = i32x4.splat(reinterpret<i32>(bar) - 1);
   let kept = 0;
-  for (let at = 0; at < count; at += 16) {
-    const start = values.addressOf(at);
-    const first = i16x8.narrow_i32x4_s(
-      i32x4.gt_s(v128.load(start, 0), below),
-      i32x4.gt_s(v128.load(start, 16), below),
-    );
-    const second = i16x8.narrow_i32x4_s(
-      i32x4.gt_s(v128.load(start, 32), below),
-      i32x4.gt_s(v128.load(start, 48), below),
-    );
-    let hits = i8x16.bitmask(i8x16.narrow_i16x8_s(first, second)) & ((1 << min(count - at, 16)) - 1);
-    // Most have one hit or none, and then no branch depends on which.
-    do {
-      places[kept] = at + ctz(hits);
-      kept += i32(hits !== 0);
-      hits &= hits - 1;
-    } while (hits !== 0);
+  v128.store(values.addressOf(count), i32x4.splat(i32.MIN_VALUE));
+  for (let at = 0; at < count; at += 4) {
+    const keeps = i32x4.bitmask(i32x4.gt_s(v128.load(values.addressOf(at)), below));
+    v128.store(places.addressOf(kept), i32x4.add(keptLanes(keeps), i32x4.splat(at)));
+    kept += popcnt(keeps);
   }
   return kept;
 }

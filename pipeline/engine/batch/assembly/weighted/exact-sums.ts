@@ -2,13 +2,13 @@
 // A term plus its unit lies on the grid of weight-grid.ts, and its bits count the grid's steps. So one addition of
 // integers keeps both the sum, in the low bits of a total, and the overlap, in the high ones.
 import { rankKey } from '../../../../similarity/formula';
-import { formula, graph, output, query, weighted } from '../../../../wasm/layouts';
+import { formula, graph, output, probe, query, weighted } from '../../../../wasm/layouts';
 import { overlapOf } from '../common/overlap';
 import { countComparisons } from '../common/rows';
 import { listed } from '../simd/compaction';
-import { barOfBest, listAtLeast } from '../simd/selection';
+import { barOfBest, justUnder, listAtLeast } from '../simd/selection';
 import { keyWith, offer } from './offers';
-import { endOfPostings, firstPosting, justUnder, nodeOf, bytesOf, postingAt, weightOf } from './postings';
+import { endOfPostings, firstPosting, nodeOf, bytesOf, postingAt, weightOf } from './postings';
 
 const SUM_BITS = 53;
 /** An overlap wraps around at this. */
@@ -24,11 +24,11 @@ export function probeExactly(): void {
   // The rough keys are rounded, and not yet capped at 1.
   const bar = max<f64>(
     query.leastKey,
-    min<f64>(barOfBest(weighted.roughKeys, count, query.topK, weighted.places), 1),
+    min<f64>(barOfBest(probe.roughKeys, count, query.topK, probe.places), 1),
   );
-  const places = weighted.places;
+  const places = probe.places;
   for (
-    let at = 0, kept = listAtLeast(weighted.roughKeys, count, justUnder(0.99999 * bar), places);
+    let at = 0, kept = listAtLeast(probe.roughKeys, count, justUnder(0.99999 * bar), places);
     at < kept;
     at++
   ) {
@@ -115,7 +115,7 @@ function takeTotals(count: i32): void {
   const totals = weighted.totals;
   const candidates = weighted.candidates;
   const taken = weighted.candidateTotals;
-  const keys = weighted.roughKeys;
+  const keys = probe.roughKeys;
   const size = weighted.ownSizes[weighted.node];
   for (let at = 0; at < count; at++) taken[at] = totals[candidates[at]];
   for (let at = 0; at < count; at++) totals[candidates[at]] = 0;

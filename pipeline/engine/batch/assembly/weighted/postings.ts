@@ -2,6 +2,7 @@
 // product is 0.
 import { TARGET } from '../../../../similarity/roles';
 import { graph, weighted } from '../../../../wasm/layouts';
+import { justUnder } from '../simd/selection';
 
 /** Scans take this many nodes at a time. */
 export const STRIDE = 16;
@@ -17,12 +18,6 @@ export function roughScaleOf(node: i32): f64 {
 export function roughWeightAt(member: i32, scale: f64): f32 {
   const weight = weighted.weights[member] * scale;
   return <f32>(weight > LEAST_ROUGH_WEIGHT ? weight : LEAST_ROUGH_WEIGHT);
-}
-
-/** A single-precision number that stays below the given one through a few more roundings. */
-// @inline
-export function justUnder(value: f64): f32 {
-  return value < 1e-30 ? 0 : <f32>(0.999999 * (value < 1e30 ? value : 1e30));
 }
 
 export function roundReaches(given: Doubles, count: i32): void {

@@ -5,16 +5,9 @@ import { formula, graph, probe, query, weighted } from '../../../../wasm/layouts
 import { keyAt, pushHeap, replaceWorst } from '../../../top-k-list';
 import { List } from '../common/ranking';
 import { countComparisons } from '../common/rows';
+import { justUnder } from '../simd/selection';
 import { keyWith } from './offers';
-import {
-  endOfPostings,
-  firstPosting,
-  justUnder,
-  LEAST_ROUGH_WEIGHT,
-  nodeOf,
-  bytesOf,
-  STRIDE,
-} from './postings';
+import { endOfPostings, firstPosting, LEAST_ROUGH_WEIGHT, nodeOf, bytesOf, STRIDE } from './postings';
 import { shareWith } from './shared';
 
 /** Up to this many terms, the error of a sum is linear in their number. */

@@ -3,10 +3,10 @@
 const SPACE = 0x20;
 const BETWEEN_WORDS = /[^\p{L}\p{M}\p{N}]+/gu;
 
-/** An ASCII letter or digit in lower case, and 0 for what lies between words. */
+/** An ASCII letter or digit in lower case, and a space for what lies between words. */
 const FOLDED = Uint8Array.from({ length: 0x80 }, (_, code) => {
   const character = String.fromCharCode(code).toLowerCase();
-  return /[a-z\d]/.test(character) ? character.charCodeAt(0) : 0;
+  return /[a-z\d]/.test(character) ? character.charCodeAt(0) : SPACE;
 });
 
 /** Holds the tokens of one text at a time, as spans of UTF-8, and so makes no strings. */
@@ -48,21 +48,23 @@ export class Tokenizer {
   }
 
   /** Returns the length of the folded text, unless the text is not ASCII. */
-  private foldAscii(text: string): number | undefined {
+  foldAscii(text: string): number | undefined {
     this.reserve(text.length);
     const { bytes } = this;
     let length = 0;
-    let betweenWords = false;
-    for (let at = 0; at < text.length; at++) {
+    let codes = 0;
+    // No branch, since words end where none could be predicted. A space is kept only after a word.
+    for (let at = 0, wasInWord = 0; at < text.length; at++) {
       const code = text.charCodeAt(at);
-      if (code >= 0x80) return undefined;
-      if (FOLDED[code] !== 0) {
-        if (betweenWords && length > 0) bytes[length++] = SPACE;
-        bytes[length++] = FOLDED[code];
-      }
-      betweenWords = FOLDED[code] === 0;
+      const folded = FOLDED[code & 0x7f];
+      const isInWord = (SPACE - folded) >>> 31;
+      codes |= code;
+      bytes[length] = folded;
+      length = (length + (isInWord | wasInWord)) | 0;
+      wasInWord = isInWord;
     }
-    return length;
+    if (codes >= 0x80) return undefined;
+    return length > 0 && bytes[length - 1] === SPACE ? length - 1 : length;
   }
 
   private fold(text: string): number {

@@ -10,6 +10,7 @@ type Routine = (next: number, end: number) => number;
 
 export type RoutineName =
   | 'countParts'
+  | 'touchBitmaps'
   | 'fillParts'
   | 'listHotPostings'
   | 'linkTwins'

@@ -53,6 +53,7 @@ export class ExactIndex {
     this.frequencies = workspace.touched(Int32Array, dimensionCount);
     this.hot = this.chooseHot();
     this.layOut();
+    graph.pool.finish({ routine: 'touchBitmaps', items: this.hot.length, grain: 64 });
     graph.pool.finish({ routine: 'fillParts', items: parts, grain: 1 });
     graph.pool.finish({ routine: 'listHotPostings', items: this.hot.length, grain: 64 });
     this.allocateScratch();
@@ -171,9 +172,9 @@ export class ExactIndex {
     workspace.write('inverted', {
       postings: workspace.ints(postings + OVERRUN),
       hotPostings: workspace.ints(hotStarts[hot.length] + OVERRUN),
-      bitmaps: (this.bitmaps = workspace.touched(Uint8Array, hot.length * bitmapBytes)),
+      bitmaps: (this.bitmaps = workspace.bytes(hot.length * bitmapBytes)),
       bitmapBytes,
-      masks: workspace.touched(BigUint64Array, nodeCount * maskWords),
+      masks: workspace.longs(nodeCount * maskWords),
       maskWords,
       blockLength: Math.max(LEAST_BLOCK, 512 * Math.floor(BLOCK_BYTES / 64 / (hot.length || 1))),
     });

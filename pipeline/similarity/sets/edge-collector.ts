@@ -62,6 +62,20 @@ export class EdgeCollector {
     }
   }
 
+  /** The same for several edges of one node. */
+  addSet(node: number, given: Int32Array, length: number): void {
+    const { nodes, dimensions, count } = this;
+    if (this.undirected || this.valueColumns.length > 0 || count + length >= BATCH_EDGES) {
+      for (let at = 0; at < length; at++) this.add(node, given[at]);
+      return;
+    }
+    for (let at = 0; at < length; at++) {
+      nodes[count + at] = node;
+      dimensions[count + at] = given[at];
+    }
+    this.count += length;
+  }
+
   /** Adds an edge whose ids lie in `source`, which must not change afterwards. */
   addSpans(source: Uint8Array, nodeStart: number, nodeEnd: number, start: number, end: number): void {
     if (this.valueColumns.length > 0) {

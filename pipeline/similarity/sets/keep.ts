@@ -3,6 +3,9 @@ import type { SetTable } from './columns.js';
 import { IntList } from './int-list.js';
 import { VALUE_KINDS } from './value-columns.js';
 
+/** Up to this length a loop copies faster than a call into the runtime. */
+const SHORT_RUN = 64;
+
 /** The table with some of its edges, by their place in `members`. Nodes that are left empty go; dimensions keep their numbers. */
 export function keepEdges(sets: SetTable, keeps: (edge: number) => boolean): SetTable {
   return keepRuns(sets, (node, keep) => {
@@ -38,8 +41,12 @@ function keepRuns(
     offsets[nodeCount] = edgeCount;
   }
   function copy<Column extends Int32Array | Float64Array>(all: Column, kept: Column): Column {
-    for (let run = 0, to = 0; run < runs.length; run += 2)
-      for (let at = runs.values[run], end = runs.values[run + 1]; at < end; at++) kept[to++] = all[at];
+    for (let run = 0, to = 0; run < runs.length; run += 2) {
+      const [start, end] = [runs.values[run], runs.values[run + 1]];
+      if (end - start > SHORT_RUN) kept.set(all.subarray(start, end), to);
+      else for (let at = start; at < end; at++) kept[to + at - start] = all[at];
+      to += end - start;
+    }
     return kept;
   }
   const values = VALUE_KINDS.flatMap(({ name }) => {

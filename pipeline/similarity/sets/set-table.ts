@@ -26,7 +26,7 @@ export function buildSetTable(batches: EdgeColumns[]): SetTable {
   if (edgeCount > MOST_EDGES) throw new InputError(`the graph has more than ${MOST_EDGES} edges`);
 
   const degrees = new Int32Array(nodeIds.count);
-  for (const { nodes } of batches) for (let edge = 0; edge < nodes.length; edge++) degrees[nodes[edge]]++;
+  for (const { nodes } of batches) countDegrees(nodes, degrees);
   const order = nodesInIdOrder(nodeIds, degrees);
 
   const offsets = new Int32Array(order.length + 1);
@@ -86,8 +86,23 @@ export function nodesInIdOrder(ids: IdList, degrees: Int32Array): Int32Array {
   return nodes.subarray(0, count);
 }
 
+/** A node's edges often come together, and then its count stays in a register. */
+function countDegrees(nodes: Int32Array, degrees: Int32Array): void {
+  for (let edge = 0; edge < nodes.length;) {
+    const first = edge;
+    while (++edge < nodes.length && nodes[edge] === nodes[first]);
+    degrees[nodes[first]] += edge - first;
+  }
+}
+
 function scatter({ nodes, dimensions }: EdgeColumns, cursors: Int32Array, members: Int32Array): void {
-  for (let edge = 0; edge < nodes.length; edge++) members[cursors[nodes[edge]]++] = dimensions[edge];
+  for (let edge = 0; edge < nodes.length;) {
+    const node = nodes[edge];
+    let to = cursors[node];
+    do members[to++] = dimensions[edge];
+    while (++edge < nodes.length && nodes[edge] === node);
+    cursors[node] = to;
+  }
 }
 
 /** Closes up `members` and `offsets`, and returns how many members are left. */

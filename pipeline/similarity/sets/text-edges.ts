@@ -39,42 +39,56 @@ export class TextEdges {
   /** Adds all of the text's edges or none. Returns why not, if it cannot. */
   add(node: string, text: string): string | undefined {
     const { edges, tokenizer } = this;
-    const count = tokenizer.split(text);
-    if (count === 0) {
-      this.wordless++;
-      return undefined;
-    }
-    const { bytes, spans } = tokenizer;
-    for (let at = 0; at < 2 * count; at += 2) {
-      if (spans[at + 1] - spans[at] > MAX_ID_BYTES) return `a token of the text ${ID_TOO_LONG}`;
-    }
-    const numbers = (this.numbers = grown(this.numbers, count));
-    if (!tokenizer.byWord && tokenizer.size <= SHORT_BYTES) this.numberShortTokens(count);
-    else edges.dimensionIds.internAll(bytes, { spans, numbers: numbers.fill(-1, 0, count) }, count);
-    const seenIn = (this.seenIn = grown(this.seenIn, edges.dimensionIds.count));
-    const owner = edges.nodeIds.internText(node);
-    const stamp = ++this.texts;
-    for (let token = 0; token < count; token++) {
-      if (seenIn[numbers[token]] !== stamp) edges.add(owner, numbers[token]);
-      seenIn[numbers[token]] = stamp;
-    }
+    const { byWord, size } = tokenizer;
+    const length = !byWord && size <= SHORT_BYTES ? (tokenizer.foldAscii(text) ?? 0) : 0;
+    const count = length >= size ? this.numberShortTokens(length) : this.numberTokens(text);
+    if (count < 0) return `a token of the text ${ID_TOO_LONG}`;
+    if (count === 0) this.wordless++;
+    else edges.addSet(edges.nodeIds.internText(node), this.numbers, this.dropRepeats(count));
     return undefined;
   }
 
-  private numberShortTokens(count: number): void {
-    const { numbers, recent } = this;
+  /** Fills `numbers`, and returns how many there are, or -1 if a token is too long. */
+  private numberTokens(text: string): number {
+    const count = this.tokenizer.split(text);
     const { bytes, spans } = this.tokenizer;
-    for (let token = 0; token < count; token++) {
-      const start = spans[2 * token];
-      const end = spans[2 * token + 1];
-      let packed = 0;
-      if (end - start <= SHORT_BYTES) for (let at = start; at < end; at++) packed = (packed << 8) | bytes[at];
+    for (let at = 0; at < 2 * count; at += 2) if (spans[at + 1] - spans[at] > MAX_ID_BYTES) return -1;
+    const numbers = (this.numbers = grown(this.numbers, count)).fill(-1, 0, count);
+    this.edges.dimensionIds.internAll(bytes, { spans, numbers }, count);
+    return count;
+  }
+
+  /** The same for folded ASCII of this length, where each token follows from the one before. */
+  private numberShortTokens(length: number): number {
+    const { recent } = this;
+    const { bytes, size } = this.tokenizer;
+    const numbers = (this.numbers = grown(this.numbers, length));
+    const mask = -1 >>> (32 - 8 * size);
+    let packed = 0;
+    for (let at = 0; at < size - 1; at++) packed = (packed << 8) | bytes[at];
+    for (let token = 0; token + size <= length; token++) {
+      packed = ((packed << 8) | bytes[token + size - 1]) & mask;
       const slot = 2 * (Math.imul(packed, 0x9e3779b1) >>> (32 - SLOT_BITS));
-      if (packed === 0 || recent[slot] !== packed) {
+      if (recent[slot] !== packed) {
         recent[slot] = packed;
-        recent[slot + 1] = this.edges.dimensionIds.intern(bytes, start, end);
+        recent[slot + 1] = this.edges.dimensionIds.intern(bytes, token, token + size);
       }
       numbers[token] = recent[slot + 1];
     }
+    return length - size + 1;
+  }
+
+  /** Returns how many of `numbers` are left. */
+  private dropRepeats(count: number): number {
+    const { numbers } = this;
+    const seenIn = (this.seenIn = grown(this.seenIn, this.edges.dimensionIds.count));
+    const stamp = ++this.texts;
+    let kept = 0;
+    for (let token = 0; token < count; token++) {
+      const dimension = (numbers[kept] = numbers[token]);
+      kept = (kept + ((seenIn[dimension] - stamp) >>> 31)) | 0;
+      seenIn[dimension] = stamp;
+    }
+    return kept;
   }
 }

@@ -5,7 +5,14 @@ export { listRepetitions, startIteration, toKeys } from '../../../similarity/fil
 export { addEquation, clearEquations, listSolutions } from '../../../similarity/filters/assembly/gf2';
 export { findLargestSize, orderBySize } from './common/ordering';
 export { findPartnerTerms } from './exact/flat';
-export { countParts, fillParts, layOutPostings, listHotPostings, sumFrequencies } from './exact/indexing';
+export {
+  countParts,
+  fillParts,
+  layOutPostings,
+  listHotPostings,
+  sumFrequencies,
+  touchBitmaps,
+} from './exact/indexing';
 export { probeAll, probeChosen } from './exact/join';
 export { countKeys, fillKeys, findFirstWithHot, layOutKeys } from './exact/subsets';
 export { chooseFirstTwins, linkTwins } from './exact/twins';

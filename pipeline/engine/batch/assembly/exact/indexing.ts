@@ -19,6 +19,12 @@ export function countParts(part: i32, end: i32): i32 {
   return end;
 }
 
+/** A page that is read before it is written faults twice, and the second time stops every thread. */
+export function touchBitmaps(slot: i32, end: i32): i32 {
+  inverted.bitmaps.from(slot * inverted.bitmapBytes).clear((end - slot) * inverted.bitmapBytes);
+  return end;
+}
+
 export function fillParts(part: i32, end: i32): i32 {
   for (; part < end; part++) {
     for (
@@ -70,6 +76,8 @@ export function layOutPostings(frequencies: Ints, leastShared: i32): i32 {
 
 function fill(position: i32, end: i32, cursors: Ints): void {
   const lists = inverted.postings;
+  // As in `touchBitmaps`.
+  inverted.masks.from(position * inverted.maskWords).clear((end - position) * inverted.maskWords);
   for (; position < end; position++) {
     const indexed = indexing.isTarget[position];
     const dimensions = setAt(position);

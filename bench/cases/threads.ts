@@ -1,8 +1,8 @@
 /** Two threads against one. */
 import { progress, type Case } from '../support/context.js';
 import { generated } from '../support/graphs.js';
-import { runJoin } from '../support/product.js';
-import { medianOf, repeat } from '../support/repeat.js';
+import { runJoin, type JoinRun } from '../support/product.js';
+import { medianOf } from '../support/repeat.js';
 import { duration, table, times, verdict } from '../support/report.js';
 
 const WORK = [
@@ -15,11 +15,11 @@ export const threads: Case = async (context) => {
   for (const { source, flags, target } of WORK) {
     const graph = await source(context);
     progress(`${flags} on ${graph.name}`);
-    const on = (threads: number) =>
-      repeat(context, () =>
-        runJoin(context, graph.path, [...flags.split(' '), '--count', '--threads', threads]),
-      );
-    const runs = [await on(1), await on(2)];
+    // In turns, since the machine's speed drifts.
+    const runs: JoinRun[][] = [[], []];
+    for (let turn = 0; turn < context.repeats; turn++)
+      for (const [at, same] of runs.entries())
+        same.push(await runJoin(context, graph.path, [...flags.split(' '), '--count', '--threads', at + 1]));
     if (new Set(runs.flat().map(({ pairs }) => pairs)).size > 1) throw new Error('the row counts differ');
     const [one, two] = runs.map((same) => medianOf(same, 'joinSeconds'));
     const met = verdict(times(target), one / two >= target);

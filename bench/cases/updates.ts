@@ -100,3 +100,37 @@ export const updates: Case = async (context) => {
     `On ${name} a change emits ${all.toFixed(1)} rows, and ${few.toFixed(1)} with a score tolerance of 0.01. ${verdict('Target a tenth', few <= all / 10)}.`,
   );
 };
+
+const OPTIONS: readonly Library.WatchOptions[] = [
+  { measure: 'jaccard' },
+  { measure: 'overlap' },
+  { measure: 'containment' },
+  { shrink: 10 },
+  { asymmetry: 0.3 },
+  { minOverlap: 3 },
+  { minDegree: 3, maxDegree: 1000 },
+];
+const MOST_COST = 1.5;
+
+export const updateOptionCosts: Case = async (context) => {
+  const columns: string[][] = [];
+  for (const source of [transposed('retail'), ratings, publicGraph('cit-HepPh')]) {
+    const { name, apply } = await prepare(source, context);
+    const costs = [{}, ...OPTIONS].map((): number[] => []);
+    for (let turn = 0; turn < context.repeats; turn++) {
+      for (const [at, option] of [{}, ...OPTIONS].entries()) {
+        const { cpuSeconds, changes } = await apply(TODAY, { ...TOP, ...option });
+        costs[at].push(cpuSeconds / changes);
+      }
+    }
+    const [plain, ...others] = costs.map(median);
+    const cells = others.map((cost) => (cost <= MOST_COST * plain ? times(cost / plain) : `**${times(cost / plain)}**`));
+    columns.push([name, `${(1e6 * plain).toFixed(0)} µs`, ...cells]);
+  }
+  const labels = ['Option', 'Plain cosine', ...OPTIONS.map((option) => `\`${JSON.stringify(option)}\``)];
+  const [header, ...rows] = labels.map((label, row) => [label, ...columns.map((cells) => cells[row])]);
+  return paragraphs(
+    `The CPU of a change under top 10, beside plain cosine. The target is at most ${times(MOST_COST)}, and a miss is in bold.`,
+    table(header, rows),
+  );
+};

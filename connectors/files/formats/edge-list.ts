@@ -96,7 +96,12 @@ export class EdgeListReader extends TableReader {
 
   /** Returns whether the row's values could be read. */
   private takeValues(row: Row): boolean {
-    const fault = this.edges.values.read((index) => this.valueText(row, this.layout.values[index]));
+    const { values } = this.edges;
+    const fault = values.read((index) => {
+      const column = this.layout.values[index];
+      const weight = values.columns[index].name === 'weights' ? row.plainNumber(column) : undefined;
+      return weight ?? this.valueText(row, column);
+    });
     if (fault !== undefined) this.badRow(row.line, fault);
     return fault === undefined;
   }

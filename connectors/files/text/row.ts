@@ -1,3 +1,7 @@
+const [ZERO, POINT] = Buffer.from('0.');
+/** So many digits and their power of ten are exact doubles, and so their quotient is correctly rounded. */
+const EXACT_DIGITS = 15;
+
 /** A row of a text table: field `i` is `bytes[starts[i] .. ends[i])`, unquoted and trimmed. */
 export class Row {
   bytes: Buffer = Buffer.alloc(0);
@@ -15,6 +19,23 @@ export class Row {
 
   text(field: number): string {
     return this.bytes.toString('utf8', this.starts[field], this.ends[field]);
+  }
+
+  /** The field as a number, if it is a few digits with at most a point among them. It makes no string. */
+  plainNumber(field: number): number | undefined {
+    const length = this.lengthOf(field);
+    if (length === 0 || length > EXACT_DIGITS) return undefined;
+    let digits = 0;
+    let scale = 0;
+    for (let at = this.starts[field], end = at + length; at < end; at++) {
+      const digit = this.bytes[at] - ZERO;
+      if (digit >= 0 && digit <= 9) {
+        digits = 10 * digits + digit;
+        scale *= 10;
+      } else if (this.bytes[at] === POINT && scale === 0 && length > 1) scale = 1;
+      else return undefined;
+    }
+    return digits / (scale || 1);
   }
 
   texts(): string[] {

@@ -34,7 +34,12 @@ export function* fillSubsetTable(
   const { buffer, byteOffset } = workspace.share(subsetWords(sets.dimensionIds, hot, seed));
   const words = new BigUint64Array(buffer, byteOffset, hot.length);
   const masks = { testMask: 2 ** equations - 1, keyMask: 2 ** 32 - 2 ** (32 - bits) };
-  const table = { keyedEnd, positionBits, slotBits, starts: workspace.ints(2 ** slotBits + 1) };
+  const table = {
+    keyedEnd,
+    positionBits,
+    slotBits,
+    starts: workspace.touched(Int32Array, 2 ** slotBits + 1),
+  };
   const room = MOST_SUBSETS + 2;
   workspace.write('subsets', { rows: Number(rows), iterations, words, ...masks, ...table }, () => ({
     ownWords: workspace.longs(room),

@@ -5,7 +5,6 @@ import { idText, pickIds, type IdList } from '../ids/id-list.js';
 import { sortByIds } from '../ids/id-order.js';
 import type { EdgeColumns, EdgeValues, SetTable } from './columns.js';
 import { sortRange } from './sort-range.js';
-import { lowerBound } from './sorted-lists.js';
 import { VALUE_KINDS } from './value-columns.js';
 
 const MOST_EDGES = 2 ** 31 - 1;
@@ -63,14 +62,29 @@ function withinWeightLimit(sets: SetTable): SetTable {
 
 /** A pass of its own, so that a graph without values sorts bare numbers. `renumbered` has the table's number for each node of the batches. */
 function mergeValues(sets: SetTable, batches: readonly EdgeColumns[], renumbered: Int32Array): EdgeValues {
+  const { members, offsets } = sets;
+  const starts = new Int32Array(offsets.length);
+  for (const { nodes } of batches)
+    for (let edge = 0; edge < nodes.length; edge++) starts[renumbered[nodes[edge]] + 1]++;
+  for (let node = 1; node < starts.length; node++) starts[node] += starts[node - 1];
+  // The edges by node, repeats included and in the order given.
+  const dimensions = new Int32Array(starts[starts.length - 1]);
+  const given = new Float64Array(dimensions.length);
+  const places = new Int32Array(sets.dimensionIds.count);
   const values = VALUE_KINDS.filter(({ name }) => batches[0][name]).map((kind) => {
-    const merged = new Float64Array(sets.members.length).fill(kind.neutral);
-    for (const { nodes, dimensions, [kind.name]: given = [] } of batches) {
-      for (let edge = 0; edge < given.length; edge++) {
-        const node = renumbered[nodes[edge]];
-        const at = lowerBound(sets.members, sets.offsets[node], sets.offsets[node + 1], dimensions[edge]);
-        merged[at] = kind.merge(merged[at], given[edge]);
+    const cursors = starts.slice();
+    for (const { nodes, dimensions: named, [kind.name]: column = [] } of batches) {
+      for (let edge = 0; edge < nodes.length; edge++) {
+        const to = cursors[renumbered[nodes[edge]]]++;
+        dimensions[to] = named[edge];
+        given[to] = edge < column.length ? column[edge] : kind.neutral;
       }
+    }
+    const merged = new Float64Array(members.length).fill(kind.neutral);
+    for (let node = 0; node < offsets.length - 1; node++) {
+      for (let at = offsets[node]; at < offsets[node + 1]; at++) places[members[at]] = at;
+      for (let edge = starts[node]; edge < starts[node + 1]; edge++)
+        merged[places[dimensions[edge]]] = kind.merge(merged[places[dimensions[edge]]], given[edge]);
     }
     return [kind.name, merged] as const;
   });

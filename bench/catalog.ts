@@ -16,7 +16,7 @@ import { startup } from './cases/startup.js';
 import { tenMillion } from './cases/ten-million.js';
 import { threads } from './cases/threads.js';
 import { topK } from './cases/top-k.js';
-import { updates } from './cases/updates.js';
+import { updateOptionCosts, updates } from './cases/updates.js';
 import { watching } from './cases/watching.js';
 import type { Case } from './support/context.js';
 
@@ -45,6 +45,7 @@ export const QUICK = [
 export const LONG = [
   entry('top-k', 'Top 10 and top 100 of every graph, both ways round', topK),
   entry('weighted', 'Weighted top 10, both ways round', weightedTop),
+  entry('update-options', 'What the options of a question cost a change', updateOptionCosts),
   entry('names', 'Matching two lists of names', nameMatching),
   entry('duplicates', 'Near-duplicate lines', nearDuplicates),
   entry('blocks', 'A graph that does not fit in the kernel', blocks),

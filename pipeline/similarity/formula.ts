@@ -110,6 +110,10 @@ export function smallestPartner<F extends Formula>(formula: F, key: number, size
   else if (formula.sum > 0)
     smallest =
       (key * (formula.sum * size + formula.shrink)) / (formula.scale + key * (formula.shared - formula.sum));
+  else if (formula.mean > 0 && formula.asymmetry > 0) {
+    const share = formula.asymmetry === 0.5 ? key * key : Math.pow(key, 1 / formula.asymmetry);
+    smallest = Math.max(smallest, 0.999999 * share * size);
+  }
   return Math.min(Math.max(smallest, formula.minOverlap), size);
 }
 

@@ -10,6 +10,7 @@ import { neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../top-k-
 import { Holders } from './lists/holders.js';
 import { ListJournal } from './lists/list-journal.js';
 import { Ranking } from './lists/ranking.js';
+import { Reach } from './lists/reach.js';
 import { TopKLists } from './lists/top-k-lists.js';
 import { AFTER } from './overlaps/bucket-index.js';
 import type { LiveIndex } from './overlaps/live-index.js';
@@ -35,6 +36,7 @@ export class TopKJoin implements ResultKeeper {
   private readonly holders: Holders;
   private readonly journal: ListJournal;
   private readonly ranking: Ranking;
+  private readonly reach: Reach;
   /** By node: whether its list holds the node at hand, or that one's list holds it. */
   private holds = new Uint8Array(0);
   private readonly short = new IntList();
@@ -53,6 +55,7 @@ export class TopKJoin implements ResultKeeper {
     this.holders = new Holders(store, this.lists);
     this.journal = new ListJournal(store, this.lists, topK, threshold.measure);
     this.ranking = new Ranking(index);
+    this.reach = new Reach(index);
     this.keepsRanking =
       this.ranking.ignoresOwnSize && threshold.leastKey === 0 && scope.plan.filter === undefined;
   }
@@ -92,7 +95,8 @@ export class TopKJoin implements ResultKeeper {
       if (isProbed) return size === 0 ? 0 : overlaps.counts[other];
       return index.meets(other, AFTER) ? before + index.shiftOf(delta, other) : 0;
     };
-    if (store.roles[node] & TARGET) this.reviseHolders(node, overlaps, overlapNow);
+    if (store.roles[node] & TARGET)
+      this.reviseHolders(node, overlaps, overlapNow, this.reach.of(delta, Math.min(sizeBefore, size)));
     if (!(store.roles[node] & QUERY)) return;
     if (isProbed && (size === 0 || delta.added.length > 0 || !this.keepsRanking)) {
       this.rank(node, overlaps);
@@ -166,12 +170,14 @@ export class TopKJoin implements ResultKeeper {
     node: number,
     overlaps: Overlaps,
     overlapNow: (holder: number, before: number) => number,
+    reach: Reach | undefined,
   ): void {
     const { lists, holds, journal } = this;
     const holders = this.holders.byNode();
     const { cells } = holders;
-    const start = holders.starts[node];
-    const end = start + holders.lengths[node];
+    const first = holders.starts[node];
+    const end = first + holders.lengths[node];
+    const start = reach?.moveToEnd(cells, first, end) ?? first;
     let kept = start;
     lists.prefetch(cells, start, end);
     for (let index = start; index < end; index++) {
@@ -195,11 +201,11 @@ export class TopKJoin implements ResultKeeper {
     }
     const others = this.ranking.mayAdmit(overlaps, this.store.sizeOf(node), lists.boundKeys);
     let lacking = 0;
-    for (let at = 0; at < others.length; at++)
+    for (let at = reach?.moveToEnd(others.values, 0, others.length) ?? 0; at < others.length; at++)
       if (holds[others.values[at]] === 0) others.values[lacking++] = others.values[at];
     for (let index = start; index < kept; index++) holds[cells[index]] = 0;
-    holders.resize(node, kept - start);
-    this.index.charge(ENTRY_COST * (end - start));
+    holders.resize(node, kept - first);
+    this.index.charge(ENTRY_COST * (end - start) + start - first);
     lists.prefetch(others.values, 0, lacking);
     for (let at = 0; at < lacking; at++)
       this.offer(others.values[at], node, overlaps.counts[others.values[at]]);

@@ -9,6 +9,8 @@ export class NodeMap {
   private slots = new Int32Array(2 * FIRST_SLOTS);
   private taken = new Int32Array(FIRST_SLOTS / 2);
   private size = 0;
+  /** The highest size of late, so that large and small batches in turn do not make it grow and shrink in turn. */
+  private peak = 0;
 
   /** 0 if it has none. */
   get(node: number): number {
@@ -24,8 +26,8 @@ export class NodeMap {
   }
 
   clear(): void {
-    if (this.size > 0 && 16 * this.size < this.taken.length && this.taken.length > FIRST_SLOTS)
-      this.allocate(FIRST_SLOTS);
+    this.peak = Math.max(this.size, this.peak - (this.peak >> 7), FIRST_SLOTS / 2);
+    if (8 * this.peak < this.taken.length) this.allocate(FIRST_SLOTS);
     while (this.size > 0) this.slots[this.taken[--this.size] + 1] = 0;
   }
 

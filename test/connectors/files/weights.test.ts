@@ -3,6 +3,7 @@ import { readGraph } from '../../../connectors/files/read-graph.js';
 import { edgeBatches } from '../../../pipeline/similarity/sets/edge-batches.js';
 import { gatherSets } from '../../../pipeline/similarity/sets/set-table.js';
 import { scratchFolder } from '../../support/command.js';
+import { seeded } from '../../support/random.js';
 import { fixture, timedEdgesOf } from './support.js';
 
 const { file } = scratchFolder();
@@ -80,4 +81,14 @@ test.for([
   const { batches, readings } = readGraph([file('graph', content)], options);
   await gatherSets(batches);
   expect(readings[0].unusedWeight).toBe(label);
+});
+
+test('a plain decimal is the very double that its text spells', async () => {
+  const random = seeded(3);
+  const digits = (count) => Array.from({ length: count }, () => random.below(10)).join('');
+  const texts = ['5.', '.5', '007', '999999999999999', '9007199254740993'];
+  while (texts.length < 2000) texts.push(`${digits(random.below(9))}.${digits(random.below(10))}7`);
+  const path = file('decimals.csv', texts.map((text, at) => `a,d${at},${text}\n`).join(''));
+  const { weights } = await gatherSets(readGraph([path], { weightColumn: 3 }).batches);
+  expect([...weights]).toEqual(texts.map(Number));
 });

@@ -1,4 +1,5 @@
 import type { Neighbor } from '../../../../schemas/records.js';
+import { smallestPartner } from '../../../similarity/formula.js';
 import { TARGET } from '../../../similarity/roles.js';
 import { IntList } from '../../../similarity/sets/int-list.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
@@ -96,6 +97,7 @@ export class Ranking {
       end,
       ownSize,
       bound,
+      weighted ? 0 : Math.floor(smallestPartner(measure, this.ignoresOwnSize ? bound / size : bound, size)),
       weighted?.norms ?? this.store.rows.lengths,
       screened,
     );

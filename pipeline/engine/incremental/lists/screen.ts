@@ -22,14 +22,21 @@ export function screenHolders(
 ): void {
   const kept = into.room(length);
   let found = 0;
+  // The key that an overlap of 1 gives a set of one dimension.
+  const unit = (1.000000001 * numerator(formula, 1)) / denominator(formula, 1, 1, size);
   if (sizes) {
+    // Without weights no set is smaller, so that rules most out at less cost.
+    const most = counts instanceof Int32Array ? unit : Number.MAX_VALUE;
     for (let at = 0; at < length; at++) {
       const other = nodes[at];
-      if (mayReach(formula, bounds[other], counts[other], sizes[other], size)) kept[found++] = other;
+      if (
+        most * counts[other] > bounds[other] &&
+        mayReach(formula, bounds[other], counts[other], sizes[other], size)
+      )
+        kept[found++] = other;
     }
   } else {
     // The key is then a multiple of the overlap, or of its square.
-    const unit = (1.000000001 * numerator(formula, 1)) / denominator(formula, 1, 1, size);
     const [linear, square] = formula.power === 2 ? [0, unit] : [unit, 0];
     for (let at = 0; at < length; at++) {
       const other = nodes[at];
@@ -49,6 +56,7 @@ export function screenNeighbors(
   end: number,
   size: number,
   bound: number,
+  leastOverlap: number,
   sizes: Amounts,
   into: IntList,
 ): void {
@@ -56,7 +64,8 @@ export function screenNeighbors(
   let found = 0;
   for (let at = start; at < end; at++) {
     const other = nodes[at];
-    if (mayReach(formula, bound, counts[other], size, sizes[other])) kept[found++] = other;
+    if (counts[other] >= leastOverlap && mayReach(formula, bound, counts[other], size, sizes[other]))
+      kept[found++] = other;
   }
   into.length = found;
 }

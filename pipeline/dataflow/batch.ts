@@ -8,7 +8,7 @@ export type Batch<F extends Flow = Flow> = readonly F['record'][] | ColumnBatch<
 
 /**
  * A batch whose records are made only if it is iterated. So any stage can read it, and one that knows the columns
- * need not. A runner with one partition hands it on as it is, and at once: the columns may be reused afterwards.
+ * need not. The fused runner hands it on as it is, and at once: the columns may be reused afterwards.
  */
 export class ColumnBatch<Record, Columns> implements Iterable<Record> {
   constructor(

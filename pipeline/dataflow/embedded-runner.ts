@@ -1,8 +1,8 @@
 /** The embedded runner: every task in this thread, every channel in memory, and no state but the tasks' own. */
-import { ColumnBatch, type Batch } from './batch.js';
+import type { Batch } from './batch.js';
 import type { Channel } from './channel.js';
 import type { Pipeline } from './pipeline.js';
-import type { ColumnarTask, Counters, Monitor } from './stage.js';
+import type { ColumnarTask, Counters } from './stage.js';
 import { partitioned, StepTask, type OutputBatch, type StepHost } from './step-task.js';
 
 /** However small the batch, this many records may wait for a step. */
@@ -17,13 +17,11 @@ interface RunningStep {
   waiting: number;
 }
 
-type Slices = Iterable<OutputBatch<Batch>[]>;
+type Slices = Iterable<OutputBatch[]>;
 
 export interface RunnerOptions {
   readonly partitions?: number;
   readonly counters?: Counters;
-  /** @internal */
-  readonly progress?: Monitor['progress'];
   /** @internal For a caller that takes each task's counts and logs. */
   readonly hostOf?: (step: string, partition: number) => Pick<StepHost, 'count' | 'logOf'>;
 }
@@ -38,14 +36,14 @@ export class EmbeddedRunner {
   private busy = false;
 
   constructor(pipeline: Pipeline, options: RunnerOptions = {}) {
-    const { partitions = 1, counters, progress, hostOf } = options;
+    const { partitions = 1, counters, hostOf } = options;
     this.partitions = partitions;
     const count = (name: string, amount: number) => counters?.count(name, amount);
     this.steps = pipeline.steps.map((step, position) => {
       const tasks = Array.from(
         { length: partitions },
         (_, partition) =>
-          new StepTask(step, { partition, partitions, count, progress, ...hostOf?.(step.name, partition) }),
+          new StepTask(step, { partition, partitions, count, ...hostOf?.(step.name, partition) }),
       );
       const stages = step.stages.map(({ name }) => name);
       const running = { position, stages, tasks, queues: tasks.map(() => []), waiting: 0 };
@@ -75,26 +73,14 @@ export class EmbeddedRunner {
    * slice of work, so nothing runs ahead of the caller. Read it to its end, or the runner is of no more use.
    */
   send<Record>(channel: Channel<Record>, records: readonly Record[]): Iterable<OutputBatch[]> {
-    return asRecords(this.sendBatch(channel, records));
+    if (!this.readers.has(channel.name)) throw new Error(`no step reads the channel ${channel.name}`);
+    const input = partitioned(records, { channel: channel as Channel<unknown> }, this.partitions);
+    return this.run(records.length, this.route([input], this.steps.length));
   }
 
   /** Fires the timers that are due, and yields as `send` does. The runner has no clock of its own. */
   fireTimers(now = Date.now()): Iterable<OutputBatch[]> {
-    return asRecords(this.run(0, this.dueTimers(now)));
-  }
-
-  /** @internal `send`, with columns allowed in and out. */
-  sendBatch<Record>(
-    channel: Channel<Record>,
-    records: readonly Record[] | ColumnBatch<Record, unknown>,
-  ): Slices {
-    if (!this.readers.has(channel.name)) throw new Error(`no step reads the channel ${channel.name}`);
-    const { partitions } = this;
-    const input =
-      partitions === 1
-        ? [{ channel: channel.name, partition: 0, records }]
-        : partitioned(records, { channel: channel as Channel<unknown> }, partitions);
-    return this.run(records.length, this.route([input], this.steps.length));
+    return this.run(0, this.dueTimers(now));
   }
 
   private *run(length: number, start: Slices): Slices {
@@ -116,24 +102,19 @@ export class EmbeddedRunner {
 
   /** Empties one step's queues. */
   private work(step: RunningStep): Slices {
-    return this.route(this.partitions === 1 ? take(step, 0) : takeEach(step), step.position);
+    return this.route(takeEach(step), step.position);
   }
 
   /** Takes a step's output to its readers. It pauses to let a later step catch up, never an earlier one, which may be paused. */
-  private *route(slices: Slices, position: number): Slices {
+  private *route(slices: Iterable<OutputBatch<Batch>[]>, position: number): Slices {
     const { steps } = this;
     for (const slice of slices) {
-      const results: OutputBatch<Batch>[] = [];
-      for (const output of slice) {
-        const { partition, records } = output;
-        const reader = this.readers.get(output.channel);
-        if (reader === undefined) results.push(output);
-        else if (records instanceof ColumnBatch) {
-          yield* this.work(reader);
-          yield* this.route(reader.tasks[partition].process(records), reader.position);
-        } else {
-          if (reader.queues[partition].length === 0) reader.queues[partition] = records.slice();
-          else for (const record of records) reader.queues[partition].push(record);
+      const results: OutputBatch[] = [];
+      for (const { channel, partition, records } of slice) {
+        const reader = this.readers.get(channel);
+        if (reader === undefined) results.push({ channel, partition, records: [...records] });
+        else {
+          for (const record of records) reader.queues[partition].push(record);
           reader.waiting += records.length;
         }
       }
@@ -147,18 +128,12 @@ export class EmbeddedRunner {
 
 const isWaiting = ({ waiting }: RunningStep) => waiting > 0;
 
-function take(step: RunningStep, partition: number): Slices {
-  const batch = step.queues[partition];
-  if (batch.length === 0) return [];
-  step.queues[partition] = [];
-  step.waiting -= batch.length;
-  return step.tasks[partition].process(batch);
-}
-
-function* takeEach(step: RunningStep): Slices {
-  for (const partition of step.tasks.keys()) yield* take(step, partition);
-}
-
-function* asRecords(slices: Slices): Iterable<OutputBatch[]> {
-  for (const slice of slices) yield slice.map((output) => ({ ...output, records: [...output.records] }));
+function* takeEach(step: RunningStep): Iterable<OutputBatch<Batch>[]> {
+  for (const [partition, task] of step.tasks.entries()) {
+    const batch = step.queues[partition];
+    if (batch.length === 0) continue;
+    step.queues[partition] = [];
+    step.waiting -= batch.length;
+    yield* task.process(batch);
+  }
 }

@@ -1,7 +1,7 @@
-import type { PartialList, PartialPair, PartialResult, PatchedList } from '../../schemas/records.js';
+import type { PartialList, PartialPair, PartialResult } from '../../schemas/records.js';
 import { listBaseCodec, partialPairsCodec } from '../codecs/states.js';
 import { hasManySources, type JoinConfig } from '../config.js';
-import { convertBatch, recordsOf, slicesOf, type Flow } from '../dataflow/batch.js';
+import { convertBatch, recordsOf, slicesOf } from '../dataflow/batch.js';
 import type { ColumnarContext, ColumnarStage, ColumnarTask } from '../dataflow/stage.js';
 import { SLICE_ROWS } from '../engine/incremental/reporter.js';
 import { ListMerger } from './emit/merge-lists.js';
@@ -55,15 +55,9 @@ function listTask(
     ? new ListMerger(topK, context)
     : new ListPatcher(context.store({ codec: listBaseCodec }));
   const isDue = listTolerance(scoreTolerance, context);
-  function* settled(partials: readonly PartialList[]): Iterable<readonly PartialList[]> {
-    if (lists instanceof ListMerger) yield* lists.mergeIntoLists(partials);
-    else
-      for (const slice of slicesOf<Flow<PartialList | PatchedList>>(partials, SLICE_ROWS))
-        yield recordsOf(slice).map((partial) => lists.whole(partial));
-  }
   return {
     *process(batch) {
-      for (const slice of settled(recordsOf(batch) as readonly PartialList[])) {
+      for (const slice of lists.changedLists(recordsOf(batch) as readonly PartialList[])) {
         const due = slice.filter(isDue);
         context.count('pairs', due.length);
         yield due.map(({ node, neighbors }) => ({ op: 'list', node, neighbors }));

@@ -7,6 +7,7 @@ import { isEmptyList } from '../../schemas/codecs/neighbor-list.js';
 import type { PartialList, PartialResult, PatchedList } from '../../schemas/records.js';
 import type { ListBase } from '../codecs/states.js';
 import type { Store } from '../dataflow/store.js';
+import { SLICE_ROWS } from '../engine/incremental/reporter.js';
 import type { Tuning } from '../engine/incremental/tuning.js';
 
 /** Patches pay for their bases only where a changed node changes this many lists. */
@@ -82,6 +83,11 @@ export class ListPatcher {
   private known: Map<string, string> | undefined;
 
   constructor(private readonly bases: Store<ListBase>) {}
+
+  *changedLists(partials: readonly (PartialList | PatchedList)[]): Iterable<PartialList[]> {
+    for (let start = 0; start < partials.length; start += SLICE_ROWS)
+      yield partials.slice(start, start + SLICE_ROWS).map((partial) => this.whole(partial));
+  }
 
   whole(partial: PartialList | PatchedList): PartialList {
     if (partial.kind === 'list') {

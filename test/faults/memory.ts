@@ -53,8 +53,8 @@ const CASES = [
   {
     name: 'overload',
     options: '--top-k 10 --strategy exact',
-    nodes: 15_000,
-    dimensions: 20,
+    nodes: 80_000,
+    dimensions: 60,
     portion: 150_000,
     waits: false,
   },

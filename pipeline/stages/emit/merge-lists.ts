@@ -25,8 +25,7 @@ export class ListMerger {
     this.store = context.store({ codec: listCodec });
   }
 
-  /** Yields the lists that have changed. */
-  mergeIntoLists(partials: readonly PartialList[]): Iterable<PartialList[]> {
+  changedLists(partials: readonly PartialList[]): Iterable<PartialList[]> {
     return this.merge(partials, (subject, before, after) => {
       const neighbors = encodeNeighbors(after);
       return neighbors.equals(encodeNeighbors(before)) ? [] : [{ ...subject, neighbors }];

@@ -99,7 +99,12 @@ export function leastOverlap<F extends Formula>(
     Math.floor(overlapFor(formula, key, size, partnerSize)),
     Math.max(formula.minOverlap, 1),
   );
-  while (rankKey(formula, overlap, size, partnerSize) < key) overlap++;
+  // A `minOverlap` beyond both sizes can leave no denominator.
+  while (
+    rankKey(formula, overlap, size, partnerSize) < key &&
+    denominator(formula, overlap, size, partnerSize) > 0
+  )
+    overlap++;
   return overlap;
 }
 
@@ -111,8 +116,9 @@ export function smallestPartner<F extends Formula>(formula: F, key: number, size
     smallest =
       (key * (formula.sum * size + formula.shrink)) / (formula.scale + key * (formula.shared - formula.sum));
   else if (formula.mean > 0 && formula.asymmetry > 0) {
-    const share = formula.asymmetry === 0.5 ? key * key : Math.pow(key, 1 / formula.asymmetry);
-    smallest = Math.max(smallest, 0.999999 * share * size);
+    const sure = 0.999999 * key;
+    const share = formula.asymmetry === 0.5 ? sure * sure : Math.pow(sure, 1 / formula.asymmetry);
+    smallest = Math.max(smallest, share * size);
   }
   return Math.min(Math.max(smallest, formula.minOverlap), size);
 }

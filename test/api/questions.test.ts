@@ -209,3 +209,19 @@ it.each([
   const watcher = await watch([], options);
   expect(() => watcher.apply(change)).toThrow(cause);
 });
+
+it.each([{ topK: 1 }, { threshold: 0.5 }, { threshold: 0.1, shrink: 0.5 }])(
+  'a least overlap beyond the sizes of two sets together leaves them out: %j',
+  async (question) => {
+    const small = Array.from({ length: 200 }, (_, node) => [`n${node}`, 'x']);
+    const large = ['a', 'b'].flatMap((node) => [...'vwxyz'].map((dimension) => [node, dimension]));
+    const rows = await join([...small, ...large], {
+      ...question,
+      measure: 'jaccard',
+      minOverlap: 5,
+    }).toArray();
+    expect(rows.map(({ node, neighbor }) => node + neighbor).sort()).toEqual(
+      question.topK ? ['ab', 'ba'] : ['ab'],
+    );
+  },
+);

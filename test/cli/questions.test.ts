@@ -81,3 +81,16 @@ it.each([
   expect(stderr).toMatch(reason);
   expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
 });
+
+it('starts a weighted watch with the first k of each list, and none of its spares', async () => {
+  const equal = file('equal.csv', 'a,x,1\nb,x,1\nc,x,1\n');
+  const { stdout } = await run(['watch', equal, '--weight-column', 3, '--top-k', 1], { input: '' });
+  expect(
+    stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  ).toEqual(
+    ['ab', 'ba', 'ca'].map(([node, neighbor]) => ({ op: 'upsert', node, neighbor, score: 1, overlap: 1 })),
+  );
+});

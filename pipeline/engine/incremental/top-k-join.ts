@@ -165,7 +165,7 @@ export class TopKJoin implements ResultKeeper {
     return this.ranking.scored(lists.entries, lists.startOf(node), length, this.store.sizeOf(node));
   }
 
-  /** Rescores the node in every list that holds it, and puts it into those that now admit it. */
+  /** Among the lists that a change reaches: rescores the node in those that hold it, and puts it into those that now admit it. */
   private reviseHolders(
     node: number,
     overlaps: Overlaps,

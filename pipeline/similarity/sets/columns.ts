@@ -62,7 +62,12 @@ export function keepRows(
     if (keys) keys[kept / ROW_WIDTH] = keys[at / ROW_WIDTH];
     for (let column = 0; column < ROW_WIDTH; column++) cells[kept++] = cells[at + column];
   }
-  return { ...block, count: kept / ROW_WIDTH, cells: cells.subarray(0, kept) };
+  return {
+    ...block,
+    count: kept / ROW_WIDTH,
+    cells: cells.subarray(0, kept),
+    keys: keys?.subarray(0, kept / ROW_WIDTH),
+  };
 }
 
 export function pairAt({ sets, measure, cells, keys }: RowBlock, row: number): Pair {

@@ -37,7 +37,8 @@ function edgesOf(random, draw, weight) {
 /** A lookup adds up in doubles, and screens nothing roughly. */
 async function expectRowsOfLookups(edges, options) {
   const sets = new Map();
-  for (const [node, ...item] of edges) sets.get(node)?.push(item) ?? sets.set(node, [item]);
+  for (const [node] of edges) sets.set(node, []);
+  for (const [node, ...item] of edges) sets.get(node).push(item);
   const watcher = await watch(edges, options);
   const expected = [...sets].flatMap(([node, set]) =>
     watcher
@@ -77,5 +78,17 @@ test.each([{}, { minOverlap: 2040 }, { measure: 'jaccard' }])(
     );
     const rows = await expectRowsOfLookups(edges, { ...question, weighted: true, topK: 4 });
     expect(rows.map(({ overlap }) => overlap)).toEqual(expect.arrayContaining([2047, 2048, 2049, 4096]));
+  },
+);
+
+test.each([{ topK: 3 }, { threshold: 0.5 }, { measure: 'jaccard', topK: 3 }])(
+  '2,048 terms that round to nothing leave one row: %j',
+  async (question) => {
+    const tiny = range(2048).map((at) => [`d${at}`, 1e-20]);
+    const edges = ['a', 'b'].flatMap((node) => [...tiny, ['z', 1]].map((item) => [node, ...item]));
+    const others = range(20).map((node) => [`n${node}`, `own${node}`, 1]);
+    const rows = await join([...edges, ...others], { ...question, weighted: true }).toArray();
+    const row = { node: 'a', neighbor: 'b', score: 1, overlap: 2049 };
+    expect(rows).toEqual(question.topK ? [row, { ...row, node: 'b', neighbor: 'a' }] : [row]);
   },
 );

@@ -1,5 +1,6 @@
 // Sorts the best of many entries with hardly a branch. A radix sort deals them into bins, by rank key and among
-// equal keys by id, which leaves the list's own insertion only a few steps to take.
+// equal keys by id, and a few are placed by counting. That leaves the list's own insertion
+// only a few steps to take. No two entries may have the same neighbour.
 import { sorter } from '../../../../wasm/layouts';
 import { beats, keyAt, neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../../../top-k-list';
 import { List } from './ranking';

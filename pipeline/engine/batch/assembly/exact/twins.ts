@@ -12,8 +12,9 @@ export function linkTwins(next: i32, end: i32): i32 {
   const table = batch.twinTable;
   const shift = 32 - batch.twinBits;
   table.clear(1 << batch.twinBits);
-  // A loop of its own, so that the cache misses on the sets overlap.
-  for (let position = next; position < end; position++) batch.chosen[position] = setAt(position)[0];
+  let heads = 0;
+  for (let position = next; position < end; position++) heads ^= setAt(position)[0];
+  output.readAhead = heads;
   for (; next < end; next++) {
     const set = setAt(next);
     const size = sizeAt(next);

@@ -117,8 +117,12 @@ function takeTotals(count: i32): void {
   const taken = weighted.candidateTotals;
   const keys = probe.roughKeys;
   const size = weighted.ownSizes[weighted.node];
-  for (let at = 0; at < count; at++) taken[at] = totals[candidates[at]];
-  for (let at = 0; at < count; at++) totals[candidates[at]] = 0;
+  // A total that has wrapped around to 0 lists its node again. Only the first listing may get the total.
+  for (let at = 0; at < count; at++) {
+    const other = candidates[at];
+    taken[at] = totals[other];
+    totals[other] = 0;
+  }
   if (formula.power === 2) {
     // Under plain cosine that takes no division, and a quarter of the memory.
     const stretches = weighted.stretches;

@@ -28,7 +28,7 @@ export function roundReaches(given: Doubles, count: i32): void {
   }
 }
 
-/** A posting is a node and a weight, in single precision if that loses nothing, or if it is rough. */
+/** A posting is a node and a weight. All weights are in single precision if they are rough, or if none loses by that. */
 // @inline
 export function bytesOf<Weight>(): usize {
   return 4 + sizeof<Weight>();

@@ -83,6 +83,38 @@ export const optionCosts: Case = async (context) => {
   );
 };
 
+interface PeerRun {
+  readonly name: string;
+  readonly seconds: number;
+  readonly sum: number;
+}
+
+/** The medians of runs in turns, since the machine's speed drifts. */
+async function weightedTurns(context: Context, path: string, flags: Flags) {
+  const ours = [];
+  const theirs: PeerRun[][] = [];
+  while (ours.length < context.repeats) {
+    ours.push(await runJoin(context, path, [...flags, '--count']));
+    const { stdout } = await run(
+      peerProgram('batch', 'weighted_top_k.py', [path, `${THREADS}`], PEER_SECONDS),
+    );
+    theirs.push(
+      stdout
+        .trimEnd()
+        .split('\n')
+        .map((line) => JSON.parse(line) as PeerRun),
+    );
+  }
+  const peers = theirs[0].map((peer, at) => ({
+    ...peer,
+    seconds: medianOf(
+      theirs.map((turn) => turn[at]),
+      'seconds',
+    ),
+  }));
+  return { joinSeconds: medianOf(ours, 'joinSeconds'), peers };
+}
+
 export const weightedTop: Case = async (context) => {
   const rows: string[][] = [];
   for (const source of [ratings, publicGraph('retail'), publicGraph('soc-Epinions1')]) {
@@ -97,14 +129,7 @@ export const weightedTop: Case = async (context) => {
       const { path } = writeGraph('weighted', weighted, context);
       const [flags, output] = [[...TOP, '--weight-column', 3], join(context.folder, 'rows.csv')];
       await runJoin(context, path, [...flags, '-o', output]);
-      const { joinSeconds } = await timed(context, path, [...flags, '--count']);
-      const { stdout } = await run(
-        peerProgram('batch', 'weighted_top_k.py', [path, `${THREADS}`], PEER_SECONDS),
-      );
-      const peers = stdout
-        .trimEnd()
-        .split('\n')
-        .map((line) => JSON.parse(line) as { name: string; seconds: number; sum: number });
+      const { joinSeconds, peers } = await weightedTurns(context, path, flags);
       for (const { name, sum } of peers) expectSameScores(output, sum, name);
       const [{ name, seconds }] = peers.sort((a, b) => a.seconds - b.seconds);
       const ratio = seconds / joinSeconds;

@@ -33,6 +33,26 @@ function share<Kind>(other: i32): i32 {
       sum += termOf<Kind>(weights[member], weights[at], unit);
     }
   } else {
+    // Sums on the grid are exact in any order, so they can be taken two at a time.
+    const bases = f64x2.splat(isFloat<Kind>() ? 1 : unit);
+    let sums = f64x2.splat(0);
+    let lacking = i64x2.splat(0);
+    const first = at;
+    for (; at + 4 <= end; at += 4) {
+      const low = twoMarks(marks, members.from(at));
+      const high = twoMarks(marks, members.from(at + 2));
+      const given = weights.addressOf(at);
+      sums = f64x2.add(
+        sums,
+        f64x2.add(
+          twoTerms<Kind>(low, v128.load(given, 0), bases),
+          twoTerms<Kind>(high, v128.load(given, 16), bases),
+        ),
+      );
+      lacking = i64x2.sub(lacking, i64x2.add(f64x2.eq(low, f64x2.splat(0)), f64x2.eq(high, f64x2.splat(0))));
+    }
+    sum = f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
+    overlap = at - first - <i32>(i64x2.extract_lane(lacking, 0) + i64x2.extract_lane(lacking, 1));
     for (; at < end; at++) {
       const mark = marks[members[at]];
       overlap += i32(reinterpret<i64>(mark) !== 0);
@@ -43,7 +63,22 @@ function share<Kind>(other: i32): i32 {
   return overlap;
 }
 
-/** As in weights.ts. A float type stands for products. */
+// @inline
+function twoMarks(marks: Doubles, dimensions: Ints): v128 {
+  return v128.load64_lane(
+    marks.addressOf(dimensions[1]),
+    v128.load64_zero(marks.addressOf(dimensions[0])),
+    1,
+  );
+}
+
+// @inline
+function twoTerms<Kind>(weights: v128, others: v128, bases: v128): v128 {
+  const terms = isFloat<Kind>() ? f64x2.mul(weights, others) : f64x2.pmin(weights, others);
+  return f64x2.sub(f64x2.add(terms, bases), bases);
+}
+
+/** As in weight-grid.ts. A float type stands for products. */
 // @inline
 function termOf<Kind>(weight: f64, other: f64, unit: f64): f64 {
   if (isFloat<Kind>()) return weight * other + 1 - 1;

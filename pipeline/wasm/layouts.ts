@@ -3,7 +3,7 @@
  * Every thread has its own copy of each constant below. The host writes the readonly fields, between loops.
  */
 import type { Formula } from '../similarity/formula.js';
-import type { Addresses, Bytes, Doubles, Floats, i32, Ints, Longs, u64 } from './portable.js';
+import type { Addresses, Bytes, Doubles, Floats, i32, Ints, Longs, u64, usize } from './portable.js';
 
 export declare const formula: Formula;
 
@@ -203,9 +203,9 @@ interface WeightedIndex {
   readonly partStarts: Ints;
   /** Whether it has columns and rough weights. */
   readonly isRough: boolean;
-  /** One cell, which is set if any weight needs double precision, and whether the postings have that. */
+  /** One cell, which is set if any weight needs double precision. */
   readonly needsDoubles: Bytes;
-  readonly hasDoubles: boolean;
+  readonly postingBytes: usize;
   /** A dimension with this many targets has a column too. */
   readonly leastHot: i32;
   readonly columns: Addresses;

@@ -61,9 +61,10 @@ export class WeightedIndex {
         multiplies && isCapped ? undefined : partnerSizes.map((size, node) => size / roots[node]),
       );
     } else this.prepareExactSums();
-    const hasDoubles = !isRough && needsDoubles[0] === 1;
-    const postings = workspace.bytes((hasDoubles ? 12 : 8) * given.length + READ_AHEAD_BYTES);
-    workspace.write('weighted', { isRough, hasDoubles, postings });
+    const [roughBytes, exactBytes] = [nodeCount <= 2 ** 16 ? 4 : 8, needsDoubles[0] === 1 ? 12 : 8];
+    const postingBytes = isRough ? roughBytes : exactBytes;
+    const postings = workspace.bytes(postingBytes * given.length + READ_AHEAD_BYTES);
+    workspace.write('weighted', { isRough, postingBytes, postings });
     pool.finish({ routine: 'invertWeighted', items: parts, grain: 1 });
     if (isRough) workspace.exports.fillColumns(workspace.bytes(hot * columnBytes).byteOffset, columnBytes);
   }

@@ -92,3 +92,37 @@ test.each([{ topK: 3 }, { threshold: 0.5 }, { measure: 'jaccard', topK: 3 }])(
     expect(rows).toEqual(question.topK ? [row, { ...row, node: 'b', neighbor: 'a' }] : [row]);
   },
 );
+
+test.each([{}, { measure: 'dice' }])(
+  'past 65,536 nodes, rough postings name the right ones: %j',
+  async (question) => {
+    const random = seeded(2);
+    const sets = range(66_000).map((node) => [
+      ...(node % 5 === 0
+        ? [
+            [`hot${node % 2}`, 1 + random.next()],
+            ['hottest', 1 + random.next()],
+          ]
+        : []),
+      [`rare${random.below(3000)}`, 1 + random.next()],
+    ]);
+    const idOf = (node) => String(node).padStart(5, '0');
+    const edges = sets.flatMap((set, node) => set.map((item) => [idOf(node), ...item]));
+    const asked = range(30).map((at) => 65_999 - 7 * at);
+    const options = { ...question, weighted: true, topK: 3 };
+    const watcher = await watch([], { ...options, twoSided: true });
+    watcher.apply(
+      edges.map(([node, dimension, weight]) => ({ op: 'add', side: 'against', node, dimension, weight })),
+    );
+    const expected = asked.flatMap((node) =>
+      watcher
+        .similarTo(sets[node], { topK: 4 })
+        .filter(({ neighbor }) => neighbor !== idOf(node))
+        .slice(0, 3)
+        .map((row) => ({ node: idOf(node), ...row })),
+    );
+    const rows = await join(edges, { ...options, only: asked.map(idOf) }).toArray();
+    expect(rows.sort((a, b) => b.node - a.node)).toEqual(expected);
+    expect(rows).toHaveLength(90);
+  },
+);

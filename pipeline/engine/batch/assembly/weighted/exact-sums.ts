@@ -17,7 +17,7 @@ const WRAP = 1 << (64 - SUM_BITS);
 const READ_AHEAD = 32;
 
 export function probeExactly(): void {
-  const count = weighted.hasDoubles ? addAll<f64>() : addAll<f32>();
+  const count = weighted.postingBytes === bytesOf<f64>() ? addAll<f64>() : addAll<f32>();
   countComparisons(count);
   weighted.totals[weighted.node] = 0;
   takeTotals(count);

@@ -4,7 +4,7 @@ import { graph, output, weighted } from '../../../../wasm/layouts';
 import { sliceIsFull } from '../common/rows';
 import { probeExactly } from './exact-sums';
 import { keyWith, offer, writeBestOffers } from './offers';
-import { firstPosting, nodeOf } from './postings';
+import { bytesOf, firstPosting, nodeOf } from './postings';
 import { addRoughly } from './rough-sums';
 import { screenAll, screenPostings, startScreen } from './screen';
 import { markProbe, shareWith } from './shared';
@@ -16,18 +16,20 @@ export function probeWeighted(next: i32, end: i32): i32 {
   for (; next < end && !sliceIsFull(); next++) {
     weighted.node = weighted.chosen.addressOf(0) === 0 ? next : weighted.chosen[next];
     weighted.first = weighted.bothWays ? 0 : weighted.node + 1;
-    if (weighted.isRough) probeRoughly();
-    else probeExactly();
+    if (!weighted.isRough) probeExactly();
+    else if (weighted.postingBytes === bytesOf<u16>()) probeRoughly<u16>();
+    else probeRoughly<f32>();
     writeBestOffers();
   }
   return next;
 }
 
-function probeRoughly(): void {
-  const isSparse = NODES_PER_POSTING * countPostings() < graph.nodeCount;
+function probeRoughly<Weight>(): void {
+  const isSparse = NODES_PER_POSTING * countPostings<Weight>() < graph.nodeCount;
   markProbe(true);
-  startScreen(weighted.multiplies ? addRoughly<f32>() : addRoughly<i32>());
-  if (isSparse) screenPostings();
+  const usesColumns = weighted.multiplies ? addRoughly<f32, Weight>() : addRoughly<i32, Weight>();
+  startScreen(usesColumns || !isFloat<Weight>());
+  if (isSparse) screenPostings<Weight>();
   else screenAll();
   for (let at = 0, count = keepCandidates(); at < count; at++) {
     const other = weighted.candidates[at];
@@ -38,13 +40,13 @@ function probeRoughly(): void {
 }
 
 /** It also brings the start of each list into the cache. */
-function countPostings(): i64 {
+function countPostings<Weight>(): i64 {
   let postings: i64 = 0;
   let heads = 0;
   for (let at = graph.bounds[weighted.node]; at < graph.bounds[weighted.node + 1]; at++) {
     const starts = weighted.postingStarts.from(graph.members[at]);
     postings += starts[1] - starts[0];
-    heads |= nodeOf<f32>(firstPosting<f32>(graph.members[at], 0));
+    heads |= nodeOf<Weight>(firstPosting<Weight>(graph.members[at], 0));
   }
   output.readAhead = heads;
   return postings;

@@ -28,20 +28,41 @@ export function roundReaches(given: Doubles, count: i32): void {
   }
 }
 
-/** A posting is a node and a weight. All weights are in single precision if they are rough, or if none loses by that. */
+/**
+ * A posting is a node and a weight, as narrow as the whole index allows, since reading them is bound by memory.
+ * Under `u16` each has 16 bits, and a weight is the upper half of a rough one.
+ */
 // @inline
 export function bytesOf<Weight>(): usize {
-  return 4 + sizeof<Weight>();
+  return isFloat<Weight>() ? 4 + sizeof<Weight>() : 4;
 }
 
 // @inline
 export function nodeOf<Weight>(posting: usize, after: usize = 0): i32 {
-  return load<i32>(posting + bytesOf<Weight>() * after);
+  const at = posting + bytesOf<Weight>() * after;
+  return isFloat<Weight>() ? load<i32>(at) : <i32>load<u16>(at);
 }
 
 // @inline
 export function weightOf<Weight>(posting: usize, after: usize = 0): Weight {
   return load<Weight>(posting + bytesOf<Weight>() * after, 4);
+}
+
+// @inline
+export function roughWeightOf<Weight>(posting: usize): f32 {
+  return isFloat<Weight>() ? load<f32>(posting, 4) : reinterpret<f32>(load<u32>(posting) & 0xffff0000);
+}
+
+/** Of four postings in a row. */
+// @inline
+export function fourRoughWeights<Weight>(posting: usize): v128 {
+  if (isFloat<Weight>()) return i32x4.shuffle(v128.load(posting, 0), v128.load(posting, 16), 1, 3, 5, 7);
+  return i32x4.shl(i32x4.shr_u(v128.load(posting), 16), 16);
+}
+
+// @inline
+function upperHalf(weight: f32): u32 {
+  return (reinterpret<u32>(weight) + 0x8000) >> 16;
 }
 
 /** The address of a dimension's first posting with a node from `first` on. */
@@ -93,8 +114,10 @@ export function invertWeighted(part: i32, end: i32): i32 {
   for (; part < end; part++) {
     // The engine swaps in optimised code only between calls.
     for (let node = 0; node < graph.nodeCount; node += 64) {
-      if (weighted.hasDoubles) invert<f64>(node, min(node + 64, graph.nodeCount), part);
-      else invert<f32>(node, min(node + 64, graph.nodeCount), part);
+      const stop = min(node + 64, graph.nodeCount);
+      if (weighted.postingBytes === bytesOf<f64>()) invert<f64>(node, stop, part);
+      else if (weighted.postingBytes === bytesOf<f32>()) invert<f32>(node, stop, part);
+      else invert<u16>(node, stop, part);
     }
   }
   return end;
@@ -112,12 +135,14 @@ function invert<Weight>(node: i32, end: i32, part: i32): void {
     let at = first === 0 ? graph.bounds[node] : lowerBound<i32>(members, graph.bounds[node], stop, first);
     for (; at < stop && members[at] < last; at++) {
       const posting = postingAt<Weight>(starts[members[at] + 1]++);
-      store<i32>(posting, node);
-      store<Weight>(
-        posting,
-        weighted.isRough ? <Weight>roughWeightAt(at, scale) : <Weight>weighted.weights[at],
-        4,
-      );
+      if (isFloat<Weight>()) {
+        store<i32>(posting, node);
+        store<Weight>(
+          posting,
+          weighted.isRough ? <Weight>roughWeightAt(at, scale) : <Weight>weighted.weights[at],
+          4,
+        );
+      } else store<u32>(posting, (upperHalf(roughWeightAt(at, scale)) << 16) | node);
     }
   }
 }
@@ -129,15 +154,21 @@ function invert<Weight>(node: i32, end: i32, part: i32): void {
 export function fillColumns(column: usize, bytes: usize): void {
   for (let dimension = 0; dimension < weighted.dimensionCount; dimension++) {
     if (!isHot(dimension)) continue;
-    for (let at = firstPosting<f32>(dimension, 0); at < endOfPostings<f32>(dimension); at += bytesOf<f32>()) {
-      const node = <usize>nodeOf<f32>(at);
-      store<u16>(
-        column + 2 * (node & ~7) + 4 * (node & 3) + ((node & 4) >> 1),
-        (reinterpret<u32>(weightOf<f32>(at)) + 0x8000) >> 16,
-      );
-    }
+    if (weighted.postingBytes === bytesOf<u16>()) fillColumn<u16>(dimension, column);
+    else fillColumn<f32>(dimension, column);
     weighted.columns[dimension] = column;
     column += bytes;
+  }
+}
+
+function fillColumn<Weight>(dimension: i32, column: usize): void {
+  const end = endOfPostings<Weight>(dimension);
+  for (let at = firstPosting<Weight>(dimension, 0); at < end; at += bytesOf<Weight>()) {
+    const node = <usize>nodeOf<Weight>(at);
+    store<u16>(
+      column + 2 * (node & ~7) + 4 * (node & 3) + ((node & 4) >> 1),
+      upperHalf(roughWeightOf<Weight>(at)),
+    );
   }
 }
 

@@ -4,23 +4,24 @@ import { graph, weighted } from '../../../../wasm/layouts';
 import {
   endOfPostings,
   firstPosting,
+  fourRoughWeights,
   isHot,
   nodeOf,
   bytesOf,
   roughScaleOf,
   roughWeightAt,
+  roughWeightOf,
   STRIDE,
-  weightOf,
 } from './postings';
 
 /** Returns whether it has used columns. */
-export function addRoughly<Kind>(): bool {
+export function addRoughly<Kind, Weight>(): bool {
   const scale = roughScaleOf(weighted.node);
   const hot = weighted.hotMembers;
   let hotCount = 0;
   for (let member = graph.bounds[weighted.node]; member < graph.bounds[weighted.node + 1]; member++) {
     if (isHot(graph.members[member])) hot[hotCount++] = member;
-    else addPostings<Kind>(graph.members[member], roughWeightAt(member, scale));
+    else addPostings<Kind, Weight>(graph.members[member], roughWeightAt(member, scale));
   }
   for (let at = 0; at < hotCount; at += 4) addColumns<Kind>(hot.from(at), hotCount - at, scale);
   return hotCount > 0;
@@ -28,26 +29,28 @@ export function addRoughly<Kind>(): bool {
 
 /** Four sums are read before any is written. */
 // @inline
-function addPostings<Kind>(dimension: i32, weight: f32): void {
+function addPostings<Kind, Weight>(dimension: i32, weight: f32): void {
   const sums = weighted.sums;
   const own = f32x4.splat(weight);
-  const end = endOfPostings<f32>(dimension);
-  let at = firstPosting<f32>(dimension, weighted.first);
-  for (; at + 4 * bytesOf<f32>() <= end; at += 4 * bytesOf<f32>()) {
-    const a = sums.addressOf(nodeOf<f32>(at, 0));
-    const b = sums.addressOf(nodeOf<f32>(at, 1));
-    const c = sums.addressOf(nodeOf<f32>(at, 2));
-    const d = sums.addressOf(nodeOf<f32>(at, 3));
-    const sumA = load<f32>(a) + term<Kind>(own, weightOf<f32>(at, 0));
-    const sumB = load<f32>(b) + term<Kind>(own, weightOf<f32>(at, 1));
-    const sumC = load<f32>(c) + term<Kind>(own, weightOf<f32>(at, 2));
-    const sumD = load<f32>(d) + term<Kind>(own, weightOf<f32>(at, 3));
+  const end = endOfPostings<Weight>(dimension);
+  let at = firstPosting<Weight>(dimension, weighted.first);
+  for (; at + 4 * bytesOf<Weight>() <= end; at += 4 * bytesOf<Weight>()) {
+    const a = sums.addressOf(nodeOf<Weight>(at, 0));
+    const b = sums.addressOf(nodeOf<Weight>(at, 1));
+    const c = sums.addressOf(nodeOf<Weight>(at, 2));
+    const d = sums.addressOf(nodeOf<Weight>(at, 3));
+    const four = terms<Kind>(own, fourRoughWeights<Weight>(at));
+    const sumA = load<f32>(a) + f32x4.extract_lane(four, 0);
+    const sumB = load<f32>(b) + f32x4.extract_lane(four, 1);
+    const sumC = load<f32>(c) + f32x4.extract_lane(four, 2);
+    const sumD = load<f32>(d) + f32x4.extract_lane(four, 3);
     store<f32>(a, sumA);
     store<f32>(b, sumB);
     store<f32>(c, sumC);
     store<f32>(d, sumD);
   }
-  for (; at < end; at += bytesOf<f32>()) sums[nodeOf<f32>(at)] += term<Kind>(own, weightOf<f32>(at));
+  for (; at < end; at += bytesOf<Weight>())
+    sums[nodeOf<Weight>(at)] += term<Kind>(own, roughWeightOf<Weight>(at));
 }
 
 /** Four at once. Those past `count` have the weight 0. */

@@ -13,9 +13,10 @@ import { shareWith } from './shared';
 /** Up to this many terms, the error of a sum is linear in their number. */
 const FEW_TERMS = 1 << 22;
 
-const COLUMN_ERROR = 1.0 / 256;
+/** Of a weight in 16 bits. */
+const HALF_ERROR = 1.0 / 256;
 
-export function startScreen(usesColumns: bool): void {
+export function startScreen(usesHalves: bool): void {
   const node = weighted.node;
   const terms = <f64>(graph.bounds[node + 1] - graph.bounds[node] + 8);
   // What true terms are rounded to, as a rough weight. A unit is at most twice the root of its set's size times its length.
@@ -23,7 +24,7 @@ export function startScreen(usesColumns: bool): void {
     (weighted.multiplies ? 4 * <f64>graph.largestSize : weighted.units[node] / weighted.roots[node]) *
     f64.EPSILON;
   weighted.spread =
-    (1 + terms * (terms < FEW_TERMS ? <f64>f32.EPSILON : 1)) / (usesColumns ? 1 - COLUMN_ERROR : 1);
+    (1 + terms * (terms < FEW_TERMS ? <f64>f32.EPSILON : 1)) / (usesHalves ? 1 - HALF_ERROR : 1);
   weighted.shortfall = 1 / weighted.spread;
   weighted.slack = 2 * terms * (grid + LEAST_ROUGH_WEIGHT);
   weighted.length = weighted.candidateCount = 0;
@@ -31,16 +32,16 @@ export function startScreen(usesColumns: bool): void {
 }
 
 /** For a probe without hot dimensions. A node that is met again has no sum left. */
-export function screenPostings(): void {
+export function screenPostings<Weight>(): void {
   const sums = weighted.sums;
   const reaches = weighted.reaches;
   const mask = weighted.reachMask;
   for (let member = graph.bounds[weighted.node]; member < graph.bounds[weighted.node + 1]; member++) {
-    const end = endOfPostings<f32>(graph.members[member]);
-    let at = firstPosting<f32>(graph.members[member], weighted.first);
-    countComparisons(<f64>((end - at) / bytesOf<f32>()));
-    for (; at < end; at += bytesOf<f32>()) {
-      const other = nodeOf<f32>(at);
+    const end = endOfPostings<Weight>(graph.members[member]);
+    let at = firstPosting<Weight>(graph.members[member], weighted.first);
+    countComparisons(<f64>((end - at) / bytesOf<Weight>()));
+    for (; at < end; at += bytesOf<Weight>()) {
+      const other = nodeOf<Weight>(at);
       const sum = sums[other];
       sums[other] = 0;
       if (passing(f32x4.splat(sum), v128.load32_splat(reaches.addressOf(other & mask))) !== 0)

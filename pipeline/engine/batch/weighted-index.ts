@@ -7,7 +7,7 @@ import type { KernelGraph } from './kernel-graph.js';
 import { ROWS_IN_SLICE, type Slice } from './threads/work-queue.js';
 
 /** A column costs the same however sparse it is. It beats postings once one node in this many has the dimension. */
-const HOT_ONE_IN = 8;
+const HOT_ONE_IN = 6;
 /** Columns take no more than this share of the free memory. */
 const COLUMN_SHARE = 1 / 4;
 /** As in the kernel. */

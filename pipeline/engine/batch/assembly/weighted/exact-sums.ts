@@ -27,11 +27,14 @@ export function probeExactly(): void {
     min<f64>(barOfBest(probe.roughKeys, count, query.topK, probe.places), 1),
   );
   const places = probe.places;
-  for (
-    let at = 0, kept = listAtLeast(probe.roughKeys, count, justUnder(0.99999 * bar), places);
-    at < kept;
-    at++
-  ) {
+  const kept = listAtLeast(probe.roughKeys, count, justUnder(0.99999 * bar), places);
+  let read: f64 = 0;
+  for (let at = 0; at < kept; at++)
+    read +=
+      weighted.units[weighted.candidates[places[at]]] +
+      weighted.partnerSizes[weighted.candidates[places[at]]];
+  output.readAhead = <i32>reinterpret<i64>(read);
+  for (let at = 0; at < kept; at++) {
     const other = weighted.candidates[places[at]];
     const total = weighted.candidateTotals[places[at]];
     const shared = sharedIn(total, other);
@@ -117,26 +120,22 @@ function takeTotals(count: i32): void {
   const taken = weighted.candidateTotals;
   const keys = probe.roughKeys;
   const size = weighted.ownSizes[weighted.node];
+  const stretches = weighted.stretches;
+  const own = <f32>(stretches[weighted.node] * f64.EPSILON);
   // A total that has wrapped around to 0 lists its node again. Only the first listing may get the total.
   for (let at = 0; at < count; at++) {
     const other = candidates[at];
-    taken[at] = totals[other];
+    const total = totals[other];
+    const score = <f32>stepsIn(total) * own * stretches[other];
     totals[other] = 0;
+    taken[at] = total;
+    keys[at] = score * score;
   }
-  if (formula.power === 2) {
-    // Under plain cosine that takes no division, and a quarter of the memory.
-    const stretches = weighted.stretches;
-    const own = <f32>(stretches[weighted.node] * f64.EPSILON);
-    for (let at = 0; at < count; at++) {
-      const score = <f32>stepsIn(taken[at]) * own * stretches[candidates[at]];
-      keys[at] = score * score;
-    }
-  } else {
-    for (let at = 0; at < count; at++)
-      keys[at] = <f32>(
-        rankKey(formula, sharedIn(taken[at], candidates[at]), size, weighted.partnerSizes[candidates[at]])
-      );
-  }
+  // Those are the keys of plain cosine, which take no division and a quarter of the memory.
+  for (let at = 0; formula.power !== 2 && at < count; at++)
+    keys[at] = <f32>(
+      rankKey(formula, sharedIn(taken[at], candidates[at]), size, weighted.partnerSizes[candidates[at]])
+    );
   for (let at = 0; weighted.minOverlap > 1 && at < count; at++)
     if (overlapIn(taken[at], candidates[at]) < weighted.minOverlap) keys[at] = 0;
 }

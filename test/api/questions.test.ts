@@ -225,3 +225,11 @@ it.each([{ topK: 1 }, { threshold: 0.5 }, { threshold: 0.1, shrink: 0.5 }])(
     );
   },
 );
+
+it('counts a pair that shares several dimensions as one comparison from each side', async () => {
+  const edges = Array.from({ length: 300 }, (_, node) =>
+    [0, 1, 2].map((at) => [`n${node}`, `d${node >> 1} ${at}`]).concat([[`n${node}`, `own${node}`]]),
+  );
+  const run = join(edges.flat(), { topK: 2 });
+  expect([await run.count(), run.stats.comparisons]).toEqual([300, 300]);
+});

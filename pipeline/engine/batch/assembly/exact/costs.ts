@@ -46,7 +46,7 @@ export function chooseMethod(guess: f64): Method {
   let hot = 0;
   for (let word = 0; word < inverted.maskWords; word++) hot += <i32>popcnt(probe.mask[word]);
   probe.hotCount = hot;
-  if (probe.position < subsets.keyedEnd) return Method.sparse;
+  if (graph.nodeCount <= LANES || probe.position < subsets.keyedEnd) return Method.sparse;
   const listedHot = hot > 0 ? hotPostings() : 0;
   const all = <f64>postings + listedHot;
   const flat =
@@ -54,7 +54,6 @@ export function chooseMethod(guess: f64): Method {
       ? all * FLAT_POSTING - RISING_START - RISING_PLACE * query.topK
       : Infinity;
   if (flat < 0) return Method.flat;
-  if (graph.nodeCount <= LANES) return Method.sparse;
 
   const partners = <f64>max(endOfPartners() - firstPartner(), 0);
   const vectors = partners / LANES;

@@ -43,7 +43,6 @@ export function probeFlatly(): void {
     offerAll(shortlist, overlaps, start === 0 ? taken : shorten(shortlist, taken, 0, 1));
   }
   settleOffers();
-  countComparisons(length);
 }
 
 /** Returns their number, in whole vectors. */
@@ -144,12 +143,15 @@ function findRoughKeys(length: i32): void {
   const least = i32x4.splat(max(<i32>formula.minOverlap, 1) - 1);
   const overlaps = probe.flatOverlaps;
   const keys = probe.roughKeys;
+  let met = 0;
   for (let at = 0; at < length; at += 4) {
     const whole = v128.load(overlaps.addressOf(at));
+    met += popcnt(i32x4.bitmask(i32x4.neg(whole)));
     const overlap = f32x4.convert_i32x4_s(whole);
     const term = f32x4.mul(slope, f32x4.pmin(v128.load(keys.addressOf(at)), cap));
     const below = f32x4.sub(f32x4.add(floor, term), f32x4.mul(shared, overlap));
     const key = f32x4.div(f32x4.mul(overlap, f32x4.pmin(overlap, most)), below);
     v128.store(keys.addressOf(at), v128.and(key, i32x4.gt_s(whole, least)));
   }
+  countComparisons(met);
 }

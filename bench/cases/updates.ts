@@ -124,7 +124,9 @@ export const updateOptionCosts: Case = async (context) => {
       }
     }
     const [plain, ...others] = costs.map(median);
-    const cells = others.map((cost) => (cost <= MOST_COST * plain ? times(cost / plain) : `**${times(cost / plain)}**`));
+    const cells = others.map((cost) =>
+      cost <= MOST_COST * plain ? times(cost / plain) : `**${times(cost / plain)}**`,
+    );
     columns.push([name, `${(1e6 * plain).toFixed(0)} µs`, ...cells]);
   }
   const labels = ['Option', 'Plain cosine', ...OPTIONS.map((option) => `\`${JSON.stringify(option)}\``)];

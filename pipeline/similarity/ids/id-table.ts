@@ -3,7 +3,8 @@ import { mix } from './hash.js';
 import { DIRECT_LIMIT, keyOf, sameBytes, viewOf } from './id-keys.js';
 import type { IdList } from './id-list.js';
 
-const SMALL_DIRECT_LIMIT = 2 ** 16;
+/** V8 counts even unwritten pages, and collects garbage for them, so the direct table grows in steps. */
+const DIRECT_SIZES = [2 ** 16, 2 ** 20];
 const FEW_BYTES = 64;
 const MAX_BYTES = 2 ** 32 - 1;
 
@@ -207,7 +208,7 @@ export class IdTable implements IdList {
   }
 
   private widenDirect(value: number): void {
-    const direct = new Int32Array(value < SMALL_DIRECT_LIMIT ? SMALL_DIRECT_LIMIT : DIRECT_LIMIT);
+    const direct = new Int32Array(DIRECT_SIZES.find((size) => value < size) ?? DIRECT_LIMIT);
     direct.set(this.direct);
     this.direct = direct;
   }

@@ -1,4 +1,4 @@
-/** The host of assembly/rows.ts: it lays out that module's memory, and spells each piece on first use. */
+/** The host of assembly/rows.ts: it lays out that module's memory, and spells each id on first use. */
 import { idText } from '../../pipeline/similarity/ids/id-list.js';
 import type { Measure } from '../../pipeline/similarity/measure.js';
 import { ROW_WIDTH, sizeOf, type SetTable } from '../../pipeline/similarity/sets/columns.js';
@@ -10,22 +10,25 @@ import type * as layouts from './assembly/layouts.js';
 import type { RowSyntax } from './row-syntax.js';
 
 interface Exports {
-  encode(cell: number, end: number): number;
+  encode(row: number, end: number): number;
 }
 
 const VECTOR = 16;
 const INLINE_ID_BYTES = 11;
 /** JSON spells a control character in six bytes. */
 const LONGEST_ID = 6 * MAX_ID_BYTES;
-const CLOSING_BITS = 16;
+const CLOSING_BITS = 15;
 const CHUNK_BYTES = 2 ** 18;
-const CELLS_AT_ONCE = ROW_WIDTH * 2 ** 14;
+const ROWS_AT_ONCE = 2 ** 14;
+const LONGEST_NUMBER = 25;
 
 // The memory, in order, after the structs. Long ids follow the last.
 const FIXED_PIECES = STRUCTS_BYTES;
-const CLOSINGS = FIXED_PIECES + 8 * VECTOR;
+const FOUND = FIXED_PIECES + 12 * VECTOR;
+const CLOSINGS = FOUND + 64 * VECTOR;
 const CELLS = CLOSINGS + ((4 * VECTOR) << CLOSING_BITS);
-const CHUNK = CELLS + 4 * CELLS_AT_ONCE;
+const SCORES = CELLS + 4 * ROW_WIDTH * ROWS_AT_ONCE;
+const CHUNK = SCORES + 8 * ROWS_AT_ONCE;
 const IDS = CHUNK + CHUNK_BYTES + VECTOR * Math.ceil((2 * LONGEST_ID + 256) / VECTOR);
 
 const HYPHEN = 0x2d;
@@ -46,7 +49,11 @@ export class RowPieces {
     readonly measure: Measure,
     private readonly syntax: RowSyntax,
   ) {
-    const rows = { spellId: this.spellId.bind(this), spellClosing: this.spellClosing.bind(this) };
+    const rows = {
+      spellId: this.spellId.bind(this),
+      spellNumber: (value: number, at: number) => at + this.bytes.write(`${value}`, at, LONGEST_NUMBER),
+      scoreOf: measure.score.bind(measure),
+    };
     const { count, bytes } = sets.nodeIds;
     this.longIdsEnd = IDS + VECTOR * count;
     const memory = fixedMemory(this.longIdsEnd + 6 * bytes.length + 4 * count + LONGEST_ID + VECTOR);
@@ -60,10 +67,13 @@ export class RowPieces {
       ids: IDS,
       closings: CLOSINGS,
       closingBits: CLOSING_BITS,
+      found: FOUND,
+      cells: CELLS,
       chunk: CHUNK,
       chunkBytes: CHUNK_BYTES,
     });
-    for (const [index, text] of [syntax.opening, syntax.between, syntax.beforeScore].entries()) {
+    const { opening, between, beforeScore, beforeOverlap, ending } = syntax;
+    for (const [index, text] of [opening, between, beforeScore, beforeOverlap, ending].entries()) {
       const [piece, room] = [FIXED_PIECES + 2 * VECTOR * index, index === 0 ? 2 * VECTOR - 1 : VECTOR];
       if (Buffer.byteLength(text) > room) throw new Error(`${text} is over ${room} bytes long`);
       this.bytes[piece + 2 * VECTOR - 1] = this.bytes.write(text, piece, room);
@@ -71,14 +81,18 @@ export class RowPieces {
   }
 
   /** The rows as text, in chunks of bounded size. Each is valid only until the next is asked for. */
-  *assemble(cells: Int32Array): Generator<Uint8Array> {
-    const filled = this.structs.addressOf('encoder', 'filled') / 4;
-    for (let first = 0; first < cells.length; first += CELLS_AT_ONCE) {
-      const some = cells.subarray(first, first + CELLS_AT_ONCE);
-      new Int32Array(this.words.buffer, CELLS).set(some);
-      for (let cell = CELLS, end = CELLS + some.byteLength; cell < end;) {
-        cell = this.exports.encode(cell, end);
-        yield this.bytes.subarray(CHUNK, CHUNK + this.words[filled]);
+  *assemble(cells: Int32Array, keys?: Float64Array): Generator<Uint8Array> {
+    const { structs, measure, words } = this;
+    const filled = structs.addressOf('encoder', 'filled') / 4;
+    const scores = new Float64Array(words.buffer, SCORES, ROWS_AT_ONCE);
+    words[structs.addressOf('encoder', 'scores') / 4] = keys ? SCORES : 0;
+    for (let first = 0, total = cells.length / ROW_WIDTH; first < total; first += ROWS_AT_ONCE) {
+      const count = Math.min(total - first, ROWS_AT_ONCE);
+      new Int32Array(words.buffer, CELLS).set(cells.subarray(ROW_WIDTH * first, ROW_WIDTH * (first + count)));
+      if (keys) for (let row = 0; row < count; row++) scores[row] = measure.scoreOfKey(keys[first + row]);
+      for (let row = 0; row < count;) {
+        row = this.exports.encode(row, count);
+        yield this.bytes.subarray(CHUNK, CHUNK + words[filled]);
       }
     }
   }
@@ -110,11 +124,6 @@ export class RowPieces {
     for (let at = 0; at < length; at++)
       if (PLAIN[(bytes[longIdsEnd + at] = source[start + at])] === 0) return 0;
     return length;
-  }
-
-  private spellClosing(entry: number, overlap: number, sizeA: number, sizeB: number): void {
-    const text = this.syntax.closing(this.measure.score(overlap, sizeA, sizeB), overlap);
-    this.words[entry / 4 + 3] = this.bytes.write(text, entry + VECTOR, 3 * VECTOR, 'latin1');
   }
 
   private checkRoomForId(): void {

@@ -1,4 +1,4 @@
-/** How a result row is spelled: `opening`, the node, `between`, the neighbour, `beforeScore`, `closing`. */
+/** How a result row is spelled: the pieces that go around its node, neighbour, score and overlap. */
 import type { OutputFormat } from '../../schemas/options/files.js';
 
 export interface RowSyntax {
@@ -6,8 +6,9 @@ export interface RowSyntax {
   readonly opening: string;
   readonly between: string;
   readonly beforeScore: string;
-  id(text: string): string;
-  closing(score: number, overlap: number): string;
+  readonly beforeOverlap: string;
+  readonly ending: string;
+  readonly id: (text: string) => string;
 }
 
 export interface RowOptions {
@@ -29,8 +30,9 @@ const JSON_LINES: RowSyntax = {
   opening: '{"node":"',
   between: '","neighbor":"',
   beforeScore: '","score":',
+  beforeOverlap: ',"overlap":',
+  ending: '}\n',
   id: (text) => JSON.stringify(text).slice(1, -1),
-  closing: (score, overlap) => `${score},"overlap":${overlap}}\n`,
 };
 
 export const looksLikeFormula = (text: string) => FORMULA.test(text) && !PLAIN_NUMBER.test(text);
@@ -62,7 +64,8 @@ export function rowSyntax({
     opening: '',
     between: separator,
     beforeScore: separator,
+    beforeOverlap: separator,
+    ending: '\n',
     id: (text) => quote(guard(text)),
-    closing: (score, overlap) => `${score}${separator}${overlap}\n`,
   };
 }

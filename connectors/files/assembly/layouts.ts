@@ -29,7 +29,7 @@ interface RowScan {
 
 export declare const encoder: RowEncoder;
 interface RowEncoder {
-  /** The opening, what goes between the ids, and what goes before the score: two vectors each, its length last. */
+  /** The five pieces of the syntax, in the order of a row: two vectors each, its length last. */
   readonly fixedPieces: usize;
   /**
    * A vector for each node, so that a neighbour costs one cache miss: 11 bytes of id, their number, and the
@@ -42,6 +42,11 @@ interface RowEncoder {
    */
   readonly closings: usize;
   readonly closingBits: i32;
+  /** A vector for each row of a group: its size term, and its entry among the closings. */
+  readonly found: usize;
+  readonly cells: usize;
+  /** A double for each row, where weights make scores that hardly repeat. Else 0. */
+  readonly scores: usize;
   readonly chunk: usize;
   readonly chunkBytes: usize;
   filled: usize;

@@ -115,3 +115,34 @@ test('a row can open with up to 31 bytes, and more are refused', () => {
   );
   expect(() => piecesOf('x'.repeat(32))).toThrow(/over 31 bytes/);
 });
+
+describe('weighted rows', () => {
+  const measure = measures.jaccard.with({ weighted: true });
+  const random = seeded(7);
+  const beside = (value, steps) => {
+    const bits = new BigInt64Array(Float64Array.of(value).buffer);
+    bits[0] += BigInt(steps);
+    return new Float64Array(bits.buffer)[0];
+  };
+  const around = (base, powers) =>
+    Array.from({ length: powers }, (_, power) => Number(`${1 / base ** power}`)).flatMap((value) =>
+      [-2, -1, 0, 1, 2].map((steps) => beside(value, steps)),
+    );
+  const many = (draw) => Array.from({ length: 20_000 }, draw);
+  const below = (bits) => 1 + random.below(2 ** bits);
+
+  test.each([
+    ['any', many(() => Math.sqrt(below(30) / below(30)) / 10 ** random.below(9))],
+    ['short', many(() => below(1 + random.below(30)) / 10 ** (1 + random.below(14)))],
+    ['halfway between two spellings', many(() => below(1 + random.below(20)) / 2 ** (14 + random.below(14)))],
+    ['beside a power of two or ten', [...around(2, 24), ...around(10, 9)]],
+    ['out of the usual range', [0, 1.5, 12345.678, 1e21, 1.2345678901234567e-7, Number.MIN_VALUE]],
+  ])('spell scores as JavaScript does: %s', (_, scores) => {
+    const { block, pairs } = randomRows(ODD_IDS.slice(0, -1), cosine, scores.length);
+    const weighted = { ...block, measure, keys: Float64Array.from(scores) };
+    const lines = textOf(new RowEncoder({ format: 'jsonl' }), weighted).split('\n');
+    const wrong = pairs.filter((pair, row) => lines[row] !== JSON.stringify({ ...pair, score: scores[row] }));
+    expect(wrong.slice(0, 5)).toEqual([]);
+    expect(lines).toHaveLength(scores.length + 1);
+  });
+});

@@ -17,6 +17,7 @@ import { takingPart, warnOfUnknown, withValues, type Shaping } from './similarit
 import { graphBatch, type Result } from './stages/flows.js';
 import { Totals, type JoinStats } from './stats.js';
 import { topology } from './topology.js';
+import { optimizeAhead } from './wasm/module.js';
 
 export interface JoinRequest extends BatchOptions, Shaping {
   readonly query: Query;
@@ -39,7 +40,10 @@ export async function* boundedJoin(
   const prestarted = new PrestartedWorkers();
   async function* startingThreads() {
     for await (const batch of edges) {
-      if (batch.nodes.length > EDGES_PER_THREAD) prestarted.grow((request.threads ?? 1) - 1);
+      if (batch.nodes.length > EDGES_PER_THREAD) {
+        optimizeAhead(request.query.weighted ? 'weighted' : 'exact');
+        prestarted.grow((request.threads ?? 1) - 1);
+      }
       yield batch;
     }
   }

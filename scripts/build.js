@@ -8,10 +8,22 @@ import { compileWasm } from './compile-wasm.js';
 // Loading their many files would take as long as starting Node.
 const INLINED = ['zod', 'commander', 'flatqueue'];
 
+const KERNELS = {
+  kernel: 'index.ts',
+  'kernel-exact': 'exact/index.ts',
+  'kernel-weighted': 'weighted/index.ts',
+};
+// The kernel and its parts share a memory, so each has a stretch of the first page for its constants.
+const CONSTANTS_BYTES = 2 ** 14;
+
 async function compileModules() {
-  await compileWasm('pipeline/engine/batch/assembly/index.ts', 'dist/kernel.wasm', [
-    ...['--enable', 'simd,threads', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
-  ]);
+  for (const [index, [name, entry]] of Object.entries(KERNELS).entries()) {
+    const constantsAt = 1024 + index * CONSTANTS_BYTES;
+    await compileWasm(`pipeline/engine/batch/assembly/${entry}`, `dist/${name}.wasm`, [
+      ...['--enable', 'simd,threads', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
+      ...['--memoryBase', `${constantsAt}`, '--lowMemoryLimit', `${constantsAt + CONSTANTS_BYTES}`],
+    ]);
+  }
   for (const name of ['plain-rows', 'rows']) {
     await compileWasm(`connectors/files/assembly/${name}.ts`, `dist/${name}.wasm`, ['--enable', 'simd']);
   }

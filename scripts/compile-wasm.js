@@ -47,6 +47,13 @@ class StoreLayouts {
   }
 }
 
+/** No module uses its first KiB, so small offsets can be part of a load. `--memoryBase` alone would forget that. */
+class FoldOffsets {
+  afterCompile() {
+    this.binaryen.setLowMemoryUnused(true);
+  }
+}
+
 /** What pipeline/wasm/assembly exports is global in every module, like the built-in types. */
 export async function compileWasm(source, outFile, flags) {
   const { error, stderr } = await asc.main(
@@ -61,7 +68,7 @@ export async function compileWasm(source, outFile, flags) {
         ...(process.env.NAMES ? ['--debug'] : []),
       ],
     ],
-    { readFile: readSource, transforms: [InvertLoops, StoreLayouts] },
+    { readFile: readSource, transforms: [InvertLoops, StoreLayouts, FoldOffsets] },
   );
   if (error) throw new Error(`${stderr}`, { cause: error });
 }

@@ -57,19 +57,29 @@ export function kernelModule(): WebAssembly.Module {
 /** The newest V8 that is known to have these flags. */
 const TIERING = { flags: ['wasm-lazy-compilation', 'wasm-dynamic-tiering'], lastVersion: 13 };
 
+/** A module of its own with some of the kernel's routines, which then stand in for the kernel's. */
+export type KernelPart = 'exact' | 'weighted';
+
+const optimized = new Map<KernelPart, WebAssembly.Module>();
+
 /**
- * Has V8 optimise the whole kernel now, on a spare core. Left alone it waits for each function to get hot, which
- * takes as long as the join of a small graph. It reads the flags when it makes a module, so they are off only for that.
+ * Has V8 optimise a part now, on a spare core. Left alone it waits for each function to get hot, which takes as long
+ * as the join of a small graph. It reads the flags when it makes a module, so they are off only for that.
  */
-export function optimizeKernelAhead(): void {
-  if (compiled || parseInt(process.versions.v8) > TIERING.lastVersion) return;
+export function optimizeAhead(part: KernelPart): void {
+  if (optimized.has(part) || parseInt(process.versions.v8) > TIERING.lastVersion) return;
+  kernelModule();
   const { setFlagsFromString } = createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
   for (const flag of TIERING.flags) setFlagsFromString(`--no-${flag}`);
   try {
-    kernelModule();
+    optimized.set(part, compileModule(`#kernel-part/${part}`));
   } finally {
     for (const flag of TIERING.flags) setFlagsFromString(`--${flag}`);
   }
+}
+
+export function optimizedParts(): WebAssembly.Module[] {
+  return [...optimized.values()];
 }
 
 /** What `ulimit -v` allows this process, in bytes, where Linux tells. */

@@ -31,10 +31,11 @@ export class Structs<All> {
     if (end > start + STRUCTS_BYTES) throw new Error('the structs have outgrown STRUCTS_BYTES');
   }
 
-  /** Returns the exports of an instance that works on these structs. */
-  instantiate(imports: WebAssembly.Imports = {}): unknown {
-    const { module, memory, addresses } = this;
-    return new WebAssembly.Instance(module, { ...imports, env: { memory }, layouts: addresses }).exports;
+  /** Returns the exports of an instance that works on these structs. Those of the module's `parts` replace its own. */
+  instantiate(imports: WebAssembly.Imports = {}, parts: readonly WebAssembly.Module[] = []): unknown {
+    const all = { ...imports, env: { memory: this.memory }, layouts: this.addresses };
+    const instances = [this.module, ...parts].map((module) => new WebAssembly.Instance(module, all));
+    return Object.assign({}, ...instances.map(({ exports }) => exports));
   }
 
   addressOf<Name extends keyof All & string>(name: Name, field: keyof All[Name] & string): number {

@@ -1,6 +1,13 @@
 /** The memory that all threads of a join share, and this thread's instance of the kernel on it. */
 import { InputError } from '../../schemas/errors.js';
-import { addressSpaceLimit, type Exports, type KernelLayouts, kernelModule, PAGE_BYTES } from './module.js';
+import {
+  addressSpaceLimit,
+  type Exports,
+  type KernelLayouts,
+  kernelModule,
+  optimizedParts,
+  PAGE_BYTES,
+} from './module.js';
 import { Structs, STRUCTS_BYTES } from './structs.js';
 
 const CACHE_LINE_BYTES = 64;
@@ -26,7 +33,7 @@ export class Workspace {
   /** For each thread. Thread 0 is this one. */
   readonly structs: readonly Structs<KernelLayouts>[];
   readonly exports: Exports;
-  /** The first page is left to the module, which would write any constants there as each thread starts. */
+  /** The first page is left to the modules, which write their constants there as each thread starts. */
   private top = PAGE_BYTES;
   private untouchedFrom = 0;
 
@@ -43,7 +50,7 @@ export class Workspace {
       { length: threads },
       () => new Structs(kernelModule(), this.memory, this.bytes(STRUCTS_BYTES).byteOffset),
     );
-    this.exports = this.structs[0].instantiate() as Exports;
+    this.exports = this.structs[0].instantiate({}, optimizedParts()) as Exports;
   }
 
   get usedBytes(): number {

@@ -1,7 +1,6 @@
 /** Worker threads. One takes as long to start as a small join does to run, so they start while the graph is read. */
 import { createRequire } from 'node:module';
 import { MessageChannel, Worker } from 'node:worker_threads';
-import { optimizeKernelAhead } from '../../../wasm/module.js';
 
 export class WorkerThread {
   private readonly channel = new MessageChannel();
@@ -30,7 +29,6 @@ export class PrestartedWorkers {
 
   /** Starts one more, unless `most` are waiting already. */
   grow(most: number): void {
-    optimizeKernelAhead();
     if (this.idle.length < most) this.idle.push(new WorkerThread());
   }
 

@@ -3,13 +3,14 @@
  * This thread takes its share too, so a loop never waits for a worker to start.
  */
 import { receiveMessageOnPort } from 'node:worker_threads';
-import { kernelModule } from '../../../wasm/module.js';
+import { kernelModule, optimizedParts } from '../../../wasm/module.js';
 import type { Workspace } from '../../../wasm/workspace.js';
 import type { PrestartedWorkers, WorkerThread } from './prestarted-workers.js';
 import { type Loop, type Slice, workOnQueue } from './work-queue.js';
 
 export interface LoopRequest {
   readonly module: WebAssembly.Module;
+  readonly parts: readonly WebAssembly.Module[];
   readonly memory: WebAssembly.Memory;
   /** Where the worker's structs start. */
   readonly structsAt: number;
@@ -45,6 +46,7 @@ export class ThreadPool {
     const { backlog, workers } = this;
     const shared = {
       module: kernelModule(),
+      parts: optimizedParts(),
       memory,
       loop,
       cursor,

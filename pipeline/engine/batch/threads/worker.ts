@@ -17,12 +17,12 @@ function send(message: Slice | Error, { backlog, backlogLimit }: LoopRequest): v
 }
 
 port.on('message', (request: LoopRequest) => {
-  const { module, memory, structsAt, loop, cursor } = request;
+  const { module, parts, memory, structsAt, loop, cursor } = request;
   try {
     // Picks up whatever the other thread has grown the memory by.
     (structs?.memory ?? memory).grow(0);
     structs ??= new Structs(module, memory, structsAt);
-    exports ??= structs.instantiate() as Exports;
+    exports ??= structs.instantiate({}, parts) as Exports;
     for (const slice of workOnQueue(exports, structs, loop, cursor)) send(slice, request);
   } catch (error) {
     send(new Error(`a worker thread failed: ${String(error)}`), request);

@@ -24,12 +24,12 @@ async function megabytesOf(worker) {
 }
 
 /** A sample of `{megabytes, lag}` after each portion of changes. */
-async function sample({ options, nodes, dimensions = nodes / 4, portion, waits }, brokers) {
+async function sample({ options, nodes, dimensions = nodes / 4, portion, waits, nodeFlags = [] }, brokers) {
   const flags = ['--brokers', brokers.join(), '--job', `memory-${process.pid}`];
   const command = (...args) => run(['kafka', ...args, ...flags]);
   await command('init', ...options.split(' '));
   const probe = ['--expose-gc', '--import', `data:text/javascript,${encodeURIComponent(PROBE)}`];
-  const worker = new Worker([...flags, '--session-timeout', 60], probe);
+  const worker = new Worker([...flags, '--session-timeout', 60], [...probe, ...nodeFlags]);
   await until('the worker has tasks', () => worker.tasks > 0);
 
   const churn = new Churn(seeded(1), { nodes, dimensions });
@@ -46,7 +46,8 @@ async function sample({ options, nodes, dimensions = nodes / 4, portion, waits }
 }
 
 // At rest a worker holds only its state. At work it also holds its batches, which vary.
-// Under overload, few dimensions make every change meet most of the graph.
+// Under overload, few dimensions make every change meet most of the graph. A worker would still keep up with one
+// client, by ever larger batches, so it has to do without the JIT compiler.
 const CASES = [
   { name: 'churn, exact', options: '--top-k 3 --strategy exact', nodes: 500, portion: 10_000, waits: true },
   { name: 'churn, LSF', options: `--threshold 0.4 ${LSF}`, nodes: 500, portion: 10_000, waits: true },
@@ -57,6 +58,7 @@ const CASES = [
     dimensions: 60,
     portion: 150_000,
     waits: false,
+    nodeFlags: ['--max-opt=0'],
   },
 ];
 const ALLOWED_GROWTH = { atRest: 1.05, atWork: 1.25 };

@@ -47,7 +47,7 @@ class StoreLayouts {
   }
 }
 
-/** No module uses its first KiB, so small offsets can be part of a load. `--memoryBase` alone would forget that. */
+/** No address wraps round into the first KiB, so a small offset can be part of a load. `--memoryBase` turns that off. */
 class FoldOffsets {
   afterCompile() {
     this.binaryen.setLowMemoryUnused(true);

@@ -20,12 +20,15 @@ const LONGEST_ID = 6 * MAX_ID_BYTES;
 const CLOSING_BITS = 15;
 const CHUNK_BYTES = 2 ** 18;
 const ROWS_AT_ONCE = 2 ** 14;
+const GROUP_ROWS = 64;
+/** Two vectors for each of five pieces, and two to reach a cache line. */
+const FIXED_BYTES = 12 * VECTOR;
 const LONGEST_NUMBER = 25;
 
 // The memory, in order, after the structs. Long ids follow the last.
 const FIXED_PIECES = STRUCTS_BYTES;
-const FOUND = FIXED_PIECES + 12 * VECTOR;
-const CLOSINGS = FOUND + 64 * VECTOR;
+const FOUND = FIXED_PIECES + FIXED_BYTES;
+const CLOSINGS = FOUND + VECTOR * GROUP_ROWS;
 const CELLS = CLOSINGS + ((4 * VECTOR) << CLOSING_BITS);
 const SCORES = CELLS + 4 * ROW_WIDTH * ROWS_AT_ONCE;
 const CHUNK = SCORES + 8 * ROWS_AT_ONCE;
@@ -67,6 +70,7 @@ export class RowPieces {
       ids: IDS,
       closings: CLOSINGS,
       closingBits: CLOSING_BITS,
+      groupRows: GROUP_ROWS,
       found: FOUND,
       cells: CELLS,
       chunk: CHUNK,

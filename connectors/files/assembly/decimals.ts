@@ -49,7 +49,7 @@ export function spellFraction(value: f64, at: usize): usize {
   return spellDigits(digits, places, at + 2);
 }
 
-/** The whole part of a · b / 2^shift, for factors under 2^55 and a shift under 64. */
+/** The whole part of a · b / 2^shift, for factors under 2^55 and a shift from 1 to 63. */
 // @inline
 function shiftedProduct(a: u64, b: u64, shift: u64): u64 {
   const aLow = a & 0xffffffff;

@@ -37,13 +37,16 @@ interface RowEncoder {
    */
   readonly ids: usize;
   /**
-   * A direct-mapped cache of row endings, since a score depends only on the overlap and the formula's size term.
-   * An entry is one cache line: that term, the overlap, the text's length, and the text.
+   * A direct-mapped cache of closings: a row's text from its score on, which depends only on the overlap and the
+   * formula's size term. An entry is one cache line: that term, the overlap, the text's length, and the text.
    */
   readonly closings: usize;
   readonly closingBits: i32;
+  /** So many rows are readied at once, so that their cache misses overlap. */
+  readonly groupRows: usize;
   /** A vector for each row of a group: its size term, and its entry among the closings. */
   readonly found: usize;
+  /** The rows to encode. */
   readonly cells: usize;
   /** A double for each row, where weights make scores that hardly repeat. Else 0. */
   readonly scores: usize;

@@ -11,8 +11,6 @@ declare function scoreOf(overlap: i32, sizeA: i32, sizeB: i32): f64;
 const VECTOR: usize = 16;
 /** A row is three words: node, neighbor and overlap. */
 const ROW: usize = 12;
-/** So many rows are readied at once, so that their cache misses overlap. */
-const GROUP: usize = 64;
 
 const ID_LENGTH: u8 = 11;
 const ID_SIZE = 12;
@@ -29,7 +27,7 @@ export function encode(row: usize, end: usize): usize {
   const full = chunk + encoder.chunkBytes;
   encoder.filled = 0;
   while (row < end && chunk + encoder.filled < full) {
-    const count = min(GROUP, end - row);
+    const count = min(encoder.groupRows, end - row);
     readyIds(encoder.cells + ROW * row, count);
     if (encoder.scores === 0) findClosings(encoder.cells + ROW * row, count);
     row += copyRows(row, count, full);

@@ -13,9 +13,9 @@ const LISTED_ONE_IN = 16;
 const MOST_LISTED_NODES = 2 ** 18;
 /** Bitmaps and masks together stay under this. */
 const HOT_BYTES = 2 ** 30;
-/** A batch of probes goes through the bitmaps a block of nodes at a time, so that the block stays in the cache. */
+/** A batch of probes goes through the bitmaps a block of nodes at a time, so that the block stays in the last cache. */
 const BATCH = 512;
-const BLOCK_BYTES = 2 ** 19;
+const BLOCK_BYTES = 2 ** 22;
 const LEAST_BLOCK = 2 ** 14;
 /** Offers are sorted into a list once there are this many for each of its places. */
 const OFFERS_PER_PLACE = 3;

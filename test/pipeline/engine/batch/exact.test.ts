@@ -40,10 +40,13 @@ describe('the exact kernel equals brute force', () => {
       const draw = () =>
         new Set([...range(7).map(() => `hot${random.below(260)}`), `rare${random.below(9000)}`]);
       const sets = new Map(range(36_000).map((node) => [node, draw()]));
+      // Their many hot dimensions make the blocks short.
+      for (const node of range(200)) sets.set(`wide${node}`, new Set(range(2000).map(String)));
       const query = { measure: 'cosine', ...asked };
       const { rows, stats } = await joinWithPlan(sets, { query }, 2);
       expect(stats.threads).toBe(2);
-      const sample = range(25).map(() => random.pick(rows).node);
+      const narrow = rows.filter(({ node }) => !node.startsWith('wide'));
+      const sample = range(25).map(() => random.pick(narrow).node);
       for (const node of sample) {
         const mine = sets.get(node);
         const shared = (set) => [...set].filter((dimension) => mine.has(dimension)).length;

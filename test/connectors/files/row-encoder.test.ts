@@ -136,7 +136,7 @@ describe('weighted rows', () => {
     ['short', many(() => below(1 + random.below(30)) / 10 ** (1 + random.below(14)))],
     ['halfway between two spellings', many(() => below(1 + random.below(20)) / 2 ** (14 + random.below(14)))],
     ['beside a power of two or ten', [...around(2, 24), ...around(10, 9)]],
-    ['out of the usual range', [0, 1.5, 12345.678, 1e21, 1.2345678901234567e-7, Number.MIN_VALUE]],
+    ['out of the usual range', [0, 1.5, 12345.678, 1e21, 1e-6 / 7, Number.MIN_VALUE]],
   ])('spell scores as JavaScript does: %s', (_, scores) => {
     const { block, pairs } = randomRows(ODD_IDS.slice(0, -1), cosine, scores.length);
     const weighted = { ...block, measure, keys: Float64Array.from(scores) };

@@ -41,17 +41,12 @@ export default defineConfig(
   },
   // These are compiled as AssemblyScript too, where only a type parameter can stand for a struct.
   {
-    files: ['pipeline/similarity/formula.ts', 'pipeline/engine/top-k-list.ts'],
+    files: ['pipeline/**/{formula,top-k-list,list-reads,growing}.ts'],
     rules: { '@typescript-eslint/no-unnecessary-type-parameters': 'off' },
   },
   { files: ['connectors/http/public/*.js'], languageOptions: { globals: globals.browser } },
   // AssemblyScript has real 64-bit literals.
   { files: [ASSEMBLY], rules: { 'no-loss-of-precision': 'off', 'prefer-const': 'off' } },
-  // The kernel needs a type parameter to pass these files its own types.
-  {
-    files: ['pipeline/similarity/formula.ts', 'pipeline/engine/top-k-list.ts'],
-    rules: { '@typescript-eslint/no-unnecessary-type-parameters': 'off' },
-  },
 
   forbid('cli', [kafka]),
   forbid('api', [folders('cli'), kafka]),

@@ -24,6 +24,11 @@ async function compileModules() {
       ...['--memoryBase', `${constantsAt}`, '--lowMemoryLimit', `${constantsAt + CONSTANTS_BYTES}`],
     ]);
   }
+  const routines = 'pipeline/engine/incremental/routines/assembly';
+  await compileWasm(`${routines}/index.ts`, 'dist/live.wasm', [
+    '--use',
+    `raised=${routines}/index/raisedOnDemand`,
+  ]);
   for (const name of ['plain-rows', 'rows']) {
     await compileWasm(`connectors/files/assembly/${name}.ts`, `dist/${name}.wasm`, ['--enable', 'simd']);
   }

@@ -1,12 +1,12 @@
 // Compiles AssemblyScript, and stores the offsets of its structs' fields in the module, for pipeline/wasm/structs.ts.
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { ElementKind } from 'assemblyscript';
+import { CommonFlags, ElementKind } from 'assemblyscript';
 import asc from 'assemblyscript/asc';
 import { InvertLoops } from './invert-loops.js';
 
 /** Of the files that are TypeScript too: those whose interfaces are structs, and those whose functions are inlined. */
-const HAS_STRUCTS = /\/(layouts|formula)\.ts$/;
+const HAS_STRUCTS = /\/(layouts|formula|list-reads|structs|assembly\/host)\.ts$/;
 const INLINED = /\/(formula|top-k-list|weight-grid)\.ts$/;
 
 /** Reads a file, and respells what only one of the two languages allows. */
@@ -14,9 +14,11 @@ async function readSource(name, folder) {
   const text = await readFile(resolve(folder, name), 'utf8').catch(() => null);
   if (text === null) return null;
   let source = text
-    .replace(/^import .*\/portable\.js';$/m, '')
-    .replace(/^import type (.*)\.js';$/gm, "import $1';")
-    .replace(/^\/\/ @inline$/gm, '@inline');
+    .replace(/^import [^;]*\/portable\.js';$/m, '')
+    .replace(/^import [^;]*\.js';$/gm, (line) =>
+      line.replaceAll('type ', '').replace('./host.js', './assembly/host').replace('.js', ''),
+    )
+    .replace(/^ *\/\/ (@inline|@external\(.*\))$/gm, '$1');
   if (INLINED.test(name)) source = source.replace(/^(export )?function/gm, '@inline $&');
   if (!HAS_STRUCTS.test(name)) return source;
   return source
@@ -25,6 +27,16 @@ async function readSource(name, folder) {
       /^export declare const (\w+): (\w+);$/gm,
       "@external('layouts', '$1') declare const $1At: usize; export const $1 = changetype<$2>($1At);",
     );
+}
+
+function fieldOf({ memoryOffset, type, prototype }) {
+  const { name = 'number' } = type.classReference ?? {};
+  return {
+    offset: memoryOffset,
+    bytes: type.byteSize,
+    type: name.startsWith('Column<') ? 'array' : name,
+    isReadonly: prototype.fieldDeclaration.is(CommonFlags.Readonly),
+  };
 }
 
 /** Stores a layout under the name of each struct's type, and of each constant that has it. */
@@ -40,7 +52,7 @@ class StoreLayouts {
       if (struct?.kind !== ElementKind.Class) continue;
       const fields = {};
       for (const [name, { instance }] of struct.members)
-        fields[name] = { offset: instance.memoryOffset, bytes: instance.type.byteSize };
+        if (instance?.memoryOffset >= 0) fields[name] = fieldOf(instance);
       layouts[member.name] = { bytes: struct.nextMemoryOffset, fields };
     }
     module.addCustomSection('layouts', Buffer.from(JSON.stringify(layouts)));

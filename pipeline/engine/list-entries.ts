@@ -2,8 +2,8 @@ import { ENTRY_CELLS, type Entries } from './top-k-list.js';
 
 /** The memory of top-k lists outside the kernel. */
 export class ListEntries implements Entries {
-  keys = new Float64Array(0);
-  cells = new Int32Array(0);
+  keys: Float64Array = new Float64Array(0);
+  cells: Int32Array = new Int32Array(0);
 
   constructor(readonly idPrecedes: (neighbor: number, other: number) => boolean) {}
 
@@ -14,12 +14,16 @@ export class ListEntries implements Entries {
       ENTRY_CELLS * Math.max(count, Math.ceil((1.5 * this.cells.length) / ENTRY_CELLS)),
     );
     cells.set(this.cells);
-    this.use(cells);
+    this.cells = cells;
+    this.moved();
   }
 
-  use(cells: Int32Array<ArrayBuffer>): void {
-    if (cells === this.cells) return;
-    this.cells = cells;
-    this.keys = new Float64Array(cells.buffer);
+  /** Called when `cells` has been replaced. */
+  moved(): void {
+    this.keys = keysOf(this.cells);
   }
+}
+
+export function keysOf({ buffer, byteOffset, length }: Int32Array): Float64Array {
+  return new Float64Array(buffer, byteOffset, length >> 1);
 }

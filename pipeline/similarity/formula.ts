@@ -146,3 +146,32 @@ export function largestPartner<F extends Formula>(
 export function settledKey<F extends Formula>(formula: F, key: number): number {
   return formula.power === 2 ? Math.sqrt(key) * Math.sqrt(key) : key;
 }
+
+/** It takes what two nodes share in place of their overlap, and norms in place of sizes. Rounding must not lift a score above 1. */
+export function weightedKey<F extends Formula>(
+  formula: F,
+  shared: number,
+  norm: number,
+  partnerNorm: number,
+): number {
+  const key = rankKey(formula, shared, norm, partnerNorm);
+  return formula.asymmetry === 0.5 ? settledKey(formula, Math.min(key, 1)) : key;
+}
+
+/** Equal similarities give equal scores, and a rational one is correctly rounded. */
+export function score<F extends Formula>(
+  formula: F,
+  overlap: number,
+  size: number,
+  partnerSize: number,
+): number {
+  const below = denominator(formula, overlap, size, partnerSize);
+  if (formula.power === 1) return numerator(formula, overlap) / below;
+  const root = Math.sqrt(below / formula.scale);
+  return Math.floor(root) === root ? overlap / root : Math.sqrt(numerator(formula, overlap) / below);
+}
+
+/** A weighted row's score, which its overlap and sizes do not give. */
+export function scoreOfKey<F extends Formula>(formula: F, key: number): number {
+  return formula.power === 2 ? Math.sqrt(key) : key;
+}

@@ -1,4 +1,4 @@
-import { denominator, numerator, rankKey, type Formula } from './formula.js';
+import { rankKey, score, scoreOfKey, type Formula } from './formula.js';
 
 export interface MeasureDefinition extends Partial<
   Pick<Formula, 'scale' | 'power' | 'shared' | 'product' | 'sum' | 'own' | 'least'>
@@ -80,12 +80,8 @@ export class Measure implements Formula {
     return rankKey(this, overlap, size, partnerSize);
   }
 
-  /** Equal similarities give equal scores, and a rational one is correctly rounded. */
   score(overlap: number, size: number, partnerSize: number): number {
-    const below = denominator(this, overlap, size, partnerSize);
-    if (this.power === 1) return numerator(this, overlap) / below;
-    const root = Math.sqrt(below / this.scale);
-    return Number.isInteger(root) ? overlap / root : Math.sqrt(numerator(this, overlap) / below);
+    return score(this, overlap, size, partnerSize);
   }
 
   /** Of a list's entry. Without weights its key may leave the node's size out. */
@@ -93,8 +89,7 @@ export class Measure implements Formula {
     return this.isWeighted ? this.scoreOfKey(key) : this.score(overlap, size, partnerSize);
   }
 
-  /** A weighted row's score, which its overlap and sizes do not give. */
   scoreOfKey(key: number): number {
-    return this.power === 2 ? Math.sqrt(key) : key;
+    return scoreOfKey(this, key);
   }
 }

@@ -1,7 +1,8 @@
-import { settledKey } from './formula.js';
+import { lowerBound } from '../wasm/portable.js';
+import { weightedKey } from './formula.js';
 import type { Measure } from './measure.js';
 import { sizeOf, type SetTable } from './sets/columns.js';
-import { LOPSIDED, lowerBound } from './sets/sorted-lists.js';
+import { LOPSIDED } from './sets/list-reads.js';
 import { normOf, termOf, unitOf } from './weight-grid.js';
 
 /** Sums over weighted sets, on the grid of weight-grid.ts. */
@@ -41,12 +42,6 @@ function sharedBy({ multiplies }: Measure, set: WeightedSet, other: WeightedSet)
       sum += termOf(multiplies, short.weights[at] / shortScale, long.weights[to] / longScale, set.unit);
   }
   return sum * shortScale * longScale;
-}
-
-/** Rounding must not lift a score above 1. */
-export function weightedKey(measure: Measure, shared: number, norm: number, partnerNorm: number): number {
-  const key = measure.rankKey(shared, norm, partnerNorm);
-  return measure.asymmetry === 0.5 ? settledKey(measure, Math.min(key, 1)) : key;
 }
 
 /** The rank key of a pair of a table's nodes, with or without weights. */

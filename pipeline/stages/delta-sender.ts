@@ -6,8 +6,8 @@ import { takesPart } from '../similarity/query.js';
 import type { Delta } from '../similarity/sets/delta-batch.js';
 import { IntList } from '../similarity/sets/int-list.js';
 import type { SetStore } from '../similarity/sets/set-store.js';
-import { lowerBound } from '../similarity/sets/sorted-lists.js';
 import { writeEdit } from '../similarity/sets/write-edits.js';
+import { lowerBound } from '../wasm/portable.js';
 import { BlockWriters } from './block-writers.js';
 
 /** Writes what ingest passes on. To the later stages, a node has no edges while its degree is out of bounds. */

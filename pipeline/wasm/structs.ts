@@ -3,9 +3,17 @@
 /** Room for one copy of all of a module's structs. */
 export const STRUCTS_BYTES = 1024;
 
-export interface Layout<Field extends PropertyKey = string> {
+export interface Field {
+  readonly offset: number;
   readonly bytes: number;
-  readonly fields: Record<Field, { readonly offset: number; readonly bytes: number }>;
+  /** `number`, `array`, or the name of a struct's type. */
+  readonly type: string;
+  readonly isReadonly: boolean;
+}
+
+export interface Layout<Name extends PropertyKey = string> {
+  readonly bytes: number;
+  readonly fields: Record<Name, Field>;
 }
 
 export function layoutsOf(module: WebAssembly.Module): Record<string, Layout> {

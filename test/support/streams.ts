@@ -101,6 +101,7 @@ export const WAYS = {
 export function tinyBudgets(random, way = 'mixed') {
   return {
     way: () => WAYS[way](random),
+    usesKernel: random.pick([() => true, () => false, () => random.next() < 0.5]),
     spares: random.below(3),
     overlapBytes: random.pick([0, 400, 1000, 1e6]),
     storesAll: random.next() < 0.7,

@@ -4,10 +4,8 @@ import type { Neighbor } from '../../../schemas/records.js';
 import type { Monitor } from '../../dataflow/stage.js';
 import { Grid } from '../../similarity/filters/grid.js';
 import { takesPart } from '../../similarity/query.js';
-import { QUERY } from '../../similarity/roles.js';
 import type { RowBlock, SetTable } from '../../similarity/sets/columns.js';
 import { DeltaBatch } from '../../similarity/sets/delta-batch.js';
-import { IntList } from '../../similarity/sets/int-list.js';
 import { NumberedEdits } from '../../similarity/sets/numbered-edits.js';
 import { SetEditor } from '../../similarity/sets/set-editor.js';
 import { SetStore } from '../../similarity/sets/set-store.js';
@@ -35,7 +33,6 @@ export class LiveJoin {
   private readonly keeper: ResultKeeper;
   private readonly edits: NumberedEdits;
   private readonly deltas: DeltaBatch;
-  private readonly dimensions = new IntList();
 
   constructor(
     private readonly scope: Scope,
@@ -90,8 +87,11 @@ export class LiveJoin {
       this.reporter.rowCount += rows?.count ?? 0;
       yield rows;
     }
-    yield* pauses(this.index.warm(), undefined);
-    keeper.warm();
+    // The keeper may move the stored overlaps, and does so before there are many.
+    for (const steps = this.index.warm()[Symbol.iterator](); steps.next().done !== true;) {
+      keeper.warm();
+      yield undefined;
+    }
   }
 
   /** Takes edits whose result was reported before. It yields now and then. */
@@ -122,9 +122,11 @@ export class LiveJoin {
         yield* keeper.rejoin(deltas, done, () => this.applyAll(done));
         break;
       }
-      if (done === 0 && !index.reserve()) yield* pauses(index.prepare(), []);
+      if (done === 0 && !index.reserve()) yield* pauses(index.prepare());
       const delta = deltas.deltaAt(done);
-      if (!delta.isEmpty) keeper.update(delta, way);
+      if (delta.isEmpty) continue;
+      keeper.update(delta, way);
+      index.settle(delta.node);
       if (reporter.isDue) yield* reporter.slices();
     }
     deltas.clear();
@@ -154,7 +156,8 @@ export class LiveJoin {
 
   /** The nodes most like a set that is not in the graph, given with its weights, best first. It is exact under any strategy. */
   similarTo(set: ReadonlyMap<string, number>, topK?: number): Neighbor[] {
-    const { store, index, dimensions } = this;
+    const { store, index } = this;
+    const { dimensions } = index;
     if (!takesPart(this.scope.plan.query, set.size)) return [];
     const numbered = Array.from(set, ([id, weight]) => ({
       dimension: store.dimensionIds.findText(id),
@@ -165,10 +168,10 @@ export class LiveJoin {
     dimensions.length = 0;
     for (const { dimension } of numbered) if (dimension >= 0) dimensions.push(dimension);
     const weights = Float64Array.from(numbered, ({ weight }) => weight);
-    const whole = () => weightedSet(index.threshold.measure, dimensions.values, weights, 0, set.size);
-    const overlaps = index.weighted
-      ? index.probeWeighted(index.weighted, { ...whole(), end: dimensions.length }, -1, QUERY)
-      : index.probeOutsider(dimensions, set.size);
+    const overlaps = index.overlapsOfOutsider(set.size, () => ({
+      ...weightedSet(index.threshold.measure, dimensions.values, weights, 0, set.size),
+      end: dimensions.length,
+    }));
     return new Ranking(index).neighbors(overlaps, set.size, topK);
   }
 
@@ -202,6 +205,6 @@ export class LiveJoin {
   }
 }
 
-function* pauses<Pause>(steps: Iterable<unknown>, pause: Pause): Iterable<Pause> {
-  for (const work = steps[Symbol.iterator](); work.next().done !== true;) yield pause;
+function* pauses(steps: Iterable<unknown>): Slices {
+  for (const work = steps[Symbol.iterator](); work.next().done !== true;) yield [];
 }

@@ -4,9 +4,10 @@ import { slicesOf, type Flow } from '../../dataflow/batch.js';
 import { grown } from '../../similarity/sets/grow.js';
 import { IntList } from '../../similarity/sets/int-list.js';
 import { shownId } from '../../similarity/sides.js';
-import type { ListEntries } from '../list-entries.js';
 import { keyAt, neighborAt, overlapAt } from '../top-k-list.js';
 import type { LiveIndex } from './overlaps/live-index.js';
+import { putRow, REPORTED_CELLS } from './routines/journal.js';
+import type * as structs from './routines/structs.js';
 
 /** A slice of output has at most this many records, and ends after this much of the index's work: some milliseconds. */
 export const SLICE_ROWS = 2048;
@@ -21,17 +22,16 @@ export interface Reporting {
 }
 
 /** Turns numbered results into the join's output, and says when to yield it. */
-export class Reporter implements Reporting {
+export class Reporter implements Reporting, structs.Reporter {
   readonly takesLists: boolean;
   readonly needsPrevious: boolean;
   /** How many rows this partition's part of the result has, if it was not restored. */
   rowCount = 0;
   /** Only so that the compiler keeps the reads that bring a list's ids into the cache together. */
   prefetched = 0;
-  private records: PartialResult[] = [];
-  /** Rows wait here as numbers: a node, a neighbour and an overlap, and at the same places of `scores` their two. */
-  private readonly rows = new IntList();
-  private scores = new Float64Array(0);
+  /** Rows wait here as numbers. */
+  readonly rows = new IntList();
+  scores: Float64Array = new Float64Array(0);
   private lastWork = 0;
   private readonly writer = new ByteWriter();
   /** Recent ids as strings, by the low bits of their numbers: the number and then the string, on one cache line. */
@@ -45,60 +45,25 @@ export class Reporter implements Reporting {
   }
 
   get isDue(): boolean {
-    return (
-      this.records.length + this.rows.length / 3 >= SLICE_ROWS ||
-      this.index.work - this.lastWork >= SLICE_WORK
-    );
+    return this.rows.length >= REPORTED_CELLS * SLICE_ROWS || this.index.work - this.lastWork >= SLICE_WORK;
   }
 
-  /** An overlap of 0 withdraws the row. `previous` is its last score, if nothing else has changed. */
+  /** Makes room for this many rows. */
+  reserve(count: number): void {
+    this.rows.values = grown(this.rows.values, REPORTED_CELLS * count);
+    this.scores = grown(this.scores, REPORTED_CELLS * count);
+  }
+
+  /** See `putRow`. */
   row(node: number, neighbor: number, overlap: number, score: number, previous: number): void {
-    const at = this.rows.length;
-    const cells = this.rows.extend(3);
-    const scores = (this.scores = grown(this.scores, at + 2));
-    cells[at] = node;
-    cells[at + 1] = neighbor;
-    cells[at + 2] = overlap;
-    scores[at] = score;
-    scores[at + 1] = previous;
+    this.reserve(this.rows.length / REPORTED_CELLS + 1);
+    putRow(this, node, neighbor, overlap, score, previous);
   }
 
-  /** As `encodeNeighbors` would, but with no strings between. */
-  list(node: number, entries: ListEntries, start: number, end: number): void {
-    const { writer } = this;
-    const { store, threshold, scope } = this.index;
-    const { bytes, offsets } = store.nodeIds;
-    const markBytes = scope.plan.query.twoSided ? 1 : 0;
-    for (let at = start; at < end; at++)
-      this.prefetched ^= bytes[offsets[neighborAt(entries, at)]] ^ store.sizeOf(neighborAt(entries, at));
-    if (end > start) writer.count(end - start);
-    for (let at = start; at < end; at++) {
-      const neighbor = neighborAt(entries, at);
-      const overlap = overlapAt(entries, at);
-      writer.span(bytes, offsets[neighbor] + markBytes, offsets[neighbor + 1]);
-      writer.double(
-        threshold.measure.scoreOfEntry(
-          keyAt(entries, at),
-          overlap,
-          store.sizeOf(node),
-          store.sizeOf(neighbor),
-        ),
-      );
-      writer.count(overlap);
-    }
-    writer.count(0);
-    this.records.push({
-      kind: 'list',
-      partition: scope.partition,
-      node: shownId(scope.plan.query, store.nodeIds, node),
-      neighbors: writer.take(),
-    });
-  }
-
-  /** At least one slice, which may be empty. */
-  slices(): PartialResult[][] {
-    const records = this.takesLists ? this.records : this.takeRows();
-    this.records = [];
+  /** At least one slice, which may be empty. Under `takesLists` it needs the lists, if any was reported. */
+  slices(lists?: structs.Lists): PartialResult[][] {
+    const records = this.takesLists && lists ? this.takeLists(lists) : this.takeRows();
+    this.rows.length = 0;
     this.lastWork = this.index.work;
     return slicesOf<Flow<PartialResult>>(records, SLICE_ROWS) as PartialResult[][];
   }
@@ -108,13 +73,49 @@ export class Reporter implements Reporting {
     this.texts = [];
   }
 
+  private takeLists(lists: structs.Lists): PartialResult[] {
+    const { values, length } = this.rows;
+    const records: PartialResult[] = [];
+    for (let at = 0; at < length; at += REPORTED_CELLS) records.push(this.listOf(lists, values[at]));
+    return records;
+  }
+
+  /** As `encodeNeighbors` would, but with no strings between. */
+  private listOf(lists: structs.Lists, node: number): PartialResult {
+    const start = lists.starts[node];
+    const end = start + Math.min(lists.lengths[node], lists.topK);
+    const { writer } = this;
+    const { store, threshold, scope } = this.index;
+    const { bytes, offsets } = store.nodeIds;
+    const markBytes = scope.plan.query.twoSided ? 1 : 0;
+    for (let at = start; at < end; at++)
+      this.prefetched ^= bytes[offsets[neighborAt(lists, at)]] ^ store.sizeOf(neighborAt(lists, at));
+    if (end > start) writer.count(end - start);
+    for (let at = start; at < end; at++) {
+      const neighbor = neighborAt(lists, at);
+      const overlap = overlapAt(lists, at);
+      writer.span(bytes, offsets[neighbor] + markBytes, offsets[neighbor + 1]);
+      writer.double(
+        threshold.measure.scoreOfEntry(keyAt(lists, at), overlap, store.sizeOf(node), store.sizeOf(neighbor)),
+      );
+      writer.count(overlap);
+    }
+    writer.count(0);
+    return {
+      kind: 'list',
+      partition: scope.partition,
+      node: shownId(scope.plan.query, store.nodeIds, node),
+      neighbors: writer.take(),
+    };
+  }
+
   /** All in one loop, so that the cache misses on their ids overlap. */
   private takeRows(): PartialResult[] {
     const { rows, scores } = this;
     const { values, length } = rows;
     const { partition, round } = this.index.scope;
-    const records = new Array<PartialResult>(length / 3);
-    for (let at = 0, row = 0; at < length; at += 3)
+    const records = new Array<PartialResult>(length / REPORTED_CELLS);
+    for (let at = 0, row = 0; at < length; at += REPORTED_CELLS)
       records[row++] = {
         kind: 'pair',
         partition,
@@ -125,7 +126,6 @@ export class Reporter implements Reporting {
         previous: scores[at + 1],
         round,
       };
-    rows.clear();
     return records;
   }
 

@@ -6,13 +6,15 @@ import { QUERY, TARGET } from '../../similarity/roles.js';
 import { ROW_WIDTH, type RowBlock } from '../../similarity/sets/columns.js';
 import type { Delta, DeltaBatch } from '../../similarity/sets/delta-batch.js';
 import { Ranking } from './lists/ranking.js';
-import { AFTER, BEFORE } from './overlaps/bucket-index.js';
 import type { LiveIndex } from './overlaps/live-index.js';
 import type { WeightedProbe } from './overlaps/weighted-probe.js';
 import { PairRows } from './pair-rows.js';
 import { rejoin, type Rows } from './rejoin.js';
 import type { Reporter } from './reporter.js';
 import type { ResultKeeper, Slices } from './result-keeper.js';
+import { allOverlaps, countHeld, leastSize as leastSizeOf, meets } from './routines/overlaps.js';
+import { shiftStored } from './routines/stored-overlaps.js';
+import { AFTER, BEFORE } from './routines/tally.js';
 
 /** All pairs that meet a threshold. One probe tells what each pair of a node was and is, so nothing is kept for a pair. */
 export class ThresholdJoin implements ResultKeeper {
@@ -44,9 +46,10 @@ export class ThresholdJoin implements ResultKeeper {
     const { node, added, removed } = delta;
     const sizeBefore = store.sizeOf(node);
     index.apply(delta);
+    shiftStored(index, delta);
     const size = store.sizeOf(node);
-    const leastSize = delta.leastSize(size);
-    const { nodes, counts, length } = index.probeApplied(node, delta);
+    const leastSize = leastSizeOf(delta, size);
+    const { nodes, counts, length } = allOverlaps(index, node, delta);
     const { rows } = store;
     const { isSymmetric } = measure;
     const least = isSymmetric ? Math.max(Math.floor(smallestPartner(measure, leastKey, leastSize)), 1) : 1;
@@ -63,13 +66,8 @@ export class ThresholdJoin implements ResultKeeper {
       )
         continue;
       const before =
-        sizeBefore > 0 && index.meets(other, BEFORE)
-          ? either - rows.countShared(other, added.values, 0, added.length)
-          : 0;
-      const after =
-        size > 0 && index.meets(other, AFTER)
-          ? either - rows.countShared(other, removed.values, 0, removed.length)
-          : 0;
+        sizeBefore > 0 && meets(index, other, BEFORE) ? either - countHeld(index, other, added) : 0;
+      const after = size > 0 && meets(index, other, AFTER) ? either - countHeld(index, other, removed) : 0;
       if (this.owns(node, other))
         this.revise(
           node,
@@ -145,12 +143,13 @@ export class ThresholdJoin implements ResultKeeper {
   }
 
   neighborsOf(node: number): Neighbor[] {
-    return new Ranking(this.index).neighbors(this.index.probe(node), this.index.store.sizeOf(node));
+    return new Ranking(this.index).neighbors(this.index.overlapsOf(node), this.index.store.sizeOf(node));
   }
 
   /** The sums before a change cannot be told from those after it, so each takes a probe. */
   private updateWeighted(delta: Delta, probe: WeightedProbe): void {
     const old = new PairRows();
+    this.index.take(delta.node);
     this.eachRow(delta.node, probe, (...row) => old.set(...row));
     this.index.apply(delta);
     this.eachRow(delta.node, probe, (node, neighbor, overlap, score) =>
@@ -159,10 +158,11 @@ export class ThresholdJoin implements ResultKeeper {
     for (const [node, neighbor] of old) this.withdraw(node, neighbor);
   }
 
+  /** Of the node at hand. */
   private eachRow(node: number, probe: WeightedProbe, visit: PairRows['set']): void {
     const { store, threshold } = this.index;
     if (store.sizeOf(node) === 0) return;
-    const { nodes, counts, length } = this.index.probe(node);
+    const { nodes, counts, length } = allOverlaps(this.index, node, null);
     const offer = (first: number, second: number, overlap: number, key: number) => {
       if (threshold.isMetByKey(key, overlap) && this.owns(first, second))
         visit(first, second, overlap, threshold.measure.scoreOfKey(key));

@@ -1,63 +1,54 @@
 import type { Neighbor } from '../../../schemas/records.js';
 import type { Monitor } from '../../dataflow/stage.js';
-import { QUERY, TARGET } from '../../similarity/roles.js';
+import { QUERY } from '../../similarity/roles.js';
 import { keepRows, ROW_WIDTH, type RowBlock } from '../../similarity/sets/columns.js';
-import type { Delta, DeltaBatch } from '../../similarity/sets/delta-batch.js';
-import { grown } from '../../similarity/sets/grow.js';
+import { Delta, type DeltaBatch } from '../../similarity/sets/delta-batch.js';
 import { IntList } from '../../similarity/sets/int-list.js';
+import { ListPool } from '../../similarity/sets/list-pool.js';
 import type { SetStore } from '../../similarity/sets/set-store.js';
-import { neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../top-k-list.js';
-import { Holders } from './lists/holders.js';
+import { putEntry } from '../top-k-list.js';
+import { holdersOf } from './lists/holders.js';
 import { ListJournal } from './lists/list-journal.js';
 import { Ranking } from './lists/ranking.js';
-import { Reach } from './lists/reach.js';
 import { TopKLists } from './lists/top-k-lists.js';
-import { AFTER } from './overlaps/bucket-index.js';
+import { LiveKernel } from './live-kernel.js';
 import type { LiveIndex } from './overlaps/live-index.js';
-import { Tally, type Overlaps } from './overlaps/tally.js';
 import { Budget, rejoin, type Rows } from './rejoin.js';
-import type { Reporter } from './reporter.js';
+import { SLICE_ROWS, type Reporter } from './reporter.js';
 import type { ResultKeeper, Slices } from './result-keeper.js';
+import { touch } from './routines/journal.js';
+import { needsProbe, replace } from './routines/lists.js';
+import { keyOf } from './routines/ranking.js';
+import type { Join } from './routines/structs.js';
+import { BY_DELTAS, BY_PROBES, CHEAPEST } from './routines/update.js';
 import type { Way } from './tuning.js';
 
-/**
- * Each node's best k. A set that grows can rise only with the holders of its new dimensions, and otherwise only
- * falls in the lists that hold it. A set that shrinks can rise anywhere, so that takes all its overlaps.
- */
+const NOT_BUILT = new ListPool();
 
-/** In the index's units of work. */
-const ENTRY_COST = 60;
-const RANKING_COST = 12;
-const NO_OVERLAPS: Overlaps = new Tally();
-
-export class TopKJoin implements ResultKeeper {
+/** Each node's best k. One node's change is followed by routines/update.ts. */
+export class TopKJoin implements ResultKeeper, Join {
+  readonly lists: TopKLists;
+  readonly journal: ListJournal;
+  readonly ranking: Ranking;
+  holders = NOT_BUILT;
+  delta = new Delta();
+  readonly short = new IntList();
   private readonly store: SetStore;
-  private readonly lists: TopKLists;
-  private readonly holders: Holders;
-  private readonly journal: ListJournal;
-  private readonly ranking: Ranking;
-  private readonly reach: Reach;
-  /** By node: whether its list holds the node at hand, or that one's list holds it. */
-  private holds = new Uint8Array(0);
-  private readonly short = new IntList();
-  /** Whether a set that only loses dimensions can gain no neighbour by that. */
-  private readonly keepsRanking: boolean;
+  private readonly kernel: LiveKernel;
+  private nodeLimit = 0;
 
   constructor(
-    private readonly index: LiveIndex,
+    readonly index: LiveIndex,
     private readonly reporter: Reporter,
     private readonly monitor: Monitor,
-    private readonly topK: number,
+    topK: number,
   ) {
     const { store, threshold, scope } = index;
     this.store = store;
-    this.lists = new TopKLists(store, Math.min(topK + (scope.tuning.spares ?? 1 + (topK >> 2)), 2 ** 30));
-    this.holders = new Holders(store, this.lists);
-    this.journal = new ListJournal(store, this.lists, topK, threshold.measure);
+    this.lists = new TopKLists(store, topK, scope.tuning.spares);
+    this.journal = new ListJournal(store.rows, threshold.measure, this.lists, reporter);
     this.ranking = new Ranking(index);
-    this.reach = new Reach(index);
-    this.keepsRanking =
-      this.ranking.ignoresOwnSize && threshold.leastKey === 0 && scope.plan.filter === undefined;
+    this.kernel = new LiveKernel(this, scope, index.overlapBytes);
   }
 
   get footprint(): number {
@@ -65,45 +56,32 @@ export class TopKJoin implements ResultKeeper {
   }
 
   get listLength(): number {
-    return this.lists.capacity + 1;
+    return this.lists.longest + 1;
   }
 
   reserve(): void {
-    this.lists.reserve();
-    this.holds = grown(this.holds, this.store.nodeIds.count);
+    const { count } = this.store.nodeIds;
+    if (count === this.nodeLimit) return;
+    this.nodeLimit = count;
+    const longest = Math.min(this.listLength, count);
+    this.lists.reserve(count);
+    this.journal.reserve(count);
+    this.ranking.entries.reserve(longest);
+    this.reporter.reserve(Math.min(SLICE_ROWS, 2 * longest * count) + 2 * longest);
+    if (this.holders !== NOT_BUILT) this.holders.reserve(count);
   }
 
   warm(): void {
-    this.holders.byNode();
+    this.renewHolders();
+    this.kernel.warm();
   }
 
   update(delta: Delta, way: Way | undefined): void {
-    const { index, store } = this;
-    const { node } = delta;
-    const sizeBefore = store.sizeOf(node);
-    this.journal.noteSize(node);
-    index.apply(delta);
-    const size = store.sizeOf(node);
-    const isProbed =
-      index.weighted !== undefined ||
-      size < sizeBefore ||
-      sizeBefore === 0 ||
-      (way === undefined ? index.prefersProbe(delta) : way === 'probes');
-    const overlaps =
-      size === 0 ? NO_OVERLAPS : isProbed ? index.probeApplied(node) : index.closerNodes(delta);
-    const overlapNow = (other: number, before: number) => {
-      if (isProbed) return size === 0 ? 0 : overlaps.counts[other];
-      return index.meets(other, AFTER) ? before + index.shiftOf(delta, other) : 0;
-    };
-    if (store.roles[node] & TARGET)
-      this.reviseHolders(node, overlaps, overlapNow, this.reach.of(delta, Math.min(sizeBefore, size)));
-    if (!(store.roles[node] & QUERY)) return;
-    if (isProbed && (size === 0 || delta.added.length > 0 || !this.keepsRanking)) {
-      this.rank(node, overlaps);
-      return;
-    }
-    this.reviseOwn(node, overlapNow);
-    if (!isProbed) this.offerOthers(node, overlaps);
+    this.delta = delta;
+    this.journal.noteSize(delta.node);
+    this.index.apply(delta);
+    this.renewHolders();
+    this.kernel.update(way === undefined ? CHEAPEST : way === 'probes' ? BY_PROBES : BY_DELTAS);
   }
 
   *rejoin(deltas: DeltaBatch, first: number, applyAll: () => Slices): Slices {
@@ -113,28 +91,13 @@ export class TopKJoin implements ResultKeeper {
   }
 
   *finish(): Slices {
-    const { index, lists, journal, reporter } = this;
-    const { short } = this;
-    short.length = 0;
-    for (let at = 0; at < journal.length; at++) {
-      const node = journal.nodeAt(at);
-      if (lists.lengthOf(node) < this.topK && lists.lacksAny(node)) short.push(node);
-    }
-    // Where many nodes tie, they list the same few, and their spares all run out at once.
-    for (let at = 0, budget = new Budget(index, short.length); at < short.length; at++) {
-      if (budget.isSpent(at)) {
-        yield* this.rankAll(true);
-        break;
-      }
-      this.rank(short.values[at], index.probe(short.values[at]));
-      if (reporter.isDue) yield* reporter.slices();
-    }
-    for (let at = 0; at < journal.length; at++) {
-      journal.report(at, reporter);
-      if (reporter.isDue) yield* reporter.slices();
-    }
+    const { journal, reporter } = this;
+    if (this.short.length > 0) yield* this.refill();
+    for (let record = 0; (record = this.kernel.report(record, SLICE_ROWS)) < journal.records.length;)
+      yield* reporter.slices(this.lists);
     journal.clear();
-    yield* reporter.slices();
+    this.lists.shrink();
+    yield* reporter.slices(this.lists);
   }
 
   adopt(block: RowBlock): RowBlock {
@@ -144,7 +107,7 @@ export class TopKJoin implements ResultKeeper {
     return keepRows(block, (node) => {
       rank = node === last ? rank + 1 : 0;
       last = node;
-      return rank < this.topK;
+      return rank < this.lists.topK;
     });
   }
 
@@ -155,143 +118,50 @@ export class TopKJoin implements ResultKeeper {
   compact(): Int32Array {
     const nodes = this.store.compact(this.lists.boundNodeMarks());
     this.lists.renumber(nodes);
-    this.holders.forget();
+    [this.holders, this.nodeLimit] = [NOT_BUILT, 0];
     return nodes;
   }
 
   neighborsOf(node: number): Neighbor[] {
     const { lists } = this;
-    const length = Math.min(lists.lengthOf(node), this.topK);
-    return this.ranking.scored(lists.entries, lists.startOf(node), length, this.store.sizeOf(node));
+    const length = Math.min(lists.lengths[node], lists.topK);
+    return this.ranking.scored(lists, lists.starts[node], length, this.store.sizeOf(node));
   }
 
-  /** Among the lists that a change reaches: rescores the node in those that hold it, and puts it into those that now admit it. */
-  private reviseHolders(
-    node: number,
-    overlaps: Overlaps,
-    overlapNow: (holder: number, before: number) => number,
-    reach: Reach | undefined,
-  ): void {
-    const { lists, holds, journal } = this;
-    const holders = this.holders.byNode();
-    const { cells } = holders;
-    const first = holders.starts[node];
-    const end = first + holders.lengths[node];
-    const start = reach?.moveToEnd(cells, first, end) ?? first;
-    let kept = start;
-    lists.prefetch(cells, start, end);
-    for (let index = start; index < end; index++) {
-      const holder = cells[index];
-      const rank = holds[holder] === 0 ? lists.rankIn(holder, node) : -1;
-      if (rank < 0) continue;
-      const at = lists.startOf(holder) + rank;
-      const before = overlapAt(lists.entries, at);
-      const overlap = overlapNow(holder, before);
-      const key = this.keyFor(holder, node, overlap);
-      const to = key === 0 ? -1 : lists.placeFor(holder, at, key);
-      const spares = lists.startOf(holder) + this.topK;
-      if (at < spares && to >= 0 && to < spares) journal.touchRow(holder, node, before, overlap);
-      else if (at < spares || (to >= 0 && to < spares)) journal.touch(holder);
-      if (to < 0) lists.drop(holder, at);
-      else {
-        lists.rescore(at, to, key, overlap);
-        cells[kept++] = holder;
-        holds[holder] = 1;
+  private renewHolders(): void {
+    const { holders, lists, nodeLimit } = this;
+    if (holders === NOT_BUILT || holders.size > 2 * lists.size + nodeLimit)
+      this.holders = holdersOf(lists, nodeLimit);
+    else holders.shrink();
+  }
+
+  /** Probes for the lists that have run out of spares. Its slices are only pauses. */
+  private *refill(): Slices {
+    const { index, reporter, short } = this;
+    // Where many nodes tie, they list the same few, and their spares all run out at once.
+    for (let at = 0, budget = new Budget(index, short.length); at < short.length; at++) {
+      if (!needsProbe(this.lists, short.values[at])) continue;
+      if (budget.isSpent(at)) {
+        yield* this.rankAll(true);
+        break;
       }
+      index.take(short.values[at]);
+      this.kernel.refill(short.values[at]);
+      if (reporter.isDue) yield* reporter.slices();
     }
-    const others = this.ranking.mayAdmit(overlaps, this.store.sizeOf(node), lists.boundKeys);
-    let lacking = 0;
-    for (let at = reach?.moveToEnd(others.values, 0, others.length) ?? 0; at < others.length; at++)
-      if (holds[others.values[at]] === 0) others.values[lacking++] = others.values[at];
-    for (let index = start; index < kept; index++) holds[cells[index]] = 0;
-    holders.resize(node, kept - first);
-    this.index.charge(ENTRY_COST * (end - start) + start - first);
-    lists.prefetch(others.values, 0, lacking);
-    for (let at = 0; at < lacking; at++)
-      this.offer(others.values[at], node, overlaps.counts[others.values[at]]);
-  }
-
-  /** Puts those into the node's list that it lacks and admits. */
-  private offerOthers(node: number, overlaps: Overlaps): void {
-    const { lists, store } = this;
-    const taken = this.ranking.mayEnter(overlaps, store.sizeOf(node), lists.boundKeys[node]);
-    for (let at = 0; at < taken.length; at++) {
-      const other = taken.values[at];
-      if (store.roles[other] & TARGET && lists.rankIn(node, other) < 0)
-        this.offer(node, other, overlaps.counts[other]);
-    }
-  }
-
-  /** Rescores every entry of the node's own list. */
-  private reviseOwn(node: number, overlapNow: (neighbor: number, before: number) => number): void {
-    const { lists } = this;
-    const { entries } = lists;
-    const sorted = this.ranking.entries;
-    this.journal.touch(node);
-    sorted.reserve(lists.lengthOf(node));
-    let length = 0;
-    for (let at = lists.startOf(node), end = at + lists.lengthOf(node); at < end; at++) {
-      const neighbor = neighborAt(entries, at);
-      const overlap = overlapNow(neighbor, overlapAt(entries, at));
-      const key = this.keyFor(node, neighbor, overlap);
-      if (key === 0) continue;
-      const rank = rankOf(sorted, 0, length, key, neighbor);
-      shiftEntries(sorted, length++, rank);
-      putEntry(sorted, rank, key, neighbor, overlap);
-    }
-    lists.rewrite(node, sorted, length);
-  }
-
-  /** The neighbour's key if it belongs in the node's list, and otherwise 0. With weights it must be the one last probed. */
-  private keyFor(node: number, neighbor: number, overlap: number): number {
-    if (overlap === 0) return 0;
-    const sizes = this.store.rows.lengths;
-    const key = this.index.weighted?.keyIn(node) ?? this.ranking.keyOf(overlap, sizes[node], sizes[neighbor]);
-    return this.lists.admits(node, key, neighbor) &&
-      this.ranking.isMet(key, overlap, sizes[node], sizes[neighbor])
-      ? key
-      : 0;
-  }
-
-  /** For a neighbour that the list lacks. */
-  private offer(node: number, neighbor: number, overlap: number): void {
-    const key = this.keyFor(node, neighbor, overlap);
-    if (key === 0) return;
-    this.journal.touch(node);
-    this.lists.insert(node, key, neighbor, overlap);
-    this.holders.note(neighbor, node);
-    this.index.charge(ENTRY_COST);
-  }
-
-  /** Makes a list anew from all its node's overlaps. */
-  private rank(node: number, overlaps: Overlaps): void {
-    const { lists, ranking } = this;
-    const length = ranking.select(overlaps, this.store.sizeOf(node), this.listLength);
-    this.index.charge(RANKING_COST * ranking.examined);
-    this.journal.touch(node);
-    const { holds } = this;
-    const mark = (value: number) => {
-      for (let at = lists.startOf(node), end = at + lists.lengthOf(node); at < end; at++)
-        holds[neighborAt(lists.entries, at)] = value;
-    };
-    mark(1);
-    for (let at = 0; at < Math.min(length, lists.capacity); at++)
-      if (holds[neighborAt(ranking.entries, at)] === 0)
-        this.holders.note(neighborAt(ranking.entries, at), node);
-    mark(0);
-    lists.replace(node, ranking.entries, length);
+    short.clear();
   }
 
   /** Makes every list anew. Its slices are only pauses. */
   private *rankAll(isNews: boolean, monitor: Pick<Monitor, 'progress'> = this.monitor): Slices {
     const { store, lists, journal } = this;
-    this.holders.forget();
+    this.holders = NOT_BUILT;
     if (lists.size === 0) this.expectLists();
     const isRanked = new Uint8Array(store.nodeIds.count);
     for (const rows of rejoin(this.index, monitor, this.listLength)) {
       const { cells } = rows;
       for (let at = 0; at < cells.length; at += ROW_WIDTH) {
-        if (isNews) journal.touch(cells[at]);
+        if (isNews) touch(journal, cells[at]);
         isRanked[cells[at]] = 1;
       }
       this.replaceLists(rows);
@@ -299,15 +169,15 @@ export class TopKJoin implements ResultKeeper {
     }
     for (let node = 0; node < isRanked.length; node++) {
       if (isRanked[node] === 1 || !(store.roles[node] & QUERY)) continue;
-      if (lists.lengthOf(node) > 0) journal.touch(node);
-      lists.replace(node, this.ranking.entries, 0);
+      if (lists.lengths[node] > 0) touch(journal, node);
+      replace(lists, node, this.ranking.entries, 0);
     }
   }
 
   private expectLists(): void {
     const { roles, nodeIds, edgeCount } = this.store;
     const queries = roles.subarray(0, nodeIds.count).reduce((count, role) => count + (role & QUERY), 0);
-    this.lists.expect(Math.min(queries * this.lists.capacity, 4 * edgeCount));
+    this.lists.expect(Math.min(queries * this.lists.longest, 4 * edgeCount));
   }
 
   /** From rows that hold whole lists, best first. */
@@ -318,16 +188,11 @@ export class TopKJoin implements ResultKeeper {
       const node = cells[at];
       let length = 0;
       for (; at < cells.length && cells[at] === node; at += ROW_WIDTH) {
-        ranking.entries.reserve(length + 1);
-        putEntry(
-          ranking.entries,
-          length++,
-          keys?.[at / ROW_WIDTH] ?? ranking.keyOf(cells[at + 2], sizes[node], sizes[cells[at + 1]]),
-          cells[at + 1],
-          cells[at + 2],
-        );
+        const key =
+          keys?.[at / ROW_WIDTH] ?? keyOf(ranking, cells[at + 2], sizes[node], sizes[cells[at + 1]]);
+        putEntry(ranking.entries, length++, key, cells[at + 1], cells[at + 2]);
       }
-      this.lists.replace(node, ranking.entries, length);
+      replace(this.lists, node, ranking.entries, length);
     }
   }
 }

@@ -17,12 +17,6 @@ export class Delta {
   get length(): number {
     return this.added.length + this.removed.length;
   }
-
-  /** The smaller of the set's sizes before and after, leaving out 0. */
-  leastSize(sizeAfter: number): number {
-    const sizeBefore = sizeAfter - this.added.length + this.removed.length;
-    return Math.min(sizeBefore || sizeAfter, sizeAfter || sizeBefore);
-  }
 }
 
 /** Gathers edges that came or went, and gives each node's net change. */

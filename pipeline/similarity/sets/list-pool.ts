@@ -1,4 +1,5 @@
 import { grown, renumbered } from './grow.js';
+import { prefetch } from './list-reads.js';
 
 const LEAST_ROOM = 256;
 const MOST_CELLS = 2 ** 31 - 1;
@@ -20,15 +21,15 @@ export interface PoolOptions {
  * gaps. So any call that changes a length may replace `cells` and move every list.
  */
 export class ListPool {
-  cells = new Int32Array(0);
+  cells: Int32Array = new Int32Array(0);
   payloads: Float64Array[];
-  starts = new Int32Array(0);
-  lengths = new Int32Array(0);
+  starts: Int32Array = new Int32Array(0);
+  lengths: Int32Array = new Int32Array(0);
   /** The sum of the lengths. */
   size = 0;
   /** Only so that the compiler keeps the reads of `prefetch`. */
   prefetched = 0;
-  private rooms = new Int32Array(0);
+  rooms: Int32Array = new Int32Array(0);
   private end = 0;
   private capacity = 0;
   private readonly width: number;
@@ -39,6 +40,14 @@ export class ListPool {
     [this.width, this.slack, this.isFrugal] = [width, slack, isFrugal];
     this.payloads = Array.from({ length: payloads }, () => new Float64Array(0));
   }
+
+  /** No list lies beyond them. */
+  get usedCells(): number {
+    return this.width * this.end;
+  }
+
+  /** Called when `cells` has been replaced. */
+  moved?(): void;
 
   /** Makes the lists below `count` exist. New ones are empty. */
   reserve(count: number): void {
@@ -68,25 +77,13 @@ export class ListPool {
     for (let list = 0; list < offsets.length - 1; list++)
       this.lengths[list] = offsets[list + 1] - (this.starts[list] = offsets[list]);
     this.size = cells.length;
-    this.cells = cells as Int32Array<ArrayBuffer>;
+    this.cells = cells;
     this.payloads = payloads;
     this.pack(0);
   }
 
-  /**
-   * Brings the starts of some lists into the cache, `lines` of 64 bytes each. The loop has no branch to mispredict,
-   * so the processor waits for many misses at once.
-   */
-  prefetch(lists: Int32Array, start: number, end: number, lines: 2 | 4 = 2): void {
-    const { cells, starts, lengths, width } = this;
-    const last = cells.length - 1;
-    let sum = 0;
-    for (let at = start; at < end && last >= 0; at++) {
-      const first = width * starts[lists[at]];
-      sum ^= lengths[lists[at]] ^ cells[Math.min(first, last)] ^ cells[Math.min(first + 16, last)];
-      if (lines === 4) sum ^= cells[Math.min(first + 32, last)] ^ cells[Math.min(first + 48, last)];
-    }
-    this.prefetched = sum;
+  prefetch(lists: Int32Array, start: number, end: number, lines: 2 | 4): void {
+    this.prefetched = prefetch(this, this.width, lists, start, end, lines);
   }
 
   /** Appends a value and returns its position in the list. */
@@ -103,8 +100,12 @@ export class ListPool {
     if (length > this.rooms[list]) this.move(list, Math.max(length, Math.min(old + (old >> 1), most)));
     this.lengths[list] = length;
     this.size += length - old;
-    // Packing visits every list, so it waits for gaps enough to pay for that.
-    if (length < old && this.end > 4 * this.size + this.starts.length + LEAST_ROOM) this.pack(0);
+    if (length < old) this.shrink();
+  }
+
+  /** Closes the gaps. That visits every list, so it waits for gaps enough to pay for it. */
+  shrink(): void {
+    if (this.end > 4 * this.size + this.starts.length + LEAST_ROOM) this.pack(0);
   }
 
   /** Gives each list a new number, in the same order. Those with -1 must be empty. */
@@ -140,6 +141,7 @@ export class ListPool {
       end += rooms[list] = lengths[list] + Math.floor(slack * lengths[list]);
     }
     [this.cells, this.payloads, this.end] = [cells, payloads, end];
+    this.moved?.();
   }
 
   private copy(list: number, cells: Int32Array, payloads: Float64Array[], to: number): void {

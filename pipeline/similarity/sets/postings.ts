@@ -1,17 +1,8 @@
 import { QUERY, TARGET } from '../roles.js';
-import { lowerBound, SortedLists } from './sorted-lists.js';
+import { tagOf } from './list-reads.js';
+import { SortedLists } from './sorted-lists.js';
 
-/**
- * For each dimension, the nodes that have it. A posting is a node under a tag for its roles, so that those which
- * are only targets come first, and those which are only queries last. Its payload is the edge's weight, if any.
- */
-
-export const NODE_BITS = 0x1fffffff;
-const ONLY_QUERY = NODE_BITS + 1;
-const ONLY_TARGET = -ONLY_QUERY;
-
-const tagOf = (roles: number) => (roles === QUERY ? ONLY_QUERY : roles === TARGET ? ONLY_TARGET : 0);
-
+/** For each dimension, the nodes that have it, each under the tag of its roles. A posting's payload is the edge's weight, if any. */
 export class Postings extends SortedLists {
   private readonly one = new Int32Array(1);
 
@@ -49,16 +40,5 @@ export class Postings extends SortedLists {
 
   weigh(dimension: number, node: number, roles: number, weight: number): void {
     this.payloads[0][this.find(dimension, tagOf(roles) | node)] = weight;
-  }
-
-  /** Where in `cells` the nodes begin that a node of these roles can pair with. */
-  startFor(dimension: number, roles: number): number {
-    const start = this.starts[dimension];
-    return roles === TARGET ? lowerBound(this.cells, start, start + this.lengths[dimension], 0) : start;
-  }
-
-  endFor(dimension: number, roles: number): number {
-    const end = this.starts[dimension] + this.lengths[dimension];
-    return roles === QUERY ? lowerBound(this.cells, this.starts[dimension], end, ONLY_QUERY) : end;
   }
 }

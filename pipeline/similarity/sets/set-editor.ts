@@ -4,8 +4,8 @@ import type { SetTable } from './columns.js';
 import type { DeltaBatch } from './delta-batch.js';
 import { ExpiryQueue } from './expiry-queue.js';
 import { IntList } from './int-list.js';
+import { NODE_BITS } from './list-reads.js';
 import { NumberedEdits } from './numbered-edits.js';
-import { NODE_BITS } from './postings.js';
 import type { SetStore } from './set-store.js';
 import { sortRange } from './sort-range.js';
 

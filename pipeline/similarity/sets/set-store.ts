@@ -4,7 +4,8 @@ import { IdTable } from '../ids/id-table.js';
 import { QUERY, TARGET } from '../roles.js';
 import type { SetTable } from './columns.js';
 import { grown, renumbered } from './grow.js';
-import { NODE_BITS, Postings } from './postings.js';
+import { NODE_BITS } from './list-reads.js';
+import { Postings } from './postings.js';
 import { nodesInIdOrder } from './set-table.js';
 import { SortedLists } from './sorted-lists.js';
 
@@ -29,7 +30,7 @@ export class SetStore {
   nodeIds = new IdTable(FULLEST);
   dimensionIds = new IdTable(FULLEST);
   /** By node: its dimensions. */
-  rows: SortedLists;
+  readonly rows: SortedLists;
   /** By node. */
   roles = new Uint8Array(0);
   /** By dimension: how many nodes have it. */
@@ -40,7 +41,7 @@ export class SetStore {
   /** How many nodes have their roles. */
   private known = 0;
   /** The nodes below this were numbered in the order of their ids, as those of a loaded graph are. */
-  private ordered = 0;
+  ordered = 0;
   private built: Postings | undefined = undefined;
   /** Nodes without an edge that the last renumbering had to keep. */
   private pinned = 0;

@@ -1,19 +1,8 @@
+import { lowerBound } from '../../wasm/portable.js';
 import { ListPool } from './list-pool.js';
 
 /** Up to this many cells a loop moves faster than `copyWithin`. */
 const SHORT = 24;
-/** Past this ratio of sizes, searching the longer list beats merging with it. */
-export const LOPSIDED = 12;
-
-/** The first index in `[start, end)` whose value is at least this one. */
-export function lowerBound(cells: Int32Array, start: number, end: number, value: number): number {
-  while (start < end) {
-    const middle = (start + end) >>> 1;
-    if (cells[middle] < value) start = middle + 1;
-    else end = middle;
-  }
-  return start;
-}
 
 /** Lists that are kept ascending and distinct. */
 export class SortedLists extends ListPool {
@@ -22,20 +11,6 @@ export class SortedLists extends ListPool {
     const end = this.starts[list] + this.lengths[list];
     const at = lowerBound(this.cells, this.starts[list], end, value);
     return at < end && this.cells[at] === value ? at : -1;
-  }
-
-  /** How many of the ascending `values[start .. end)` the list has. */
-  countShared(list: number, values: Int32Array, start: number, end: number): number {
-    const { cells } = this;
-    const listEnd = this.starts[list] + this.lengths[list];
-    let shared = 0;
-    for (let at = this.starts[list]; start < end && at < listEnd; start++) {
-      const value = values[start];
-      if (listEnd - at > LOPSIDED * (end - start)) at = lowerBound(cells, at, listEnd, value);
-      else while (at < listEnd && cells[at] < value) at++;
-      if (at < listEnd && cells[at] === value) shared++;
-    }
-    return shared;
   }
 
   /** Takes ascending values that the list lacks. Their payloads start at -Infinity. */

@@ -31,6 +31,16 @@ export type Floats = Column<f32>;
 export type Doubles = Column<f64>;
 export type Addresses = Column<usize>;
 
+// @inline
+export function copyInts(target: Ints, source: Ints, start: i32, length: i32): void {
+  memory.copy(target.addressOf(0), source.addressOf(start), 4 * <usize>length);
+}
+
+// @inline
+export function clearInts(target: Ints, length: i32): void {
+  target.clear(length);
+}
+
 /** The first index in `[start, end)` of an ascending column whose value is at least `value`. */
 export function lowerBound<T>(column: Column<T>, start: i32, end: i32, value: T): i32 {
   let length = end - start;

@@ -5,6 +5,7 @@ import { idText } from '../../../similarity/ids/id-list.js';
 import { grown } from '../../../similarity/sets/grow.js';
 import { IntList } from '../../../similarity/sets/int-list.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
+import { AFTER, BEFORE, clear, put } from '../routines/tally.js';
 import type { Scope } from '../scope.js';
 import { Tally } from './tally.js';
 
@@ -13,19 +14,14 @@ import { Tally } from './tally.js';
  * this direction is kept: a hash table whose chains hold an entry for each member of each bucket.
  */
 
-/** Bits that say when another node shares a bucket with the changed one. */
-export const BEFORE = 1;
-export const AFTER = 2;
-
 const NONE = 0;
 
 export class BucketIndex {
   /** How many entries it holds. */
   size = 0;
-  /** The nodes that the last `gather` or `move` met, with those bits. */
+  /** The nodes that the last `gather` or `move` met, `BEFORE` or `AFTER`. */
   readonly met = new Tally();
-  /** Roughly, the array cells read so far. */
-  work = 0;
+  private work = 0;
   private heads = new Int32Array(16);
   /** By entry, from 1. */
   private buckets = new Float64Array(0);
@@ -50,6 +46,13 @@ export class BucketIndex {
       for (const bucket of this.bucketsOf(node)) this.insert(bucket, node);
       if (node % 1024 === 1023) yield;
     }
+  }
+
+  /** Roughly, the array cells read since the last call. */
+  takeWork(): number {
+    const { work } = this;
+    this.work = 0;
+    return work;
   }
 
   /** Those of the node's present set that are in this partition. */
@@ -77,14 +80,14 @@ export class BucketIndex {
 
   /** Finds the nodes that one meets now. */
   gather(node: number): void {
-    this.met.reset(this.store.nodeIds.count);
+    this.forgetMet();
     for (const bucket of this.bucketsOf(node)) this.meet(bucket, node, BEFORE | AFTER);
   }
 
   /** Follows a node from the buckets that it had to those that it has. Only those that differ are written. */
   move(node: number, before: readonly number[]): void {
     const left = new Set(before);
-    this.met.reset(this.store.nodeIds.count);
+    this.forgetMet();
     for (const bucket of this.bucketsOf(node)) {
       const stays = left.delete(bucket);
       this.meet(bucket, node, stays ? BEFORE | AFTER : AFTER);
@@ -96,13 +99,18 @@ export class BucketIndex {
     }
   }
 
+  private forgetMet(): void {
+    clear(this.met);
+    this.met.reserve(this.store.nodeIds.count);
+  }
+
   private meet(bucket: number, self: number, when: number): void {
     const { met, buckets, nodes, next } = this;
     for (let entry = this.heads[this.chainOf(bucket)]; entry !== NONE; entry = next[entry]) {
       const node = nodes[entry];
       this.work += 16;
       if (buckets[entry] !== bucket || node === self) continue;
-      if (met.counts[node] === 0) met.put(node, when);
+      if (met.counts[node] === 0) put(met, node, when);
       else met.counts[node] |= when;
     }
   }

@@ -1,8 +1,8 @@
 import type { Delta } from '../../../similarity/sets/delta-batch.js';
 import { grown } from '../../../similarity/sets/grow.js';
-import type { IntList } from '../../../similarity/sets/int-list.js';
-import { NODE_BITS } from '../../../similarity/sets/postings.js';
+import { NODE_BITS } from '../../../similarity/sets/list-reads.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
+import { sortRange } from '../../../similarity/sets/sort-range.js';
 import type { Threshold } from '../../../similarity/threshold.js';
 
 /**
@@ -31,9 +31,8 @@ export class HotDimensions {
     private readonly hotFrom = HOT_FROM,
   ) {}
 
-  /** Moves the dimensions that a set of at least this size need not scan to the end. Returns how many are left to scan. */
-  split({ values, length }: IntList, size: number): number {
-    if (this.threshold.leastKey === 0) return length;
+  /** Moves the dimensions that a set of at least this size need not scan to the end, ascending. Returns how many are left to scan. */
+  split(values: Int32Array, length: number, size: number): number {
     const { frequencies } = this.store;
     const hot: number[] = [];
     let left = 0;
@@ -57,6 +56,7 @@ export class HotDimensions {
       left -= frequencies[dimension];
       if (frequencies[dimension] >= LOOKUP_COST * left) skipped = taken + 1;
     }
+    sortRange(values, length - skipped, length);
     return length - skipped;
   }
 

@@ -1,13 +1,16 @@
+import { weightedKey } from '../../../similarity/formula.js';
 import type { Measure } from '../../../similarity/measure.js';
 import { grown } from '../../../similarity/sets/grow.js';
-import { NODE_BITS } from '../../../similarity/sets/postings.js';
+import { endFor, NODE_BITS, startFor } from '../../../similarity/sets/list-reads.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
 import { termOf } from '../../../similarity/weight-grid.js';
-import { weightedKey, weightedSet, type WeightedSet } from '../../../similarity/weights.js';
+import { weightedSet, type WeightedSet } from '../../../similarity/weights.js';
+import type { Sums } from '../routines/structs.js';
+import { clear, put } from '../routines/tally.js';
 import { Tally } from './tally.js';
 
 /** What one weighted set shares with every node. The sums are the batch algorithm's, to the last bit: see weights.ts. */
-export class WeightedProbe {
+export class WeightedProbe implements Sums {
   readonly overlaps = new Tally();
   /** By node: what it shares with the set, as the set's neighbour and with the set as its neighbour. */
   shared = new Float64Array(0);
@@ -54,8 +57,8 @@ export class WeightedProbe {
     for (let member = start; member < end; member++) {
       const weight = multiplies ? weights[member] / unit : weights[member];
       const [first, last] = [
-        postings.startFor(members[member], roles),
-        postings.endFor(members[member], roles),
+        startFor(postings, members[member], roles),
+        endFor(postings, members[member], roles),
       ];
       scanned += last - first;
       for (let at = first; at < last; at++) {
@@ -91,7 +94,8 @@ export class WeightedProbe {
 
   private reset(): void {
     const { count } = this.store.nodeIds;
-    this.overlaps.reset(count);
+    clear(this.overlaps);
+    this.overlaps.reserve(count);
     this.shared = grown(this.shared, count);
     this.sharedBack = grown(this.sharedBack, count);
     this.norms = grown(this.norms, count);
@@ -99,7 +103,7 @@ export class WeightedProbe {
   }
 
   private meet(other: number): void {
-    this.overlaps.put(other, 1);
+    put(this.overlaps, other, 1);
     this.shared[other] = this.sharedBack[other] = 0;
     if (this.units[other] === 0) ({ unit: this.units[other], norm: this.norms[other] } = this.setOf(other));
   }

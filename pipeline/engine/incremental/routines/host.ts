@@ -1,0 +1,46 @@
+/** What the routines leave to the host, since it is rare or allocates. The live kernel imports it: see assembly/host.ts. */
+import { grown } from '../../../similarity/sets/grow.js';
+import type { ListPool } from '../../../similarity/sets/list-pool.js';
+import type { SetStore } from '../../../similarity/sets/set-store.js';
+import type { Threshold } from '../../../similarity/threshold.js';
+import type { LiveIndex } from '../overlaps/live-index.js';
+import type * as structs from './structs.js';
+
+export type { Entries } from '../../top-k-list.js';
+
+export function capacityOf(array: Int32Array | Float64Array): number {
+  return array.length;
+}
+
+/** These change no field. */
+export const questions = {
+  idPrecedes: (store: structs.Store, node: number, other: number) =>
+    (store as SetStore).idPrecedes(node, other),
+
+  /** The key matters only with weights. */
+  isMet(of: structs.Threshold, key: number, overlap: number, size: number, neighborSize: number): boolean {
+    const threshold = of as Threshold;
+    return threshold.measure.isWeighted
+      ? threshold.isMetByKey(key, overlap)
+      : threshold.isMet(overlap, size, neighborSize);
+  },
+
+  /** See `HotDimensions.split`. */
+  splitHot: (index: structs.Index, length: number, size: number) =>
+    (index as LiveIndex).hot.split(index.dimensions.values, length, size),
+};
+
+/** These replace arrays. */
+export const growth = {
+  list(list: structs.List, length: number): void {
+    list.values = grown(list.values, length);
+  },
+
+  keys(journal: structs.Journal, length: number): void {
+    journal.keys = grown(journal.keys, length);
+  },
+
+  pool(pool: structs.RoomyPool, list: number, length: number, most: number): void {
+    (pool as ListPool).resize(list, length, most);
+  },
+};

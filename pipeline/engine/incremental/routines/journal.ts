@@ -1,0 +1,189 @@
+/**
+ * Keeps what a batch found of the lists that it changes, and reports only the differences from that.
+ * Most lists only have one row rescored, and for those it keeps just that row.
+ */
+import { score, scoreOfKey, sizeTerm } from '../../../similarity/formula.js';
+import { min, type i32 } from '../../../wasm/portable.js';
+import { keyAt, neighborAt, overlapAt } from '../../top-k-list.js';
+import { extend } from './growing.js';
+import { capacityOf, growth } from './host.js';
+import type { Journal, Reporter } from './structs.js';
+
+/** The cells of a record. One of a whole list has no neighbour, and in place of the overlaps where its rows start and end. */
+const NODE: i32 = 0;
+const NEIGHBOR: i32 = 1;
+const BEFORE: i32 = 2;
+const AFTER: i32 = 3;
+const RECORD_CELLS: i32 = 4;
+const WHOLE: i32 = -1;
+
+export const REPORTED_CELLS: i32 = 3;
+
+/** Call it before the first k of a list change, and if the size of its node does. */
+export function touch(journal: Journal, node: i32): void {
+  if (journal.ends[node] === 0) open(journal, node, node, 0, 0);
+  const record = journal.ends[node] - RECORD_CELLS;
+  const values = journal.records.values;
+  const rescored = values[record + NEIGHBOR];
+  if (rescored === WHOLE) return;
+  const lists = journal.lists;
+  const isWeighted = journal.measure.isWeighted;
+  const first = journal.rows.length;
+  const rows = extend(journal.rows, 2 * min(lists.lengths[node], lists.topK));
+  const last = journal.rows.length;
+  if (isWeighted && last >> 1 > capacityOf(journal.keys)) growth.keys(journal, last >> 1);
+  for (let row = first, at = lists.starts[node]; row < last; row += 2, at++) {
+    const neighbor = neighborAt(lists, at);
+    rows[row] = neighbor;
+    rows[row + 1] = neighbor === rescored ? values[record + BEFORE] : overlapAt(lists, at);
+    if (isWeighted) journal.keys[row >> 1] = keyAt(lists, at);
+  }
+  values[record + NEIGHBOR] = WHOLE;
+  values[record + BEFORE] = first;
+  values[record + AFTER] = last;
+}
+
+/** In place of `touch`, for a row that stays among the first k. */
+export function touchRow(journal: Journal, node: i32, neighbor: i32, overlapBefore: i32, overlap: i32): void {
+  if (journal.ends[node] === 0 && !journal.measure.isWeighted)
+    open(journal, node, neighbor, overlapBefore, overlap);
+  else touch(journal, node);
+}
+
+function open(journal: Journal, node: i32, neighbor: i32, overlapBefore: i32, overlap: i32): void {
+  const record = journal.records.length;
+  const values = extend(journal.records, RECORD_CELLS);
+  values[record + NODE] = node;
+  values[record + NEIGHBOR] = neighbor;
+  values[record + BEFORE] = overlapBefore;
+  values[record + AFTER] = overlap;
+  journal.ends[node] = record + RECORD_CELLS;
+}
+
+/** Reports the records from this cell on, until the reporter has `most` rows. It must have room for one more list's. Returns where it stopped. */
+export function report(journal: Journal, record: i32, most: i32): i32 {
+  const reporter = journal.reporter;
+  const reported = reporter.rows;
+  const values = journal.records.values;
+  for (; record < journal.records.length && reported.length < REPORTED_CELLS * most; record += RECORD_CELLS) {
+    const node = values[record + NODE];
+    const neighbor = values[record + NEIGHBOR];
+    const isChanged =
+      neighbor === WHOLE
+        ? reportList(journal, node, values[record + BEFORE], values[record + AFTER])
+        : reportRow(journal, node, neighbor, values[record + BEFORE], values[record + AFTER], 0, 0);
+    if (isChanged && reporter.takesLists) putRow(reporter, node, 0, 0, 0, 0);
+    journal.ends[node] = 0;
+  }
+  return record;
+}
+
+/** An overlap of 0 withdraws the row. `previous` is its last score, if nothing else has changed. */
+export function putRow(
+  reporter: Reporter,
+  node: i32,
+  neighbor: i32,
+  overlap: i32,
+  current: number,
+  previous: number,
+): void {
+  const at = reporter.rows.length;
+  const cells = reporter.rows.values;
+  reporter.rows.length = at + REPORTED_CELLS;
+  cells[at] = node;
+  cells[at + 1] = neighbor;
+  cells[at + 2] = overlap;
+  reporter.scores[at] = current;
+  reporter.scores[at + 1] = previous;
+}
+
+/** Returns whether any row has changed. Retractions come first, so a reader never holds more than k rows. */
+function reportList(journal: Journal, node: i32, first: i32, last: i32): boolean {
+  const lists = journal.lists;
+  const reporter = journal.reporter;
+  const marks = lists.marks;
+  const rows = journal.rows.values;
+  const oldRows = journal.oldRows;
+  const start = lists.starts[node];
+  const length = min(lists.lengths[node], lists.topK);
+  reporter.rowCount += length - ((last - first) >> 1);
+  for (let row = first; row < last; row += 2) marks[rows[row]] = row + 1;
+  for (let rank = 0; rank < length; rank++) {
+    const neighbor = neighborAt(lists, start + rank);
+    oldRows[rank] = marks[neighbor] - 1;
+    marks[neighbor] = 0;
+  }
+  let isChanged = false;
+  for (let row = first; row < last; row += 2) {
+    if (marks[rows[row]] === 0) continue;
+    marks[rows[row]] = 0;
+    isChanged = true;
+    if (!reporter.takesLists) putRow(reporter, node, rows[row], 0, 0, 0);
+  }
+  for (let rank = 0; rank < length && !(isChanged && reporter.takesLists); rank++) {
+    const at = start + rank;
+    const row = oldRows[rank];
+    const before = row < 0 ? 0 : rows[row + 1];
+    const keyBefore: number = row >= 0 && journal.measure.isWeighted ? journal.keys[row >> 1] : 0;
+    if (
+      reportRow(
+        journal,
+        node,
+        neighborAt(lists, at),
+        before,
+        overlapAt(lists, at),
+        keyBefore,
+        keyAt(lists, at),
+      )
+    )
+      isChanged = true;
+  }
+  return isChanged;
+}
+
+/** Returns whether the row has changed. Keys matter only with weights. */
+// @inline
+function reportRow(
+  journal: Journal,
+  node: i32,
+  neighbor: i32,
+  overlapBefore: i32,
+  overlap: i32,
+  keyBefore: number,
+  key: number,
+): boolean {
+  const measure = journal.measure;
+  if (overlapBefore === overlap) {
+    if (measure.isWeighted ? keyBefore === key : (journal.sizes[node] | journal.sizes[neighbor]) === 0)
+      return false;
+  }
+  return reportScore(journal, node, neighbor, overlapBefore === overlap, overlap, keyBefore, key);
+}
+
+function reportScore(
+  journal: Journal,
+  node: i32,
+  neighbor: i32,
+  keepsOverlap: boolean,
+  overlap: i32,
+  keyBefore: number,
+  key: number,
+): boolean {
+  const measure = journal.measure;
+  const reporter = journal.reporter;
+  const size = journal.sets.lengths[node];
+  const neighborSize = journal.sets.lengths[neighbor];
+  let previous: number = 0;
+  if (keepsOverlap && measure.isWeighted) previous = scoreOfKey(measure, keyBefore);
+  else if (keepsOverlap) {
+    const sizeBefore = journal.sizes[node] === 0 ? size : journal.sizes[node] - 1;
+    const neighborSizeBefore = journal.sizes[neighbor] === 0 ? neighborSize : journal.sizes[neighbor] - 1;
+    if (sizeTerm(measure, sizeBefore, neighborSizeBefore) === sizeTerm(measure, size, neighborSize))
+      return false;
+    if (reporter.needsPrevious) previous = score(measure, overlap, sizeBefore, neighborSizeBefore);
+  }
+  if (reporter.takesLists) return true;
+  const current = measure.isWeighted ? scoreOfKey(measure, key) : score(measure, overlap, size, neighborSize);
+  putRow(reporter, node, neighbor, overlap, current, previous);
+  return true;
+}

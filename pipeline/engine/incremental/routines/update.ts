@@ -1,0 +1,217 @@
+/**
+ * Follows one node's change in the top-k lists. A set that grows can rise only with the holders of its new dimensions,
+ * and otherwise only falls in the lists that hold it. A set that shrinks can rise anywhere, so that takes all its overlaps.
+ */
+import { weightedKey } from '../../../similarity/formula.js';
+import { QUERY, TARGET } from '../../../similarity/roles.js';
+import { min, type i32 } from '../../../wasm/portable.js';
+import { neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../../top-k-list.js';
+import { push, resize } from './growing.js';
+import { touch, touchRow } from './journal.js';
+import {
+  admits,
+  drop,
+  find,
+  insert,
+  markNeighbors,
+  needsProbe,
+  placeFor,
+  prefetchLists,
+  replace,
+  rewrite,
+} from './lists.js';
+import { allOverlaps, closerNodes, overlapAfter, prefersProbe, sizeBefore } from './overlaps.js';
+import { ENTRY_PRICE } from './prices.js';
+import { isMet, keyOf, select } from './ranking.js';
+import { moveReachedToEnd, reachOf } from './reach.js';
+import { screenHolders, screenNeighbors } from './screen.js';
+import { shiftStored } from './stored-overlaps.js';
+import type { Join, Tally } from './structs.js';
+import { clear } from './tally.js';
+
+/** How a set that does not shrink finds its overlaps. */
+export const CHEAPEST: i32 = 0;
+export const BY_DELTAS: i32 = 1;
+export const BY_PROBES: i32 = 2;
+
+const ANY_LENGTH: i32 = 0x7fffffff;
+
+/** For the join's delta, which the store has taken. */
+export function update(join: Join, way: i32): void {
+  const index = join.index;
+  const delta = join.delta;
+  const node = delta.node;
+  const size = index.store.rows.lengths[node];
+  const before = sizeBefore(delta, size);
+  shiftStored(index, delta);
+  const isProbed =
+    index.weighted !== null ||
+    size < before ||
+    before === 0 ||
+    (way === CHEAPEST ? prefersProbe(index, delta) : way === BY_PROBES);
+  if (size === 0) clear(index.probed);
+  const overlaps =
+    size === 0 ? index.probed : isProbed ? allOverlaps(index, node, null) : closerNodes(index, delta);
+  if ((index.store.roles[node] & TARGET) !== 0) reviseHolders(join, overlaps);
+  if ((index.store.roles[node] & QUERY) === 0) return;
+  // Otherwise a set that only loses dimensions can gain no neighbour by that.
+  const mayReorder = !join.ranking.ignoresOwnSize || index.threshold.leastKey > 0 || index.met !== null;
+  if (isProbed && (size === 0 || delta.added.length > 0 || mayReorder)) rank(join, node, overlaps);
+  else {
+    reviseOwn(join, overlaps);
+    if (!isProbed) offerOthers(join, overlaps);
+  }
+}
+
+/** Makes the list of the node at hand anew. */
+export function refill(join: Join, node: i32): void {
+  rank(join, node, allOverlaps(join.index, node, null));
+}
+
+/** The changed node's overlap with one that it was listed with. */
+// @inline
+function overlapNow(join: Join, overlaps: Tally, other: i32, before: i32): i32 {
+  const index = join.index;
+  return overlaps === index.closer ? overlapAfter(index, join.delta, other, before) : overlaps.counts[other];
+}
+
+/** Among the lists that the change reaches: rescores its node in those that hold it, and puts it into those that now admit it. */
+function reviseHolders(join: Join, overlaps: Tally): void {
+  const index = join.index;
+  const lists = join.lists;
+  const holders = join.holders;
+  const node = join.delta.node;
+  const reach = reachOf(index, join.delta);
+  const cells = holders.cells;
+  const holds = lists.marks;
+  const first = holders.starts[node];
+  const end = first + holders.lengths[node];
+  const start = moveReachedToEnd(index, reach, cells, first, end);
+  let kept = start;
+  prefetchLists(lists, index, cells, start, end);
+  for (let at = start; at < end; at++) {
+    const holder = cells[at];
+    if (holds[holder] !== 0 || !rescore(join, overlaps, holder, node)) continue;
+    cells[kept++] = holder;
+    holds[holder] = 1;
+  }
+  screenHolders(join.ranking, overlaps, index.store.rows.lengths[node], lists.boundKeys);
+  const others = join.ranking.screened.values;
+  const count = join.ranking.screened.length;
+  let lacking = 0;
+  for (let at = moveReachedToEnd(index, reach, others, 0, count); at < count; at++) {
+    const other = others[at];
+    others[lacking] = other;
+    lacking += 1 - holds[other];
+  }
+  for (let at = start; at < kept; at++) holds[cells[at]] = 0;
+  resize(holders, node, kept - first, ANY_LENGTH);
+  index.work += ENTRY_PRICE * (end - start) + start - first;
+  prefetchLists(lists, index, others, 0, lacking);
+  for (let at = 0; at < lacking; at++) offer(join, others[at], node, overlaps.counts[others[at]]);
+}
+
+/** Returns whether the list holds the node now. */
+function rescore(join: Join, overlaps: Tally, holder: i32, node: i32): boolean {
+  const lists = join.lists;
+  const at = find(lists, holder, node);
+  if (at < 0) return false;
+  const before = overlapAt(lists, at);
+  const overlap = overlapNow(join, overlaps, holder, before);
+  const key = keyFor(join, holder, node, overlap);
+  const to = key === 0 ? -1 : placeFor(lists, holder, at, key);
+  const wasShown = at - lists.starts[holder] < lists.topK;
+  const isShown = to >= 0 && to - lists.starts[holder] < lists.topK;
+  if (wasShown && isShown) touchRow(join.journal, holder, node, before, overlap);
+  else if (wasShown || isShown) touch(join.journal, holder);
+  if (to >= 0) {
+    shiftEntries(lists, at, to);
+    putEntry(lists, to, key, node, overlap);
+    return true;
+  }
+  drop(lists, holder, at);
+  if (lists.lengths[holder] === lists.topK - 1 && needsProbe(lists, holder)) push(join.short, holder);
+  return false;
+}
+
+/** Rescores every entry of the changed node's own list. */
+function reviseOwn(join: Join, overlaps: Tally): void {
+  const lists = join.lists;
+  const sorted = join.ranking.entries;
+  const node = join.delta.node;
+  touch(join.journal, node);
+  let length = 0;
+  for (let at = lists.starts[node], end = at + lists.lengths[node]; at < end; at++) {
+    const neighbor = neighborAt(lists, at);
+    const overlap = overlapNow(join, overlaps, neighbor, overlapAt(lists, at));
+    const key = keyFor(join, node, neighbor, overlap);
+    if (key === 0) continue;
+    const place = rankOf(sorted, 0, length, key, neighbor);
+    shiftEntries(sorted, length++, place);
+    putEntry(sorted, place, key, neighbor, overlap);
+  }
+  rewrite(lists, node, sorted, length);
+  if (needsProbe(lists, node)) push(join.short, node);
+}
+
+/** Puts those into the changed node's list that it lacks and admits. */
+function offerOthers(join: Join, overlaps: Tally): void {
+  const store = join.index.store;
+  const node = join.delta.node;
+  const taken = join.ranking.screened;
+  const size = store.rows.lengths[node];
+  screenNeighbors(join.ranking, overlaps, 0, overlaps.length, size, join.lists.boundKeys[node]);
+  for (let at = 0; at < taken.length; at++) {
+    const other = taken.values[at];
+    if ((store.roles[other] & TARGET) !== 0 && find(join.lists, node, other) < 0)
+      offer(join, node, other, overlaps.counts[other]);
+  }
+}
+
+/** The neighbour's key if it belongs in the node's list, and otherwise 0. With weights it must be the node at hand. */
+function keyFor(join: Join, node: i32, neighbor: i32, overlap: i32): number {
+  if (overlap === 0) return 0;
+  const threshold = join.index.threshold;
+  const weighted = join.index.weighted;
+  const sizes = join.index.store.rows.lengths;
+  const key =
+    weighted === null
+      ? keyOf(join.ranking, overlap, sizes[node], sizes[neighbor])
+      : weightedKey(threshold.measure, weighted.sharedBack[node], weighted.norms[node], weighted.norm);
+  return admits(join.lists, node, key, neighbor) &&
+    isMet(threshold, key, overlap, sizes[node], sizes[neighbor])
+    ? key
+    : 0;
+}
+
+/** For a neighbour that the list lacks. */
+function offer(join: Join, node: i32, neighbor: i32, overlap: i32): void {
+  const lists = join.lists;
+  const key = keyFor(join, node, neighbor, overlap);
+  if (key === 0) return;
+  const place = rankOf(lists, lists.starts[node], lists.lengths[node], key, neighbor);
+  if (place < lists.topK) touch(join.journal, node);
+  insert(lists, node, place, key, neighbor, overlap);
+  if (place < lists.longest) noteHolder(join, neighbor, node);
+  join.index.work += ENTRY_PRICE;
+}
+
+/** Makes a list anew from all its node's overlaps. */
+function rank(join: Join, node: i32, overlaps: Tally): void {
+  const lists = join.lists;
+  const ranked = join.ranking.entries;
+  const length = select(join.ranking, overlaps, join.index.store.rows.lengths[node], lists.longest + 1);
+  touch(join.journal, node);
+  markNeighbors(lists, node, 1);
+  for (let at = 0; at < min(length, lists.longest); at++)
+    if (lists.marks[neighborAt(ranked, at)] === 0) noteHolder(join, neighborAt(ranked, at), node);
+  markNeighbors(lists, node, 0);
+  replace(lists, node, ranked, length);
+}
+
+function noteHolder(join: Join, node: i32, holder: i32): void {
+  const holders = join.holders;
+  const length = holders.lengths[node];
+  resize(holders, node, length + 1, ANY_LENGTH);
+  holders.cells[holders.starts[node] + length] = holder;
+}

@@ -56,25 +56,31 @@ export function kernelModule(): WebAssembly.Module {
 
 /** The newest V8 that is known to have these flags. */
 const TIERING = { flags: ['wasm-lazy-compilation', 'wasm-dynamic-tiering'], lastVersion: 13 };
+const canOptimize = parseInt(process.versions.v8) <= TIERING.lastVersion;
 
 /** A module of its own with some of the kernel's routines, which then stand in for the kernel's. */
 export type KernelPart = 'exact' | 'weighted';
 
 const optimized = new Map<KernelPart, WebAssembly.Module>();
 
+export function optimizeAhead(part: KernelPart): void {
+  if (optimized.has(part) || !canOptimize) return;
+  kernelModule();
+  optimized.set(part, optimizedModule(`#kernel-part/${part}`));
+}
+
 /**
- * Has V8 optimise a part now, on a spare core. Left alone it waits for each function to get hot, which takes as long
+ * Has V8 optimise a module now, on a spare core. Left alone it waits for each function to get hot, which takes as long
  * as the join of a small graph. It reads the flags when it makes a module, so they are off only for that.
  */
-export function optimizeAhead(part: KernelPart): void {
-  if (optimized.has(part) || parseInt(process.versions.v8) > TIERING.lastVersion) return;
-  kernelModule();
+export function optimizedModule(name: string): WebAssembly.Module {
   const { setFlagsFromString } = createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
-  for (const flag of TIERING.flags) setFlagsFromString(`--no-${flag}`);
+  const flags = canOptimize ? TIERING.flags : [];
+  for (const flag of flags) setFlagsFromString(`--no-${flag}`);
   try {
-    optimized.set(part, compileModule(`#kernel-part/${part}`));
+    return compileModule(name);
   } finally {
-    for (const flag of TIERING.flags) setFlagsFromString(`--${flag}`);
+    for (const flag of flags) setFlagsFromString(`--${flag}`);
   }
 }
 

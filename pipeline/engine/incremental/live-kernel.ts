@@ -3,7 +3,7 @@
  * JIT compiler, but their arrays must move into the module's memory. A small or a large task keeps to JavaScript.
  */
 import { Mirror, type Root } from '../../wasm/mirror.js';
-import { addressSpaceLimit, compileModule } from '../../wasm/module.js';
+import { addressSpaceLimit, optimizedModule } from '../../wasm/module.js';
 import { growth, questions } from './routines/host.js';
 import { report } from './routines/journal.js';
 import type { Join } from './routines/structs.js';
@@ -101,7 +101,7 @@ export class LiveKernel {
 
   private instantiate(): Instance {
     if (addressSpaceLimit() < Infinity) throw new RangeError('the addresses are left to the batch kernel');
-    const module = (compiled ??= compileModule('#live-module'));
+    const module = (compiled ??= optimizedModule('#live-module'));
     const mirror = new Mirror(module, this.memoryBytes);
     const [join, journal] = [mirror.add(this.join, 'Join'), mirror.add(this.join.journal, 'Journal')];
     const imports = {

@@ -11,6 +11,7 @@ export class ListJournal implements Journal {
   readonly records = new IntList();
   ends: Int32Array = new Int32Array(0);
   sizes: Int32Array = new Int32Array(0);
+  resizedBits = 0;
   readonly rows = new IntList();
   keys: Float64Array = new Float64Array(0);
   oldRows: Int32Array = new Int32Array(0);
@@ -26,12 +27,13 @@ export class ListJournal implements Journal {
   reserve(nodeLimit: number): void {
     this.ends = grown(this.ends, nodeLimit);
     this.sizes = grown(this.sizes, nodeLimit);
-    this.oldRows = grown(this.oldRows, Math.min(this.lists.topK, nodeLimit));
+    this.oldRows = grown(this.oldRows, 2 * Math.min(this.lists.topK, nodeLimit));
   }
 
   /** Call it before the node's set changes, once a batch. */
   noteSize(node: number): void {
     this.sizes[node] = 1 + this.sets.lengths[node];
+    this.resizedBits |= 1 << node;
     this.resized.push(node);
   }
 
@@ -40,6 +42,7 @@ export class ListJournal implements Journal {
     const { resized, rows } = this;
     for (let at = 0; at < resized.length; at++) this.sizes[resized.values[at]] = 0;
     resized.clear();
+    this.resizedBits = 0;
     this.records.clear();
     rows.clear();
     if (this.keys.length > rows.values.length) this.keys = new Float64Array(0);

@@ -38,7 +38,6 @@ export class LiveIndex implements structs.Index {
   readonly probed = new Tally();
   readonly dense = new Tally();
   readonly gains = new Tally();
-  readonly closer = new Tally();
   readonly dimensions = new IntList();
   marks: Uint8Array = new Uint8Array(0);
   private readonly filter: Filter | undefined;
@@ -75,7 +74,7 @@ export class LiveIndex implements structs.Index {
     const { nodeIds, dimensionIds } = this.store;
     if (nodeIds.count > this.cache.width) {
       this.cache.reserve(nodeIds.count);
-      for (const tally of [this.probed, this.dense, this.gains, this.closer]) tally.reserve(this.cache.width);
+      for (const tally of [this.probed, this.dense, this.gains]) tally.reserve(this.cache.width);
     }
     this.marks = grown(this.marks, dimensionIds.count);
     return this.filter === undefined || this.buckets !== undefined;

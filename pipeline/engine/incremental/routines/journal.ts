@@ -101,25 +101,15 @@ export function putRow(
 function reportList(journal: Journal, node: i32, first: i32, last: i32): boolean {
   const lists = journal.lists;
   const reporter = journal.reporter;
-  const marks = lists.marks;
   const rows = journal.rows.values;
   const oldRows = journal.oldRows;
   const start = lists.starts[node];
   const length = min(lists.lengths[node], lists.topK);
   reporter.rowCount += length - ((last - first) >> 1);
-  for (let row = first; row < last; row += 2) marks[rows[row]] = row + 1;
-  for (let rank = 0; rank < length; rank++) {
-    const neighbor = neighborAt(lists, start + rank);
-    oldRows[rank] = marks[neighbor] - 1;
-    marks[neighbor] = 0;
-  }
-  let isChanged = false;
-  for (let row = first; row < last; row += 2) {
-    if (marks[rows[row]] === 0) continue;
-    marks[rows[row]] = 0;
-    isChanged = true;
-    if (!reporter.takesLists) putRow(reporter, node, rows[row], 0, 0, 0);
-  }
+  const gone = align(journal, first, last, start, length);
+  let isChanged = gone > 0;
+  for (let at = 0; at < gone && !reporter.takesLists; at++)
+    putRow(reporter, node, rows[oldRows[length + at]], 0, 0, 0);
   for (let rank = 0; rank < length && !(isChanged && reporter.takesLists); rank++) {
     const at = start + rank;
     const row = oldRows[rank];
@@ -141,6 +131,47 @@ function reportList(journal: Journal, node: i32, first: i32, last: i32): boolean
   return isChanged;
 }
 
+/** Fills `oldRows`, and returns how many are gone. Most rows keep their order, and need no mark. */
+function align(journal: Journal, first: i32, last: i32, start: i32, length: i32): i32 {
+  const lists = journal.lists;
+  const marks = lists.marks;
+  const rows = journal.rows.values;
+  const oldRows = journal.oldRows;
+  let rank = 0;
+  let end = length;
+  for (let row = first; row < last; row += 2) {
+    if (rank + 1 < length && neighborAt(lists, start + rank + 1) === rows[row]) oldRows[rank++] = -1;
+    if (rank < length && neighborAt(lists, start + rank) === rows[row]) oldRows[rank++] = row;
+    else oldRows[end++] = row;
+  }
+  while (rank < length) oldRows[rank++] = -1;
+  if (end === length) return 0;
+  for (let at = length; at < end; at++) marks[rows[oldRows[at]]] = oldRows[at] + 1;
+  for (rank = 0; rank < length; rank++) {
+    if (oldRows[rank] >= 0) continue;
+    oldRows[rank] = marks[neighborAt(lists, start + rank)] - 1;
+    marks[neighborAt(lists, start + rank)] = 0;
+  }
+  let gone = 0;
+  for (let at = length; at < end; at++) {
+    const neighbor = rows[oldRows[at]];
+    if (marks[neighbor] !== 0) oldRows[length + gone++] = oldRows[at];
+    marks[neighbor] = 0;
+  }
+  return gone;
+}
+
+/** The size that a node had before the batch, given the one that it has. */
+// @inline
+function formerSize(journal: Journal, node: i32, size: i32): i32 {
+  return mayBeResized(journal, node) && journal.sizes[node] > 0 ? journal.sizes[node] - 1 : size;
+}
+
+// @inline
+function mayBeResized(journal: Journal, node: i32): boolean {
+  return ((journal.resizedBits >> (node & 31)) & 1) !== 0;
+}
+
 /** Returns whether the row has changed. Keys matter only with weights. */
 // @inline
 function reportRow(
@@ -152,11 +183,10 @@ function reportRow(
   keyBefore: number,
   key: number,
 ): boolean {
-  const measure = journal.measure;
-  if (overlapBefore === overlap) {
-    if (measure.isWeighted ? keyBefore === key : (journal.sizes[node] | journal.sizes[neighbor]) === 0)
-      return false;
-  }
+  const mayBeRescored = journal.measure.isWeighted
+    ? keyBefore !== key
+    : mayBeResized(journal, node) || mayBeResized(journal, neighbor);
+  if (overlapBefore === overlap && !mayBeRescored) return false;
   return reportScore(journal, node, neighbor, overlapBefore === overlap, overlap, keyBefore, key);
 }
 
@@ -176,8 +206,8 @@ function reportScore(
   let previous: number = 0;
   if (keepsOverlap && measure.isWeighted) previous = scoreOfKey(measure, keyBefore);
   else if (keepsOverlap) {
-    const sizeBefore = journal.sizes[node] === 0 ? size : journal.sizes[node] - 1;
-    const neighborSizeBefore = journal.sizes[neighbor] === 0 ? neighborSize : journal.sizes[neighbor] - 1;
+    const sizeBefore = formerSize(journal, node, size);
+    const neighborSizeBefore = formerSize(journal, neighbor, neighborSize);
     if (sizeTerm(measure, sizeBefore, neighborSizeBefore) === sizeTerm(measure, size, neighborSize))
       return false;
     if (reporter.needsPrevious) previous = score(measure, overlap, sizeBefore, neighborSizeBefore);

@@ -1,24 +1,21 @@
 /** Edits one of the `TopKLists`. Its start in `cells` holds until any list grows. */
 import { prefetch } from '../../../similarity/sets/list-reads.js';
 import { i32, min, type Ints } from '../../../wasm/portable.js';
-import {
-  beats,
-  ENTRY_CELLS,
-  keyAt,
-  neighborAt,
-  putEntry,
-  rankOf,
-  ranksBefore,
-  shiftEntries,
-} from '../../top-k-list.js';
+import { beats, ENTRY_CELLS, keyAt, neighborAt, putEntry, rankOf, shiftEntries } from '../../top-k-list.js';
 import { resize } from './growing.js';
 import type { Entries } from './host.js';
-import type { Index, Lists } from './structs.js';
+import type { Join, Lists } from './structs.js';
 
-export function prefetchLists(lists: Lists, index: Index, nodes: Ints, start: i32, end: i32): void {
+export function prefetchLists(join: Join, nodes: Ints, start: i32, end: i32): void {
+  const index = join.index;
+  const lists = join.lists;
   const sizes = index.store.rows.lengths;
+  const ends = join.journal.ends;
   let sum: number = 0;
-  for (let at = start; at < end; at++) sum += lists.boundKeys[nodes[at]] + sizes[nodes[at]];
+  for (let at = start; at < end; at++) {
+    const node = nodes[at];
+    sum += lists.boundKeys[node] + (sizes[node] | ends[node] | lists.marks[node]);
+  }
   index.prefetched ^= i32(sum > 0) ^ prefetch(lists, ENTRY_CELLS, nodes, start, end, 4);
 }
 
@@ -31,7 +28,7 @@ export function needsProbe(lists: Lists, node: i32): boolean {
 // @inline
 export function admits(lists: Lists, node: i32, key: number, neighbor: i32): boolean {
   const bound = lists.boundKeys[node];
-  return key >= bound && ranksBefore(lists, key, neighbor, bound, lists.boundNodes[node]);
+  return key > bound || (key === bound && lists.idPrecedes(neighbor, lists.boundNodes[node]));
 }
 
 /** Where the neighbour's entry is, or -1. */

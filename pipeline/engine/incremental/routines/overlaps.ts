@@ -80,12 +80,15 @@ export function closerNodes(index: Index, delta: Delta): Tally {
         put(gains, other, 1);
     }
   }
+  const closer = index.probed;
   if (isStored(index.cache, node)) takeCloser(index, index.cache.cells, rowOf(index.cache, node));
   else if (met === null && costsUnder(index, node, costOfIntersecting(index, gains))) {
     takeSet(index, node);
-    takeCloser(index, probe(index, index.dimensions.length, node, index.store.roles[node]).counts, 0);
-  } else intersectEach(index, node, gains, index.closer);
-  return counted(index, index.closer);
+    const found = probe(index, index.dimensions.length, node, index.store.roles[node]);
+    if (found === closer) intersect(closer, gains, -1);
+    else takeCloser(index, found.counts, 0);
+  } else intersectEach(index, node, gains, closer);
+  return counted(index, closer);
 }
 
 /** Counts in `gains` those that have the dimensions. */
@@ -110,6 +113,6 @@ export function counted(index: Index, overlaps: Tally): Tally {
 
 function takeCloser(index: Index, overlaps: Ints, start: i32): void {
   const nodes = index.gains.nodes;
-  clear(index.closer);
-  for (let at = 0; at < index.gains.length; at++) put(index.closer, nodes[at], overlaps[start + nodes[at]]);
+  clear(index.probed);
+  for (let at = 0; at < index.gains.length; at++) put(index.probed, nodes[at], overlaps[start + nodes[at]]);
 }

@@ -84,9 +84,8 @@ export interface Index {
   readonly probed: Tally;
   /** It lists every node, and is not cleared. */
   readonly dense: Tally;
-  /** The holders of a delta's dimensions, and their overlaps. */
+  /** The holders of a delta's dimensions. */
   readonly gains: Tally;
-  readonly closer: Tally;
   /** What `probe` takes. */
   readonly dimensions: List;
   /** By dimension. All 0 between routines. */
@@ -147,10 +146,12 @@ export interface Journal {
   ends: Ints;
   /** By node: 1 + the size that it had, if that has changed. */
   sizes: Ints;
+  /** For each such node, the bit that its five lowest bits count to. It spares a small batch most reads of `sizes`. */
+  resizedBits: i32;
   /** A neighbour and an overlap for each, and with weights a key. */
   readonly rows: List;
   keys: Doubles;
-  /** Of the list that is being compared. By rank: where the neighbour's old row is, or -1. */
+  /** Of the list that is being compared. By rank: where the neighbour's old row is, or -1. Then the old rows that are gone. */
   oldRows: Ints;
 }
 

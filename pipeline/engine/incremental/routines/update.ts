@@ -52,13 +52,13 @@ export function update(join: Join, way: i32): void {
   if (size === 0) clear(index.probed);
   const overlaps =
     size === 0 ? index.probed : isProbed ? allOverlaps(index, node, null) : closerNodes(index, delta);
-  if ((index.store.roles[node] & TARGET) !== 0) reviseHolders(join, overlaps);
+  if ((index.store.roles[node] & TARGET) !== 0) reviseHolders(join, overlaps, isProbed);
   if ((index.store.roles[node] & QUERY) === 0) return;
   // Otherwise a set that only loses dimensions can gain no neighbour by that.
   const mayReorder = !join.ranking.ignoresOwnSize || index.threshold.leastKey > 0 || index.met !== null;
   if (isProbed && (size === 0 || delta.added.length > 0 || mayReorder)) rank(join, node, overlaps);
   else {
-    reviseOwn(join, overlaps);
+    reviseOwn(join, isProbed ? overlaps : null);
     if (!isProbed) offerOthers(join, overlaps);
   }
 }
@@ -68,15 +68,14 @@ export function refill(join: Join, node: i32): void {
   rank(join, node, allOverlaps(join.index, node, null));
 }
 
-/** The changed node's overlap with one that it was listed with. */
+/** The changed node's overlap with one that it was listed with, from all its overlaps or else from its delta. */
 // @inline
-function overlapNow(join: Join, overlaps: Tally, other: i32, before: i32): i32 {
-  const index = join.index;
-  return overlaps === index.closer ? overlapAfter(index, join.delta, other, before) : overlaps.counts[other];
+function overlapNow(join: Join, overlaps: Tally | null, other: i32, before: i32): i32 {
+  return overlaps === null ? overlapAfter(join.index, join.delta, other, before) : overlaps.counts[other];
 }
 
 /** Among the lists that the change reaches: rescores its node in those that hold it, and puts it into those that now admit it. */
-function reviseHolders(join: Join, overlaps: Tally): void {
+function reviseHolders(join: Join, overlaps: Tally, isProbed: boolean): void {
   const index = join.index;
   const lists = join.lists;
   const holders = join.holders;
@@ -88,10 +87,10 @@ function reviseHolders(join: Join, overlaps: Tally): void {
   const end = first + holders.lengths[node];
   const start = moveReachedToEnd(index, reach, cells, first, end);
   let kept = start;
-  prefetchLists(lists, index, cells, start, end);
+  prefetchLists(join, cells, start, end);
   for (let at = start; at < end; at++) {
     const holder = cells[at];
-    if (holds[holder] !== 0 || !rescore(join, overlaps, holder, node)) continue;
+    if (holds[holder] !== 0 || !rescore(join, isProbed ? overlaps : null, holder, node)) continue;
     cells[kept++] = holder;
     holds[holder] = 1;
   }
@@ -107,12 +106,12 @@ function reviseHolders(join: Join, overlaps: Tally): void {
   for (let at = start; at < kept; at++) holds[cells[at]] = 0;
   resize(holders, node, kept - first, ANY_LENGTH);
   index.work += ENTRY_PRICE * (end - start) + start - first;
-  prefetchLists(lists, index, others, 0, lacking);
+  prefetchLists(join, others, 0, lacking);
   for (let at = 0; at < lacking; at++) offer(join, others[at], node, overlaps.counts[others[at]]);
 }
 
 /** Returns whether the list holds the node now. */
-function rescore(join: Join, overlaps: Tally, holder: i32, node: i32): boolean {
+function rescore(join: Join, overlaps: Tally | null, holder: i32, node: i32): boolean {
   const lists = join.lists;
   const at = find(lists, holder, node);
   if (at < 0) return false;
@@ -135,7 +134,7 @@ function rescore(join: Join, overlaps: Tally, holder: i32, node: i32): boolean {
 }
 
 /** Rescores every entry of the changed node's own list. */
-function reviseOwn(join: Join, overlaps: Tally): void {
+function reviseOwn(join: Join, overlaps: Tally | null): void {
   const lists = join.lists;
   const sorted = join.ranking.entries;
   const node = join.delta.node;

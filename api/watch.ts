@@ -1,6 +1,7 @@
 /** The library's watch. */
 import { availableParallelism } from 'node:os';
 import * as z from 'zod/mini';
+import { recordsOf } from '../pipeline/dataflow/batch.js';
 import { TimeSlice } from '../pipeline/dataflow/time-slice.js';
 import { liveConfigOf, queryOptions } from '../pipeline/options.js';
 import { planAhead } from '../pipeline/planner/plan-ahead.js';
@@ -82,9 +83,12 @@ const lookupOptions = z.strictObject({ topK: queryOptions.topK });
 function watcherOf(live: UnboundedJoin): Omit<Watcher, 'files'> {
   return {
     apply(changes) {
-      const results: ResultChange[] = [];
-      for (const slice of live.apply(parseChanges(changes, live.rules)))
-        for (const result of slice) results.push(result);
+      let results: ResultChange[] = [];
+      for (const slice of live.apply(parseChanges(changes, live.rules))) {
+        // A slice is the caller's to keep, and most changes have one.
+        if (results.length === 0) results = recordsOf(slice) as ResultChange[];
+        else results.push(...slice);
+      }
       return results;
     },
     neighbors: (node: unknown) => live.queries.neighborsOf(idOf(node, 'the node')),

@@ -1,6 +1,6 @@
 /**
  * Lets a module work on the host's own objects. Each gets a struct in the module's memory, with the fields that its
- * layout names. Numbers are copied in before a call and back after it, and `readonly` fields only once.
+ * layout names. Numbers are copied in before a call and back after it, and `readonly` fields, such as every flag, only once.
  * An array moves into the memory, and its owner gets a view of it there. So whatever an owner has replaced, array or
  * object, must never be used again: its place is given away.
  */
@@ -33,6 +33,7 @@ interface Slot {
   readonly name: string;
   readonly field: Field;
   readonly address: number;
+  readonly isDouble: boolean;
   /** What the struct holds. */
   value: unknown;
   array: Block | undefined;
@@ -42,9 +43,11 @@ interface Slot {
 /** An argument of a call, and all that it leads to. */
 export interface Root {
   readonly struct: Struct;
-  /** Those that may change, each before those that it leads to. Undefined once an object was replaced. */
-  slots: Slot[] | undefined;
+  /** Of the slots that may change. An object comes before what it leads to. */
+  references: Slot[];
   numbers: Slot[];
+  /** Whether those are still all. */
+  isWalked: boolean;
 }
 
 /** Blocks lie on cache lines of their own, and an array's length just before it. */
@@ -68,7 +71,12 @@ export class Mirror {
   }
 
   add(owner: object, type: string): Root {
-    const root = { struct: this.structOf(owner as Owner, type), slots: undefined, numbers: [] };
+    const root = {
+      struct: this.structOf(owner as Owner, type),
+      references: [],
+      numbers: [],
+      isWalked: false,
+    };
     this.roots.push(root);
     return root;
   }
@@ -79,20 +87,24 @@ export class Mirror {
 
   /** Before a call. Throws a RangeError if the memory is full, and every owner is then still whole. */
   copyIn(root: Root): void {
-    const { slots = [] } = root;
-    for (let at = 0; at < slots.length && root.slots !== undefined; at++) {
-      const slot = slots[at];
-      const value = slot.owner[slot.name];
-      if (value !== slot.value) this.write(slot, value);
+    const { references, numbers } = root;
+    // Two loops, so that the compiler knows what each compares.
+    for (let at = 0; at < references.length && root.isWalked; at++) {
+      const slot = references[at];
+      if (slot.owner[slot.name] !== slot.value) this.write(slot);
     }
-    if (root.slots === undefined) this.walk(root);
+    for (let at = 0; at < numbers.length && root.isWalked; at++) {
+      const slot = numbers[at];
+      if (slot.owner[slot.name] !== slot.value) this.writeNumber(slot);
+    }
+    if (!root.isWalked) this.walk(root);
   }
 
   /** After a call. */
   copyOut({ numbers }: Root): void {
     for (let at = 0; at < numbers.length; at++) {
       const slot = numbers[at];
-      const value = slot.field.bytes === 8 ? this.doubles[slot.address >> 3] : this.ints[slot.address >> 2];
+      const value = slot.isDouble ? this.doubles[slot.address >> 3] : this.ints[slot.address >> 2];
       if (value !== slot.value) slot.owner[slot.name] = slot.value = value;
     }
   }
@@ -101,25 +113,31 @@ export class Mirror {
     const structs = new Set([root.struct]);
     for (const { slots } of structs) {
       for (const slot of slots) {
-        const value = slot.owner[slot.name];
-        if (value !== slot.value) this.write(slot, value);
+        if (slot.owner[slot.name] !== slot.value) this.write(slot);
         if (slot.struct) structs.add(slot.struct);
       }
     }
-    root.slots = [...structs].flatMap(({ slots }) => slots.filter(({ field }) => !field.isReadonly));
-    root.numbers = root.slots.filter(({ field }) => field.type === 'number');
+    const slots = [...structs].flatMap(({ slots }) => slots.filter(({ field }) => !field.isReadonly));
+    root.references = slots.filter(({ field }) => field.type !== 'number');
+    root.numbers = slots.filter(({ field }) => field.type === 'number');
+    root.isWalked = true;
     this.owners.clear();
     for (const { start, owner } of this.liveStructs()) this.owners.set(start, owner);
   }
 
-  private write(slot: Slot, value: unknown): void {
-    const { field, address } = slot;
-    if (field.type === 'array') value = this.move(slot, value as Numbers);
-    else if (field.type !== 'number') this.link(slot, value as Owner | null);
-    else if (field.bytes === 8) this.doubles[address >> 3] = value as number;
-    else if (field.bytes === 4) this.ints[address >> 2] = value as number;
-    else new Uint8Array(this.memory.buffer)[address] = Number(value);
-    slot.value = value;
+  private write(slot: Slot): void {
+    const value = slot.owner[slot.name];
+    if (typeof value === 'boolean')
+      new Uint8Array(this.memory.buffer)[slot.address] = Number((slot.value = value));
+    else if (slot.field.type === 'number') this.writeNumber(slot);
+    else if (slot.field.type === 'array') slot.value = this.move(slot, value as Numbers);
+    else this.link(slot, value as Owner | null);
+  }
+
+  private writeNumber(slot: Slot): void {
+    const value = (slot.value = slot.owner[slot.name]) as number;
+    if (slot.isDouble) this.doubles[slot.address >> 3] = value;
+    else this.ints[slot.address >> 2] = value;
   }
 
   /** Returns what the owner holds now. */
@@ -139,7 +157,8 @@ export class Mirror {
   private link(slot: Slot, owner: Owner | null): void {
     slot.struct = owner === null ? undefined : this.structOf(owner, slot.field.type);
     this.ints[slot.address >> 2] = slot.struct?.start ?? 0;
-    for (const root of this.roots) root.slots = undefined;
+    slot.value = owner;
+    for (const root of this.roots) root.isWalked = false;
   }
 
   private structOf(owner: Owner, type: string): Struct {
@@ -149,7 +168,16 @@ export class Mirror {
     const { start, end } = this.allocate(bytes);
     const slots = Object.entries(fields).map(([name, field]) => {
       const address = start + field.offset;
-      return { owner, name, field, address, value: undefined, array: undefined, struct: undefined };
+      return {
+        owner,
+        name,
+        field,
+        address,
+        isDouble: field.bytes === 8,
+        value: undefined,
+        array: undefined,
+        struct: undefined,
+      };
     });
     return { owner, type, start, end, slots };
   }

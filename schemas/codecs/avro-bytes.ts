@@ -29,11 +29,12 @@ export class ByteWriter {
   }
 
   text(text: string): void {
-    const length = Buffer.byteLength(text);
+    const isPlain = isShortAscii(text);
+    const length = isPlain ? text.length : Buffer.byteLength(text);
     this.count(length);
     this.reserve(length);
-    if (length > text.length || length > SHORT) this.length += this.bytes.write(text, this.length, length);
-    else for (let at = 0; at < length; at++) this.bytes[this.length++] = text.charCodeAt(at);
+    if (isPlain) for (let at = 0; at < length; at++) this.bytes[this.length++] = text.charCodeAt(at);
+    else this.length += this.bytes.write(text, this.length, length);
   }
 
   raw(source: Buffer, start = 0, end = source.length): void {
@@ -60,6 +61,12 @@ export class ByteWriter {
     this.bytes.copy(bytes, 0, 0, this.length);
     this.bytes = bytes;
   }
+}
+
+function isShortAscii(text: string): boolean {
+  if (text.length > SHORT) return false;
+  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) >= 0x80) return false;
+  return true;
 }
 
 /** It checks nothing: past the end it reads zeros. */

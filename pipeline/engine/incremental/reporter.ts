@@ -35,7 +35,7 @@ export class Reporter implements Reporting, structs.Reporter {
   private lastWork = 0;
   private readonly writer = new ByteWriter();
   /** Recent ids as strings, by the low bits of their numbers: the number and then the string, on one cache line. */
-  private texts: (number | string)[] = [];
+  private texts = noTexts(1);
 
   constructor(
     private readonly index: LiveIndex,
@@ -70,7 +70,7 @@ export class Reporter implements Reporting, structs.Reporter {
 
   /** After the store was renumbered. */
   forget(): void {
-    this.texts = [];
+    this.texts = noTexts(1);
   }
 
   private takeLists(lists: structs.Lists): PartialResult[] {
@@ -114,6 +114,8 @@ export class Reporter implements Reporting, structs.Reporter {
     const { rows, scores } = this;
     const { values, length } = rows;
     const { partition, round } = this.index.scope;
+    const wanted = Math.min(this.index.store.nodeIds.count, TEXTS);
+    if (length > 0 && 2 * wanted > this.texts.length) this.texts = noTexts(2 ** Math.ceil(Math.log2(wanted)));
     const records = new Array<PartialResult>(length / REPORTED_CELLS);
     for (let at = 0, row = 0; at < length; at += REPORTED_CELLS)
       records[row++] = {
@@ -130,15 +132,16 @@ export class Reporter implements Reporting, structs.Reporter {
   }
 
   private textOf(node: number): string {
-    const place = 2 * (node & (TEXTS - 1));
-    if (place >= this.texts.length || this.texts[place] !== node) this.remember(node, place);
-    return this.texts[place + 1] as string;
+    const { texts } = this;
+    const place = (2 * node) & (texts.length - 1);
+    if (texts[place] !== node) {
+      texts[place] = node;
+      texts[place + 1] = shownId(this.index.scope.plan.query, this.index.store.nodeIds, node);
+    }
+    return texts[place + 1] as string;
   }
+}
 
-  private remember(node: number, place: number): void {
-    const { texts, index } = this;
-    while (texts.length <= place) texts.push(-1, '');
-    texts[place] = node;
-    texts[place + 1] = shownId(index.scope.plan.query, index.store.nodeIds, node);
-  }
+function noTexts(count: number): (number | string)[] {
+  return new Array<number | string>(2 * count).fill('');
 }

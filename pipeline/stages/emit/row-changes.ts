@@ -1,5 +1,5 @@
 import { SIDE_MARKS } from '../../../schemas/ids.js';
-import type { Neighbor, PartialPair } from '../../../schemas/records.js';
+import type { Neighbor, PartialPair, ResultChange } from '../../../schemas/records.js';
 import type { Counters } from '../../dataflow/stage.js';
 import type { Results } from '../flows.js';
 
@@ -9,12 +9,10 @@ export function rowChanges(
   counters: Counters,
   twoSided = false,
 ): Results['record'][] {
-  const changes: Results['record'][] = [];
   counters.count('pairs', pairs.length);
-  for (const { node, neighbor, score, overlap, round } of pairs) {
-    changes.push(
-      overlap === 0 ? { op: 'retract', node, neighbor } : { op: 'upsert', node, neighbor, score, overlap },
-    );
+  const changes: Results['record'][] = pairs.map(changeOf);
+  for (let at = 0; at < pairs.length; at++) {
+    const { node, neighbor, overlap, round } = pairs[at];
     if (round === 0 || overlap === 0) continue;
     counters.count(`pairs.${round}`, 1);
     for (const paired of twoSided
@@ -23,6 +21,10 @@ export function rowChanges(
       changes.push({ op: 'retire', node: paired, round });
   }
   return changes;
+}
+
+function changeOf({ node, neighbor, score, overlap }: PartialPair): ResultChange {
+  return overlap === 0 ? { op: 'retract', node, neighbor } : { op: 'upsert', node, neighbor, score, overlap };
 }
 
 /** A key for a store. */

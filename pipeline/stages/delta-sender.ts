@@ -1,20 +1,23 @@
-import { Op, type EditBlock } from '../../schemas/codecs/edit-block.js';
+import { isOneEdge, Op, type EditBlock } from '../../schemas/codecs/edit-block.js';
 import type { ColumnarContext } from '../dataflow/stage.js';
 import { LARGEST_PLACED } from '../similarity/filters/placement.js';
 import type { Plan } from '../similarity/plan.js';
 import { takesPart } from '../similarity/query.js';
-import type { Delta } from '../similarity/sets/delta-batch.js';
+import type { Delta, DeltaBatch } from '../similarity/sets/delta-batch.js';
 import { IntList } from '../similarity/sets/int-list.js';
 import type { SetStore } from '../similarity/sets/set-store.js';
 import { writeEdit } from '../similarity/sets/write-edits.js';
 import { lowerBound } from '../wasm/portable.js';
 import { BlockWriters } from './block-writers.js';
+import type { Requests } from './flows.js';
 
 /** Writes what ingest passes on. To the later stages, a node has no edges while its degree is out of bounds. */
 export class DeltaSender {
   private readonly writers: BlockWriters;
   /** Under LSF, a set's partitions follow from the whole of it. */
   private readonly sendsSets: boolean;
+  /** Then an edge that has really come or gone is its own delta. */
+  private readonly passesEdges: boolean;
   private readonly picked = new IntList();
 
   constructor(
@@ -24,10 +27,26 @@ export class DeltaSender {
   ) {
     this.writers = new BlockWriters(context.partitions);
     this.sendsSets = plan.filter !== undefined && context.partitions > 1;
+    const { minDegree, maxDegree, weighted } = plan.query;
+    this.passesEdges = !this.sendsSets && !weighted && !store.times && (minDegree ?? maxDegree) === undefined;
   }
 
-  /** For a delta that the store has taken. */
-  send(delta: Delta): void {
+  /** For deltas that the store has taken, and the batch that they came from. */
+  blocksOf(deltas: DeltaBatch, batch: readonly Requests['record'][]): readonly EditBlock[] {
+    const [first] = batch;
+    if (
+      this.passesEdges &&
+      deltas.edgeCount === 1 &&
+      batch.length === 1 &&
+      first.op === 'edits' &&
+      isOneEdge(first)
+    )
+      return [{ ...first, partition: this.context.partition }];
+    for (let at = 0; at < deltas.nodes.length; at++) this.send(deltas.deltaAt(at));
+    return this.writers.take();
+  }
+
+  private send(delta: Delta): void {
     const { node, added, removed, weights } = delta;
     const { store, plan } = this;
     const size = store.sizeOf(node);
@@ -56,10 +75,6 @@ export class DeltaSender {
     if (!this.sendsSets) return;
     if (!tookPart || !stays) write(Op.keep, NO_DIMENSIONS);
     else if (size - added.length <= LARGEST_PLACED) write(Op.keep, this.kept(delta));
-  }
-
-  take(): EditBlock[] {
-    return this.writers.take();
   }
 
   private kept({ node, added }: Delta): IntList {

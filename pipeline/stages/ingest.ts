@@ -64,9 +64,9 @@ export class IngestTask implements ColumnarTask<Requests, Edits> {
       if (records.length > 1) yield [];
     }
     if (rounds) rounds.forgetDeleted(deltas.nodes);
-    else for (let at = 0; at < deltas.nodes.length; at++) this.sender.send(deltas.deltaAt(at));
+    const sent = rounds ? [] : this.sender.blocksOf(deltas, records);
     deltas.clear();
-    yield this.sender.take();
+    yield sent;
     for (const record of records) if (record.op === 'round' && rounds) yield this.answer(rounds, record);
     if (this.store.isWasteful) log.renumber(editor.compact());
     log.trim(0, editor.clock);

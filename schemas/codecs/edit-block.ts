@@ -135,6 +135,12 @@ export class EditWriter {
 
 export const NO_VALUES: readonly number[] = [];
 
+/** Whether it only adds or removes one edge. */
+export function isOneEdge(block: EditBlock): boolean {
+  const reader = new EditReader(block);
+  return block.count === 1 && reader.next() && reader.op <= Op.remove && reader.length === 1;
+}
+
 /** Stands on one entry at a time. Its dimensions are read with `span` or `text`, all of them or none. */
 export class EditReader extends ByteReader {
   op: Op = Op.add;

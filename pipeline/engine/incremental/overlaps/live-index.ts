@@ -40,6 +40,7 @@ export class LiveIndex implements structs.Index {
   readonly gains = new Tally();
   readonly dimensions = new IntList();
   marks: Uint8Array = new Uint8Array(0);
+  private workBefore = 0;
   private readonly filter: Filter | undefined;
   private buckets: BucketIndex | undefined = undefined;
 
@@ -99,7 +100,7 @@ export class LiveIndex implements structs.Index {
     for (let node = 0; node < this.store.nodeIds.count; node++) if (this.cache.wants(node)) large.push(node);
     for (const node of large.sort((a, b) => lengths[b] - lengths[a])) {
       if (!this.cache.hasRoom) return;
-      this.settle(node);
+      this.consider(node);
       yield;
     }
   }
@@ -108,6 +109,7 @@ export class LiveIndex implements structs.Index {
   apply(delta: Delta): void {
     const { store, buckets, weighted } = this;
     const { node, added, removed } = delta;
+    this.workBefore = this.work;
     const before = buckets?.bucketsOf(node);
     store.remove(node, removed.values, removed.length);
     store.add(node, added.values, added.length);
@@ -126,12 +128,19 @@ export class LiveIndex implements structs.Index {
     } else if (store.sizeOf(node) > 0) this.survivors++;
   }
 
-  /** Stores a node's overlaps, if reading them all is much cheaper than its probe. */
+  /** For the node last applied. Pricing its probe costs a tenth of a small change, so that waits for a dear one or a round size. */
   settle(node: number): void {
+    const size = this.store.sizeOf(node);
+    if (size === 0) this.cache.evict(node);
+    else if (this.work - this.workBefore > this.priceOfRow || size % 64 === 0 || this.scope.tuning.storesAll)
+      this.consider(node);
+  }
+
+  /** Stores a node's overlaps, if reading them all is much cheaper than its probe. */
+  private consider(node: number): void {
     const { store, cache, dimensions } = this;
-    if (store.sizeOf(node) === 0) cache.evict(node);
     if (this.filter !== undefined || !cache.wants(node)) return;
-    if (!this.scope.tuning.storesAll && costsUnder(this, node, (store.nodeIds.count >> 1) + 2048)) return;
+    if (!this.scope.tuning.storesAll && costsUnder(this, node, this.priceOfRow)) return;
     takeSet(this, node);
     const row = cache.admit(node);
     // Not counted as work: it is spent once, and saves that much again and again.
@@ -157,6 +166,10 @@ export class LiveIndex implements structs.Index {
     if (this.weighted === null) return counted(this, probe(this, size, -1, QUERY));
     this.sum(this.weighted, withWeights(), -1, QUERY);
     return counted(this, this.weighted.overlaps);
+  }
+
+  private get priceOfRow(): number {
+    return (this.store.nodeIds.count >> 1) + 2048;
   }
 
   private weigh(node: number): void {

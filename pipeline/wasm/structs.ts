@@ -53,13 +53,16 @@ export class Structs<All> {
   /** An array must lie in this memory, and is passed by its address. */
   write<Name extends keyof All & string>(name: Name, values: Partial<All[Name]>): void {
     const view = new DataView(this.memory.buffer, this.addresses[name]);
-    for (const [field, { offset, bytes }] of Object.entries(this.layouts[name].fields)) {
-      const given: unknown = values[field as keyof All[Name]];
-      if (given === undefined) continue;
-      const value = ArrayBuffer.isView(given) ? given.byteOffset : Number(given);
-      if (bytes === 8) view.setFloat64(offset, value, true);
-      else if (bytes === 4) view.setUint32(offset, value, true);
-      else view.setUint8(offset, value);
+    for (const [key, field] of Object.entries(this.layouts[name].fields)) {
+      const given: unknown = values[key as keyof All[Name]];
+      if (given !== undefined)
+        writeNumber(view, field.offset, field, ArrayBuffer.isView(given) ? given.byteOffset : Number(given));
     }
   }
+}
+
+export function writeNumber(view: DataView, at: number, { bytes }: Field, value: number): void {
+  if (bytes === 8) view.setFloat64(at, value, true);
+  else if (bytes === 4) view.setUint32(at, value, true);
+  else view.setUint8(at, value);
 }

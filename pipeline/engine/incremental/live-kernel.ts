@@ -80,7 +80,8 @@ export class LiveKernel {
       mirror.copyIn(root === 'join' ? instance.join : instance.journal);
       if (mirror.top < this.memoryBytes - HEADROOM * this.mostBytes) return instance;
     } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
+      // There is no memory for it, or this process forbids code from strings.
+      if (!(error instanceof RangeError || error instanceof EvalError)) throw error;
     }
     [this.isRefused, this.instance] = [true, undefined];
     return undefined;

@@ -27,7 +27,7 @@ export class Reporter implements Reporting, structs.Reporter {
   readonly needsPrevious: boolean;
   /** How many rows this partition's part of the result has, if it was not restored. */
   rowCount = 0;
-  /** Only so that the compiler keeps the reads that bring a list's ids into the cache together. */
+  /** Only so that the compiler keeps the reads that bring ids into the cache together. */
   prefetched = 0;
   /** Rows wait here as numbers. */
   readonly rows = new IntList();
@@ -109,13 +109,11 @@ export class Reporter implements Reporting, structs.Reporter {
     };
   }
 
-  /** All in one loop, so that the cache misses on their ids overlap. */
   private takeRows(): PartialResult[] {
     const { rows, scores } = this;
     const { values, length } = rows;
     const { partition, round } = this.index.scope;
-    const wanted = Math.min(this.index.store.nodeIds.count, TEXTS);
-    if (length > 0 && 2 * wanted > this.texts.length) this.texts = noTexts(2 ** Math.ceil(Math.log2(wanted)));
+    if (length > 0) this.prefetchTexts();
     const records = new Array<PartialResult>(length / REPORTED_CELLS);
     for (let at = 0, row = 0; at < length; at += REPORTED_CELLS)
       records[row++] = {
@@ -129,6 +127,17 @@ export class Reporter implements Reporting, structs.Reporter {
         round,
       };
     return records;
+  }
+
+  /** In a loop that allocates nothing, so that the cache misses overlap. */
+  private prefetchTexts(): void {
+    const wanted = Math.min(this.index.store.nodeIds.count, TEXTS);
+    if (2 * wanted > this.texts.length) this.texts = noTexts(2 ** Math.ceil(Math.log2(wanted)));
+    const { texts } = this;
+    const { values, length } = this.rows;
+    const mask = texts.length - 1;
+    for (let at = 0; at < length; at += REPORTED_CELLS)
+      this.prefetched ^= Number(texts[(2 * values[at]) & mask] === texts[(2 * values[at + 1]) & mask]);
   }
 
   private textOf(node: number): string {

@@ -28,7 +28,7 @@ export function append(list: List, source: Ints, start: i32, end: i32): void {
 
 /** As `ListPool.resize`, but it never packs a pool that has shrunk. */
 export function resize<P extends RoomyPool>(pool: P, list: i32, length: i32, most: i32): void {
-  if (length > pool.rooms[list]) growth.pool(pool, list, length, most);
+  if (length > pool.lengths[list] && length > pool.rooms[list]) growth.pool(pool, list, length, most);
   pool.size += length - pool.lengths[list];
   pool.lengths[list] = length;
 }

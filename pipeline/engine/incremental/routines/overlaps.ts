@@ -1,9 +1,9 @@
 /** Finds the overlaps of the node at hand in the cheapest way that the index has. A result holds until the next call. */
 import { countShared } from '../../../similarity/sets/list-reads.js';
-import { min, type i32, type Ints } from '../../../wasm/portable.js';
+import { min, type i32 } from '../../../wasm/portable.js';
 import { append } from './growing.js';
 import { costOfIntersecting, intersectEach } from './intersect.js';
-import { PAIR_PRICE } from './prices.js';
+import { PAIR_PRICE, SET_PRICE } from './prices.js';
 import { costsUnder, probe, readStored, takeSet } from './probe.js';
 import { isStored, rowOf } from './stored-overlaps.js';
 import type { Delta, Index, List, Tally } from './structs.js';
@@ -65,7 +65,7 @@ export function prefersProbe(index: Index, delta: Delta): boolean {
   return costsUnder(index, delta.node, 4 * walk);
 }
 
-/** The nodes that a delta has brought closer by a dimension or a bucket, with their overlaps now. */
+/** Leaves in `gains` the nodes that a delta has brought closer by a dimension or a bucket. The result has their overlaps now, at least. */
 export function closerNodes(index: Index, delta: Delta): Tally {
   const node = delta.node;
   const gains = index.gains;
@@ -80,15 +80,18 @@ export function closerNodes(index: Index, delta: Delta): Tally {
         put(gains, other, 1);
     }
   }
-  const closer = index.probed;
-  if (isStored(index.cache, node)) takeCloser(index, index.cache.cells, rowOf(index.cache, node));
-  else if (met === null && costsUnder(index, node, costOfIntersecting(index, gains))) {
+  counted(index, gains);
+  if (isStored(index.cache, node)) return takeStored(index, node, gains);
+  if (
+    met === null &&
+    (costsUnder(index, node, SET_PRICE * gains.length) ||
+      costsUnder(index, node, costOfIntersecting(index, gains)))
+  ) {
     takeSet(index, node);
-    const found = probe(index, index.dimensions.length, node, index.store.roles[node]);
-    if (found === closer) intersect(closer, gains, -1);
-    else takeCloser(index, found.counts, 0);
-  } else intersectEach(index, node, gains, closer);
-  return counted(index, closer);
+    return probe(index, index.dimensions.length, node, index.store.roles[node]);
+  }
+  intersectEach(index, node, gains, index.probed);
+  return index.probed;
 }
 
 /** Counts in `gains` those that have the dimensions. */
@@ -111,8 +114,11 @@ export function counted(index: Index, overlaps: Tally): Tally {
   return overlaps;
 }
 
-function takeCloser(index: Index, overlaps: Ints, start: i32): void {
-  const nodes = index.gains.nodes;
+function takeStored(index: Index, node: i32, others: Tally): Tally {
+  const cells = index.cache.cells;
+  const row = rowOf(index.cache, node);
   clear(index.probed);
-  for (let at = 0; at < index.gains.length; at++) put(index.probed, nodes[at], overlaps[start + nodes[at]]);
+  for (let at = 0; at < others.length; at++)
+    put(index.probed, others.nodes[at], cells[row + others.nodes[at]]);
+  return index.probed;
 }

@@ -41,7 +41,15 @@ export function select(ranking: Ranking, overlaps: Tally, size: i32, limit: i32)
   // The bar rises quickly at first, so the first stretches are short.
   for (let start = 0, end = 0; start < overlaps.length; start = end) {
     end = min(min(2 * start + 32, start + 4096), overlaps.length);
-    screenNeighbors(ranking, overlaps, start, end, size, held < limit ? 0 : keyAt(entries, 0));
+    screenNeighbors(
+      ranking,
+      overlaps.nodes,
+      overlaps.counts,
+      start,
+      end,
+      size,
+      held < limit ? 0 : keyAt(entries, 0),
+    );
     index.work += RANKING_PRICE * screened.length;
     for (let at = 0; at < screened.length; at++) {
       const other = screened.values[at];

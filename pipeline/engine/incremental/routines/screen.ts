@@ -13,13 +13,18 @@ function unitKey(measure: Measure, size: number): number {
 }
 
 /** Those whose own lists, with these bounds, may admit a node of this size. */
-export function screenHolders(ranking: Ranking, overlaps: Tally, size: i32, bounds: Doubles): void {
-  const kept = room(ranking.screened, overlaps.length);
+export function screenHolders(
+  ranking: Ranking,
+  among: Tally,
+  counts: Ints,
+  size: i32,
+  bounds: Doubles,
+): void {
+  const kept = room(ranking.screened, among.length);
   const measure = ranking.index.threshold.measure;
   const weighted = ranking.index.weighted;
-  const nodes = overlaps.nodes;
-  const counts = overlaps.counts;
-  const length = overlaps.length;
+  const nodes = among.nodes;
+  const length = among.length;
   const unit = unitKey(measure, size);
   let found = 0;
   if (weighted !== null) {
@@ -35,8 +40,7 @@ export function screenHolders(ranking: Ranking, overlaps: Tally, size: i32, boun
     for (let at = 0; at < length; at++) {
       const other = nodes[at];
       const overlap: number = counts[other];
-      kept[found] = other;
-      found += i32((linear + square * overlap) * overlap > bounds[other]);
+      if ((linear + square * overlap) * overlap > bounds[other]) kept[found++] = other;
     }
   } else {
     const sizes = ranking.index.store.rows.lengths;
@@ -56,7 +60,8 @@ export function screenHolders(ranking: Ranking, overlaps: Tally, size: i32, boun
 /** Those of `nodes[start .. end)` that a list with this bound, of a node of this size, may admit. */
 export function screenNeighbors(
   ranking: Ranking,
-  overlaps: Tally,
+  nodes: Ints,
+  counts: Ints,
   start: i32,
   end: i32,
   size: i32,
@@ -65,7 +70,6 @@ export function screenNeighbors(
   const kept = room(ranking.screened, end - start);
   const measure = ranking.index.threshold.measure;
   const weighted = ranking.index.weighted;
-  const nodes = overlaps.nodes;
   let found = 0;
   if (weighted !== null) {
     for (let at = start; at < end; at++) {
@@ -76,39 +80,12 @@ export function screenNeighbors(
   } else {
     const least = i32(smallestPartner(measure, ranking.ignoresOwnSize ? bound / size : bound, size));
     const ownSize = ranking.ignoresOwnSize ? 1 : size;
-    found = keepReaching(
-      measure,
-      overlaps,
-      start,
-      end,
-      least,
-      ownSize,
-      ranking.index.store.rows.lengths,
-      bound,
-      kept,
-    );
+    const sizes = ranking.index.store.rows.lengths;
+    for (let at = start; at < end; at++) {
+      const other = nodes[at];
+      if (counts[other] >= least && mayReach(measure, bound, counts[other], ownSize, sizes[other]))
+        kept[found++] = other;
+    }
   }
   ranking.screened.length = found;
-}
-
-function keepReaching(
-  measure: Measure,
-  overlaps: Tally,
-  start: i32,
-  end: i32,
-  leastOverlap: i32,
-  size: i32,
-  sizes: Ints,
-  bound: number,
-  kept: Ints,
-): i32 {
-  const nodes = overlaps.nodes;
-  const counts = overlaps.counts;
-  let found = 0;
-  for (let at = start; at < end; at++) {
-    const other = nodes[at];
-    if (counts[other] >= leastOverlap && mayReach(measure, bound, counts[other], size, sizes[other]))
-      kept[found++] = other;
-  }
-  return found;
 }

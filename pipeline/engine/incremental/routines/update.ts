@@ -35,6 +35,8 @@ export const BY_DELTAS: i32 = 1;
 export const BY_PROBES: i32 = 2;
 
 const ANY_LENGTH: i32 = 0x7fffffff;
+/** What is fetched for more than these would leave the nearest cache again before its turn. */
+const LISTS_AT_ONCE: i32 = 64;
 
 /** For the join's delta, which the store has taken. */
 export function update(join: Join, way: i32): void {
@@ -87,14 +89,15 @@ function reviseHolders(join: Join, overlaps: Tally, isProbed: boolean): void {
   const end = first + holders.lengths[node];
   const start = moveReachedToEnd(index, reach, cells, first, end);
   let kept = start;
-  prefetchLists(join, cells, start, end);
   for (let at = start; at < end; at++) {
+    if ((at - start) % LISTS_AT_ONCE === 0) prefetchLists(join, cells, at, min(at + LISTS_AT_ONCE, end));
     const holder = cells[at];
     if (holds[holder] !== 0 || !rescore(join, isProbed ? overlaps : null, holder, node)) continue;
     cells[kept++] = holder;
     holds[holder] = 1;
   }
-  screenHolders(join.ranking, overlaps, index.store.rows.lengths[node], lists.boundKeys);
+  const closer = isProbed ? overlaps : index.gains;
+  screenHolders(join.ranking, closer, overlaps.counts, index.store.rows.lengths[node], lists.boundKeys);
   const others = join.ranking.screened.values;
   const count = join.ranking.screened.length;
   let lacking = 0;
@@ -106,8 +109,10 @@ function reviseHolders(join: Join, overlaps: Tally, isProbed: boolean): void {
   for (let at = start; at < kept; at++) holds[cells[at]] = 0;
   resize(holders, node, kept - first, ANY_LENGTH);
   index.work += ENTRY_PRICE * (end - start) + start - first;
-  prefetchLists(join, others, 0, lacking);
-  for (let at = 0; at < lacking; at++) offer(join, others[at], node, overlaps.counts[others[at]]);
+  for (let at = 0; at < lacking; at++) {
+    if (at % LISTS_AT_ONCE === 0) prefetchLists(join, others, at, min(at + LISTS_AT_ONCE, lacking));
+    offer(join, others[at], node, overlaps.counts[others[at]]);
+  }
 }
 
 /** Returns whether the list holds the node now. */
@@ -159,7 +164,16 @@ function offerOthers(join: Join, overlaps: Tally): void {
   const node = join.delta.node;
   const taken = join.ranking.screened;
   const size = store.rows.lengths[node];
-  screenNeighbors(join.ranking, overlaps, 0, overlaps.length, size, join.lists.boundKeys[node]);
+  const gains = join.index.gains;
+  screenNeighbors(
+    join.ranking,
+    gains.nodes,
+    overlaps.counts,
+    0,
+    gains.length,
+    size,
+    join.lists.boundKeys[node],
+  );
   for (let at = 0; at < taken.length; at++) {
     const other = taken.values[at];
     if ((store.roles[other] & TARGET) !== 0 && find(join.lists, node, other) < 0)

@@ -45,8 +45,11 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-unnecessary-type-parameters': 'off' },
   },
   { files: ['connectors/http/public/*.js'], languageOptions: { globals: globals.browser } },
-  // AssemblyScript has real 64-bit literals.
-  { files: [ASSEMBLY], rules: { 'no-loss-of-precision': 'off', 'prefer-const': 'off' } },
+  // AssemblyScript has real 64-bit literals, and no objects without a class.
+  {
+    files: [ASSEMBLY],
+    rules: { 'no-loss-of-precision': 'off', 'prefer-const': 'off', '@typescript-eslint/no-namespace': 'off' },
+  },
 
   forbid('cli', [kafka]),
   forbid('api', [folders('cli'), kafka]),

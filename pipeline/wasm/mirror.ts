@@ -84,6 +84,14 @@ export class Mirror {
     root.copier?.copyOut();
   }
 
+  /** Gives the owners arrays of their own again, so that the memory can be freed. It is of no more use then. */
+  moveOut(): void {
+    for (const slot of [...this.liveStructs()].flatMap(({ slots }) => slots)) {
+      const array = slot.owner[slot.name] as Numbers;
+      if (slot.array && array.buffer === this.memory.buffer) replace(slot, new (typeOf(array))(array.length));
+    }
+  }
+
   private walk(root: Root): void {
     const structs = new Set([root.struct]);
     for (const { slots } of structs) {
@@ -112,14 +120,13 @@ export class Mirror {
   }
 
   private move(slot: Slot, array: Numbers): void {
-    const { owner, name } = slot;
     const { start } = (slot.array = this.allocate(array.byteLength));
-    const moved = new (array.constructor as Int32ArrayConstructor)(this.memory.buffer, start, array.length);
-    moved.set(array.subarray(0, name === 'cells' ? owner.usedCells : undefined));
+    const moved = new (typeOf(array))(this.memory.buffer, start, array.length);
     this.view.setUint32(start - 4, array.length, true);
     this.view.setUint32(slot.address, start, true);
-    slot.value = slot.field.isReadonly ? array : (owner[name] = moved);
-    owner.moved?.();
+    if (slot.field.isReadonly) moved.set(array);
+    else replace(slot, moved);
+    slot.value = slot.owner[slot.name];
   }
 
   private structOf(owner: Owner, type: string): Struct {
@@ -154,4 +161,12 @@ export class Mirror {
     this.top = Math.max(start + length, blocks.at(-1)?.end ?? 0);
     return { start, end: start + length };
   }
+}
+
+const typeOf = (array: Numbers) => array.constructor as Int32ArrayConstructor;
+
+function replace({ owner, name }: Slot, copy: Numbers): void {
+  copy.set((owner[name] as Numbers).subarray(0, name === 'cells' ? owner.usedCells : undefined));
+  owner[name] = copy;
+  owner.moved?.();
 }

@@ -97,11 +97,19 @@ export const WAYS = {
   mixed: (random) => (random.next() < 0.02 ? 'batch' : random.pick(['deltas', 'probes', undefined])),
 };
 
+/** Always as WebAssembly, never, and only while a graph of a few nodes has a certain size. */
+const KERNEL_BYTES = [
+  { least: 0, most: 1e6 },
+  { least: 0, most: 1e6 },
+  { least: 0, most: 0 },
+  { least: 6000, most: 18_000 },
+];
+
 /** Budgets so small that a graph of a few nodes evicts, refills, renumbers and sweeps. */
 export function tinyBudgets(random, way = 'mixed') {
   return {
     way: () => WAYS[way](random),
-    usesKernel: random.pick([() => true, () => false, () => random.next() < 0.5]),
+    kernelBytes: random.pick(KERNEL_BYTES),
     spares: random.below(3),
     overlapBytes: random.pick([0, 400, 1000, 1e6]),
     storesAll: random.next() < 0.7,

@@ -12,8 +12,6 @@ import type { Scope } from './scope.js';
 
 /** Of a task's arrays, without its stored overlaps. The most is shared among a job's partitions, since one worker may run them all. */
 const BYTES = { least: 2 ** 18, most: 2 ** 27 };
-/** No call grows the arrays by this many times their most. */
-const HEADROOM = 3;
 
 interface Exports {
   update(join: number, way: number): void;
@@ -32,16 +30,21 @@ let compiled: WebAssembly.Module | undefined;
 
 export class LiveKernel {
   private instance: Instance | undefined = undefined;
-  /** It gives up for good once it has been refused memory. */
-  private isRefused = false;
+  private leastBytes: number;
   private readonly mostBytes: number;
+  /** More than any one call can take. */
+  private readonly headroom: number;
+  private readonly memoryBytes: number;
 
   constructor(
     private readonly join: Join,
-    private readonly scope: Scope,
-    private readonly overlapBytes: number,
+    { tuning, partitions }: Scope,
+    overlapBytes: number,
   ) {
-    this.mostBytes = BYTES.most / scope.partitions;
+    const { least, most } = tuning.kernelBytes ?? { least: BYTES.least, most: BYTES.most / partitions };
+    [this.leastBytes, this.mostBytes, this.headroom] = [least, most, 3 * most + 2 ** 20];
+    // An array that grows lies beside its copy for a moment, and leaves a gap.
+    this.memoryBytes = this.headroom + 2 * most + 3 * overlapBytes + 2 ** 20;
   }
 
   /** Moves the arrays now, and not in the next call. */
@@ -51,16 +54,16 @@ export class LiveKernel {
 
   update(way: number): void {
     const instance = this.enter('join');
-    if (instance === undefined) return update(this.join, way);
-    instance.exports.update(instance.join.struct.start, way);
-    instance.mirror.copyOut(instance.join);
+    if (instance) instance.exports.update(instance.join.struct.start, way);
+    else update(this.join, way);
+    instance?.mirror.copyOut(instance.join);
   }
 
   refill(node: number): void {
     const instance = this.enter('join');
-    if (instance === undefined) return refill(this.join, node);
-    instance.exports.refill(instance.join.struct.start, node);
-    instance.mirror.copyOut(instance.join);
+    if (instance) instance.exports.refill(instance.join.struct.start, node);
+    else refill(this.join, node);
+    instance?.mirror.copyOut(instance.join);
   }
 
   report(record: number, most: number): number {
@@ -71,33 +74,22 @@ export class LiveKernel {
     return next;
   }
 
-  /** The instance, ready for a call, if this one is to go there. */
+  /** The instance, ready for a call, if that is to go there. */
   private enter(root: 'join' | 'journal'): Instance | undefined {
-    if (this.isRefused || !(this.scope.tuning.usesKernel?.() ?? this.suitsKernel())) return undefined;
-    try {
-      const instance = (this.instance ??= this.instantiate());
-      const { mirror } = instance;
-      mirror.copyIn(root === 'join' ? instance.join : instance.journal);
-      if (mirror.top < this.memoryBytes - HEADROOM * this.mostBytes) return instance;
-    } catch (error) {
-      // There is no memory for it, or this process forbids code from strings.
-      if (!(error instanceof RangeError || error instanceof EvalError)) throw error;
+    const bytes = roughBytesOf(this.join);
+    if (bytes <= this.mostBytes && (this.instance || bytes >= this.leastBytes)) {
+      try {
+        const instance = (this.instance ??= this.instantiate());
+        instance.mirror.copyIn(root === 'join' ? instance.join : instance.journal);
+        if (instance.mirror.top < this.memoryBytes - this.headroom) return instance;
+      } catch (error) {
+        // There is no memory for it, or this process forbids code from strings.
+        if (!(error instanceof RangeError || error instanceof EvalError)) throw error;
+      }
+      this.leastBytes = Infinity;
     }
-    [this.isRefused, this.instance] = [true, undefined];
-    return undefined;
-  }
-
-  private suitsKernel(): boolean {
-    const { index, lists } = this.join;
-    const { rows, roles, frequencies } = index.store;
-    const bytes =
-      8 * rows.cells.length + 5 * lists.cells.length + 80 * roles.length + 16 * frequencies.length;
-    return bytes >= BYTES.least && bytes <= this.mostBytes;
-  }
-
-  /** An array that grows lies beside its copy for a moment, and leaves a gap. */
-  private get memoryBytes(): number {
-    return (2 + HEADROOM) * this.mostBytes + 3 * this.overlapBytes;
+    this.instance?.mirror.moveOut();
+    return (this.instance = undefined);
   }
 
   private instantiate(): Instance {
@@ -114,6 +106,11 @@ export class LiveKernel {
     const exports = new WebAssembly.Instance(module, imports).exports as unknown as Exports;
     return { mirror, exports, join, journal };
   }
+}
+
+function roughBytesOf({ index, lists }: Join): number {
+  const { rows, roles, frequencies } = index.store;
+  return 8 * rows.cells.length + 5 * lists.cells.length + 80 * roles.length + 16 * frequencies.length;
 }
 
 type HostFunction = (owner: never, a: number, b: number, c: number, d: number) => unknown;

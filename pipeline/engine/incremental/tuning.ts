@@ -4,8 +4,8 @@ export type Way = 'deltas' | 'probes' | 'batch';
 export interface Tuning {
   /** Asked for each changed node, in place of the cost estimate. */
   readonly way?: () => Way | undefined;
-  /** Asked before each routine: whether it runs as WebAssembly, in place of the rule by size. */
-  readonly usesKernel?: () => boolean;
+  /** The sizes between which a task's routines run as WebAssembly. */
+  readonly kernelBytes?: { readonly least: number; readonly most: number };
   /** The entries that a list has beyond k. */
   readonly spares?: number;
   /** The budget of stored overlaps. */

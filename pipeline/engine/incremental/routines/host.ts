@@ -12,22 +12,24 @@ export function capacityOf(array: Int32Array | Float64Array): number {
   return array.length;
 }
 
+/** A struct, with those methods of its object that are needed here. */
+type Hosted<Struct, Class, Method extends keyof Class> = Struct & Pick<Class, Method>;
+
 /** These change no field. */
 export const questions = {
   idPrecedes: (store: structs.Store, node: number, other: number) =>
-    (store as SetStore).idPrecedes(node, other),
+    (store as Hosted<structs.Store, SetStore, 'idPrecedes'>).idPrecedes(node, other),
 
   /** The key matters only with weights. */
   isMet(of: structs.Threshold, key: number, overlap: number, size: number, neighborSize: number): boolean {
-    const threshold = of as Threshold;
+    const threshold = of as Hosted<structs.Threshold, Threshold, 'isMet' | 'isMetByKey'>;
     return threshold.measure.isWeighted
       ? threshold.isMetByKey(key, overlap)
       : threshold.isMet(overlap, size, neighborSize);
   },
 
-  /** See `HotDimensions.split`. */
   splitHot: (index: structs.Index, length: number, size: number) =>
-    (index as LiveIndex).hot.split(index.dimensions.values, length, size),
+    (index as Hosted<structs.Index, LiveIndex, 'hot'>).hot.split(index.dimensions.values, length, size),
 };
 
 /** These replace arrays. */
@@ -41,6 +43,6 @@ export const growth = {
   },
 
   pool(pool: structs.RoomyPool, list: number, length: number, most: number): void {
-    (pool as ListPool).resize(list, length, most);
+    (pool as Hosted<structs.RoomyPool, ListPool, 'resize'>).resize(list, length, most);
   },
 };

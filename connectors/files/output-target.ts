@@ -12,6 +12,7 @@ import {
   renameSync,
   rmSync,
   statSync,
+  writeFileSync,
   type BigIntStats,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -22,9 +23,9 @@ import { causeOf } from './system-error.js';
 
 export interface Target {
   readonly name: string;
-  /** Whether nobody can see the output before `commit`. */
-  readonly hidden: boolean;
   open(): Writable;
+  /** Only where nobody can see the output before `commit`. It writes in this thread, once the stream is open and idle. */
+  readonly writeHidden?: (bytes: Uint8Array) => void;
   commit(stream: Writable): Promise<void>;
   abandon(): void;
 }
@@ -66,7 +67,7 @@ function descriptor(name: string, fd: 1 | 2): Target {
     fstatSync(fd).isFile()
       ? createWriteStream('', { fd, autoClose: false })
       : process[fd === 1 ? 'stdout' : 'stderr'];
-  return { name, hidden: false, open, commit: () => Promise.resolve(), abandon() {} };
+  return { name, open, commit: () => Promise.resolve(), abandon() {} };
 }
 
 /** A FIFO or a device, which is written in place. */
@@ -74,7 +75,6 @@ function device(path: string): Target {
   let opened: Writable | undefined;
   return {
     name: path,
-    hidden: false,
     open: () => (opened = createWriteStream(path)),
     commit: (stream) => finished(stream.end()),
     abandon: () => opened?.destroy(),
@@ -89,13 +89,15 @@ function replacement(name: string, mode: number | undefined): Target {
   // Asked, not tried: a signal could strand a trial file.
   accessSync(dirname(path), constants.W_OK | constants.X_OK);
   let opened: Writable | undefined;
+  let fd = -1;
   return {
     name,
-    hidden: true,
     open() {
       removeAtExit(temporary);
-      return (opened = createWriteStream('', { fd: openSync(temporary, 'wx', mode) }));
+      fd = openSync(temporary, 'wx', mode);
+      return (opened = createWriteStream('', { fd }));
     },
+    writeHidden: (bytes) => writeFileSync(fd, bytes),
     async commit(stream) {
       await finished(stream.end());
       if (mode !== undefined) chmodSync(temporary, mode);

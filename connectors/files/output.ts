@@ -1,5 +1,7 @@
 import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import type { Writable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../schemas/errors.js';
 import type { OutputFormat, OutputOptions } from '../../schemas/options/files.js';
 import { checkTarget, type Target } from './output-target.js';
@@ -72,6 +74,7 @@ async function gzipMembers(): Promise<Compress> {
 }
 
 const GATHERED_BYTES = 2 ** 20;
+const LONG_PIECE_BYTES = 2 ** 16;
 
 class Writer {
   private stream?: Writable;
@@ -80,6 +83,8 @@ class Writer {
   private spare = Buffer.allocUnsafe(GATHERED_BYTES);
   private gatheredBytes = 0;
   private inFlight: Promise<void> = Promise.resolve();
+  /** Writing behind takes a copy and another thread. Beside a join's two, that pays only on a further core. */
+  private readonly hasSpareCore = availableParallelism() > 2;
 
   constructor(
     private readonly target: Target,
@@ -92,7 +97,10 @@ class Writer {
    */
   async write(bytes: Uint8Array | string): Promise<void> {
     const piece = typeof bytes === 'string' ? Buffer.from(bytes) : bytes;
-    if (!this.target.hidden) return this.send(piece);
+    const { writeHidden } = this.target;
+    if (writeHidden === undefined) return this.send(piece);
+    if (piece.length >= LONG_PIECE_BYTES && this.stream && !this.compress && !this.hasSpareCore)
+      return this.writeAtOnce(piece, writeHidden);
     for (let start = 0; start < piece.length;) {
       const part = piece.subarray(start, start + GATHERED_BYTES - this.gatheredBytes);
       this.gathered.set(part, this.gatheredBytes);
@@ -105,6 +113,19 @@ class Writer {
     if (this.gatheredBytes > 0 || !this.stream) await this.flush();
     await this.inFlight;
     await this.target.commit(this.opened()).catch((error: unknown) => this.fail(error));
+  }
+
+  private async writeAtOnce(piece: Uint8Array, write: (bytes: Uint8Array) => void): Promise<void> {
+    await this.inFlight;
+    try {
+      write(this.gathered.subarray(0, this.gatheredBytes));
+      this.gatheredBytes = 0;
+      write(piece);
+    } catch (error) {
+      this.fail(error);
+    }
+    // So that a signal is heard.
+    await setImmediate();
   }
 
   /** Starts to write what has been gathered, and returns once the write before it is done. */

@@ -159,3 +159,11 @@ test.each(['-o out', '> out'])('a write that is cut short fails, with %s', (targ
   ]);
   expect(readdirSync(folder)).toEqual(target === '> out' ? ['out'] : []);
 });
+
+test('a result that is cut short after some megabytes fails, and leaves no file', () => {
+  const { status, stderr } = shell(
+    'ulimit -f 8000; "$0" "$1" generate skewed --nodes 3000 | "$0" "$1" join - --threshold 0.01 --quiet -o out',
+  );
+  expect([status, stderr]).toEqual([1, 'lsf-join: cannot write out: file too large\n']);
+  expect(readdirSync(folder)).toEqual([]);
+});

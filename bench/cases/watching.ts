@@ -28,7 +28,7 @@ async function starting(source: GraphSource, context: Context): Promise<string[]
   ];
 }
 
-/** Nodes and dimensions keep giving way to new ones. Returns the memory in use after each share of the changes. */
+/** Nodes and dimensions keep giving way to new ones. Returns the resident memory after each share of the changes. */
 async function churning({ scale }: Context): Promise<number[]> {
   progress('churn');
   const watcher = await (await builtLibrary()).watch([], { topK: 10 });
@@ -44,8 +44,8 @@ async function churning({ scale }: Context): Promise<number[]> {
       watcher.apply(Array.from({ length: CHURN.batch }, () => changeAt(turn++)));
     // Arrays are freed by the second collection.
     for (let pass = 0; pass < 2; pass++) collectGarbage();
-    const { heapUsed, arrayBuffers } = process.memoryUsage();
-    samples.push(heapUsed + arrayBuffers);
+    // No figure of V8's tells how much of the live kernel's memory is in use.
+    samples.push(process.memoryUsage.rss());
   }
   return samples;
 }

@@ -1,4 +1,4 @@
-import { isOneEdge, Op, type EditBlock } from '../../schemas/codecs/edit-block.js';
+import { EditWriter, isOneEdge, Op, type EditBlock } from '../../schemas/codecs/edit-block.js';
 import type { ColumnarContext } from '../dataflow/stage.js';
 import { LARGEST_PLACED } from '../similarity/filters/placement.js';
 import type { Plan } from '../similarity/plan.js';
@@ -18,6 +18,8 @@ export class DeltaSender {
   private readonly sendsSets: boolean;
   /** Then an edge that has really come or gone is its own delta. */
   private readonly passesEdges: boolean;
+  /** A block of one edit, but for its bytes. */
+  private readonly oneEdit: EditBlock;
   private readonly picked = new IntList();
 
   constructor(
@@ -27,6 +29,7 @@ export class DeltaSender {
   ) {
     this.writers = new BlockWriters(context.partitions);
     this.sendsSets = plan.filter !== undefined && context.partitions > 1;
+    this.oneEdit = { ...new EditWriter().close(context.partition), count: 1 };
     const { minDegree, maxDegree, weighted } = plan.query;
     this.passesEdges = !this.sendsSets && !weighted && !store.times && (minDegree ?? maxDegree) === undefined;
   }
@@ -41,7 +44,7 @@ export class DeltaSender {
       first.op === 'edits' &&
       isOneEdge(first)
     )
-      return [{ ...first, partition: this.context.partition }];
+      return [{ ...this.oneEdit, entries: first.entries }];
     for (let at = 0; at < deltas.nodes.length; at++) this.send(deltas.deltaAt(at));
     return this.writers.take();
   }

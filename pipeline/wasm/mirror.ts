@@ -12,7 +12,7 @@ type Numbers = Uint8Array | Int32Array | Float64Array;
 
 interface Owner {
   [field: string]: unknown;
-  /** If set, no more of its `cells` need copying. */
+  /** If set, no more of its field `cells` is copied, and the rest may then hold anything. */
   readonly usedCells?: number;
   /** Called when one of its arrays has moved. */
   moved?(): void;
@@ -40,6 +40,8 @@ export interface Slot {
   struct?: Struct;
 }
 
+type HostFunction = (owner: never, a: number, b: number, c: number, d: number) => unknown;
+
 /** An argument of a call, and all that it leads to. */
 export interface Root {
   readonly struct: Struct;
@@ -48,11 +50,17 @@ export interface Root {
 
 /** Blocks lie on cache lines of their own, and an array's length just before it. */
 const LINE_BYTES = 64;
+const SPARE_BYTES = 2 ** 22;
+
+class MemoryFull extends Error {}
 
 export class Mirror {
   readonly memory: WebAssembly.Memory;
-  /** The end of the last block. */
-  top = PAGE_BYTES;
+  /** Behind the last block. */
+  freeBytes = 0;
+  /** Whether it has once held far more. Its pages are never given back, so it is time for a new one. */
+  isWasteful = false;
+  private highestEnd = 0;
   private readonly layouts: Record<string, Layout>;
   private readonly view: DataView;
   private readonly roots: Root[] = [];
@@ -70,13 +78,15 @@ export class Mirror {
     return root;
   }
 
-  ownerAt(address: number): unknown {
-    return this.owners.get(address);
-  }
-
-  /** Before a call. Throws a RangeError if the memory is full, and every owner is then still whole. */
-  copyIn(root: Root): void {
-    if (root.copier?.copyIn() !== true) this.walk(root);
+  /** Before a call. Returns false if the memory is full. Every owner is still whole then, but no call may follow. */
+  copyIn(root: Root): boolean {
+    try {
+      if (root.copier?.copyIn() !== true) this.walk(root);
+      return true;
+    } catch (error) {
+      if (error instanceof MemoryFull) return false;
+      throw error;
+    }
   }
 
   /** After a call. */
@@ -84,11 +94,28 @@ export class Mirror {
     root.copier?.copyOut();
   }
 
+  /**
+   * Functions for the module to call, with a struct's address in place of its owner. If they read or change fields,
+   * give the root of the calls that lead to them.
+   */
+  imports(functions: Record<string, HostFunction>, root?: Root): WebAssembly.ModuleImports {
+    const entries = Object.entries(functions).map(([name, run]) => {
+      const call = (address: number, a: number, b: number, c: number, d: number) => {
+        if (root) this.copyOut(root);
+        const result = run(this.owners.get(address >>> 0) as never, a, b, c, d);
+        if (root && !this.copyIn(root)) throw new Error('a call of WebAssembly has outgrown its memory');
+        return result;
+      };
+      return [name, call] as const;
+    });
+    return Object.fromEntries(entries);
+  }
+
   /** Gives the owners arrays of their own again, so that the memory can be freed. It is of no more use then. */
   moveOut(): void {
     for (const slot of [...this.liveStructs()].flatMap(({ slots }) => slots)) {
-      const array = slot.owner[slot.name] as Numbers;
-      if (slot.array && array.buffer === this.memory.buffer) replace(slot, new (typeOf(array))(array.length));
+      const array = slot.array && (slot.owner[slot.name] as Numbers);
+      if (array?.buffer === this.memory.buffer) replace(slot, new (typeOf(array))(array.length));
     }
   }
 
@@ -104,6 +131,11 @@ export class Mirror {
     root.copier = new Copier(changing, this.memory.buffer);
     this.owners.clear();
     for (const { start, owner } of this.liveStructs()) this.owners.set(start, owner);
+    const blocks = this.liveBlocks();
+    const { end } = blocks[blocks.length - 1];
+    this.freeBytes = this.memory.buffer.byteLength - end;
+    this.isWasteful =
+      this.highestEnd > 2 * blocks.reduce((sum, block) => sum + block.end - block.start, SPARE_BYTES);
   }
 
   private write(slot: Slot): void {
@@ -149,16 +181,20 @@ export class Mirror {
     return structs;
   }
 
+  /** Ascending. */
+  private liveBlocks(): Block[] {
+    return [...this.liveStructs()]
+      .flatMap((struct) => [struct, ...struct.slots.flatMap(({ array }) => array ?? [])])
+      .sort((a, b) => a.start - b.start);
+  }
+
   /** In the first gap between the blocks that are in use. It is not zeroed. */
   private allocate(bytes: number): Block {
     const length = Math.ceil((bytes + 4) / LINE_BYTES) * LINE_BYTES;
-    const blocks = [...this.liveStructs()]
-      .flatMap((struct) => [struct, ...struct.slots.flatMap(({ array }) => array ?? [])])
-      .sort((a, b) => a.start - b.start);
     let start = PAGE_BYTES;
-    for (const block of blocks) if (block.start < start + length) start = block.end;
-    if (start + length > this.memory.buffer.byteLength) throw new RangeError("the mirror's memory is full");
-    this.top = Math.max(start + length, blocks.at(-1)?.end ?? 0);
+    for (const block of this.liveBlocks()) if (block.start < start + length) start = block.end;
+    if (start + length > this.memory.buffer.byteLength) throw new MemoryFull();
+    this.highestEnd = Math.max(this.highestEnd, start + length);
     return { start, end: start + length };
   }
 }

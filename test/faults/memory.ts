@@ -8,22 +8,26 @@ import { run, until, Worker } from './processes.js';
 /** Enough that the first third covers the time in which the state and the batches fill up. */
 const SAMPLES = 24;
 const LSF = '--strategy lsf --form systematic --alpha 0.25 --rows 1 --repetitions 8 --iterations 4';
-/** On SIGUSR2 the worker logs its heap and its memory outside the heap. Buffers are freed by the second collection. */
+/**
+ * On SIGUSR2 the worker logs its heap with its arrays, and apart from that with all external memory, which counts the
+ * live kernel's unused room too. Buffers are freed by the second collection.
+ */
 const PROBE = `process.on('SIGUSR2', () => {
   gc(); gc();
-  const { heapUsed, external } = process.memoryUsage();
-  console.error(JSON.stringify({ msg: 'memory', megabytes: (heapUsed + external) / 2 ** 20 }));
+  const { heapUsed, arrayBuffers, external } = process.memoryUsage();
+  const [megabytes, reserved] = [arrayBuffers, external].map((bytes) => (heapUsed + bytes) / 2 ** 20);
+  console.error(JSON.stringify({ msg: 'memory', megabytes, reserved }));
 })`;
 
-async function megabytesOf(worker) {
+async function memoryOf(worker) {
   const seen = worker.log.length;
   const answer = () => worker.log.slice(seen).find(({ msg }) => msg === 'memory');
   worker.child.kill('SIGUSR2');
   await until('the worker tells its memory', answer);
-  return answer().megabytes;
+  return answer();
 }
 
-/** A sample of `{megabytes, lag}` after each portion of changes. */
+/** A sample of `{megabytes, reserved, lag}` after each portion of changes. */
 async function sample({ options, nodes, dimensions = nodes / 4, portion, waits, nodeFlags = [] }, brokers) {
   const flags = ['--brokers', brokers.join(), '--job', `memory-${process.pid}`];
   const command = (...args) => run(['kafka', ...args, ...flags]);
@@ -37,8 +41,11 @@ async function sample({ options, nodes, dimensions = nodes / 4, portion, waits, 
   while (samples.length < SAMPLES) {
     await run(['kafka', 'load', '--changes', '-', ...flags], churn.lines(portion));
     if (waits) await command('wait');
-    const [megabytes, status] = await Promise.all([megabytesOf(worker), command('status', '--json')]);
-    samples.push({ megabytes, lag: JSON.parse(status).lag });
+    const [{ megabytes, reserved }, status] = await Promise.all([
+      memoryOf(worker),
+      command('status', '--json'),
+    ]);
+    samples.push({ megabytes, reserved, lag: JSON.parse(status).lag });
   }
   await worker.stop('SIGTERM');
   await command('delete', '--yes');
@@ -70,12 +77,15 @@ try {
     const samples = await sample(trial, kafka.brokers);
     console.log(`${trial.name}, after each ${trial.portion} changes`);
     console.log(`  MB   ${samples.map(({ megabytes }) => megabytes.toFixed(1)).join(' ')}`);
+    console.log(`  all  ${samples.map(({ reserved }) => reserved.toFixed(1)).join(' ')}`);
     console.log(`  lag  ${samples.map(({ lag }) => lag).join(' ')}`);
     const [middle, last] = [samples.slice(SAMPLES / 3, -SAMPLES / 3), samples.slice(-SAMPLES / 3)];
     const peak = (part, figure) => Math.max(...part.map((one) => one[figure]));
     if (!trial.waits) assert.ok(peak(last, 'lag') > peak(middle, 'lag'), 'the worker kept up with its input');
-    const allowed = ALLOWED_GROWTH[trial.waits ? 'atRest' : 'atWork'] * peak(middle, 'megabytes');
-    assert.ok(peak(last, 'megabytes') <= allowed, `memory grows under ${trial.name}`);
+    for (const figure of ['megabytes', 'reserved']) {
+      const allowed = ALLOWED_GROWTH[trial.waits ? 'atRest' : 'atWork'] * peak(middle, figure);
+      assert.ok(peak(last, figure) <= allowed, `memory grows under ${trial.name}: ${figure}`);
+    }
   }
 } finally {
   await kafka.stop();

@@ -12,6 +12,11 @@ import type { Scope } from './scope.js';
 
 /** Of a task's arrays, without its stored overlaps. The most is shared among a job's partitions, since one worker may run them all. */
 const BYTES = { least: 2 ** 18, most: 2 ** 27 };
+/**
+ * A call cannot stop half way, so it starts with this many times those bytes free. At worst it lengthens every list,
+ * and keeps what each was. Every array that grows lies beside its copy for a moment, and leaves a gap.
+ */
+const HEADROOM = 8;
 
 interface Exports {
   update(join: number, way: number): void;
@@ -26,25 +31,22 @@ interface Instance {
   readonly journal: Root;
 }
 
+type RootName = 'join' | 'journal';
+
 let compiled: WebAssembly.Module | undefined;
 
 export class LiveKernel {
   private instance: Instance | undefined = undefined;
+  /** Infinite once it has been refused an instance. */
   private leastBytes: number;
   private readonly mostBytes: number;
-  /** More than any one call can take. */
-  private readonly headroom: number;
-  private readonly memoryBytes: number;
 
   constructor(
     private readonly join: Join,
     { tuning, partitions }: Scope,
-    overlapBytes: number,
   ) {
-    const { least, most } = tuning.kernelBytes ?? { least: BYTES.least, most: BYTES.most / partitions };
-    [this.leastBytes, this.mostBytes, this.headroom] = [least, most, 3 * most + 2 ** 20];
-    // An array that grows lies beside its copy for a moment, and leaves a gap.
-    this.memoryBytes = this.headroom + 2 * most + 3 * overlapBytes + 2 ** 20;
+    this.leastBytes = tuning.kernelBytes?.least ?? BYTES.least;
+    this.mostBytes = tuning.kernelBytes?.most ?? BYTES.most / partitions;
   }
 
   /** Moves the arrays now, and not in the next call. */
@@ -75,60 +77,56 @@ export class LiveKernel {
   }
 
   /** The instance, ready for a call, if that is to go there. */
-  private enter(root: 'join' | 'journal'): Instance | undefined {
+  private enter(root: RootName): Instance | undefined {
+    const { instance } = this;
     const bytes = roughBytesOf(this.join);
-    if (bytes <= this.mostBytes && (this.instance || bytes >= this.leastBytes)) {
-      try {
-        const instance = (this.instance ??= this.instantiate());
-        instance.mirror.copyIn(root === 'join' ? instance.join : instance.journal);
-        if (instance.mirror.top < this.memoryBytes - this.headroom) return instance;
-      } catch (error) {
-        // There is no memory for it, or this process forbids code from strings.
-        if (!(error instanceof RangeError || error instanceof EvalError)) throw error;
-      }
-      this.leastBytes = Infinity;
-    }
-    this.instance?.mirror.moveOut();
-    return (this.instance = undefined);
+    if (instance && bytes <= this.mostBytes && isReady(instance, root, bytes)) return instance;
+    const suits = bytes >= this.leastBytes && bytes <= this.mostBytes;
+    // A new instance that is entered by the join takes every array from the old one.
+    if (!suits || root !== 'join') instance?.mirror.moveOut();
+    return (this.instance = suits ? this.renewed(root, bytes) : undefined);
   }
 
-  private instantiate(): Instance {
-    if (addressSpaceLimit() < Infinity) throw new RangeError('the addresses are left to the batch kernel');
-    const module = (compiled ??= optimizedModule('#live-module'));
-    const mirror = new Mirror(module, this.memoryBytes);
-    const [join, journal] = [mirror.add(this.join, 'Join'), mirror.add(this.join.journal, 'Journal')];
-    const imports = {
-      env: { memory: mirror.memory },
-      math: { pow: Math.pow },
-      questions: imported(questions, mirror),
-      growth: imported(growth, mirror, join),
-    };
-    const exports = new WebAssembly.Instance(module, imports).exports as unknown as Exports;
-    return { mirror, exports, join, journal };
+  private renewed(root: RootName, bytes: number): Instance | undefined {
+    try {
+      // Under a limit, the addresses are left to the batch kernel. Arrays that have not shrunk can take more than is estimated.
+      for (const most of addressSpaceLimit() < Infinity ? [] : [bytes, this.mostBytes]) {
+        const instance = instantiate(this.join, most);
+        if (isReady(instance, root, bytes)) return instance;
+      }
+    } catch (error) {
+      // There is no memory for it, or this process forbids code from strings.
+      if (!(error instanceof RangeError || error instanceof EvalError)) throw error;
+    }
+    this.leastBytes = Infinity;
+    return undefined;
   }
 }
 
+/** Rows and postings, lists and their holders, some twenty arrays by node, and four by dimension. */
 function roughBytesOf({ index, lists }: Join): number {
   const { rows, roles, frequencies } = index.store;
   return 8 * rows.cells.length + 5 * lists.cells.length + 80 * roles.length + 16 * frequencies.length;
 }
 
-type HostFunction = (owner: never, a: number, b: number, c: number, d: number) => unknown;
+function isReady({ mirror, join, journal }: Instance, root: RootName, bytes: number): boolean {
+  return (
+    mirror.copyIn(root === 'join' ? join : journal) &&
+    mirror.freeBytes > HEADROOM * bytes + 2 ** 20 &&
+    !mirror.isWasteful
+  );
+}
 
-/** For the module to call, with a struct's address in place of its owner. Given a root, they may read and change it. */
-function imported(
-  functions: Record<string, HostFunction>,
-  mirror: Mirror,
-  root?: Root,
-): WebAssembly.ModuleImports {
-  const entries = Object.entries(functions).map(([name, run]) => {
-    const call = (address: number, a: number, b: number, c: number, d: number) => {
-      if (root) mirror.copyOut(root);
-      const result = run(mirror.ownerAt(address) as never, a, b, c, d);
-      if (root) mirror.copyIn(root);
-      return result;
-    };
-    return [name, call] as const;
-  });
-  return Object.fromEntries(entries);
+function instantiate(owner: Join, bytes: number): Instance {
+  const module = (compiled ??= optimizedModule('#live-module'));
+  const mirror = new Mirror(module, 2 * (HEADROOM * bytes + 2 ** 20) + owner.index.cache.cells.byteLength);
+  const [join, journal] = [mirror.add(owner, 'Join'), mirror.add(owner.journal, 'Journal')];
+  const imports = {
+    env: { memory: mirror.memory },
+    math: { pow: Math.pow },
+    questions: mirror.imports(questions),
+    growth: mirror.imports(growth, join),
+  };
+  const exports = new WebAssembly.Instance(module, imports).exports as unknown as Exports;
+  return { mirror, exports, join, journal };
 }

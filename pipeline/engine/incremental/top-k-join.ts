@@ -48,7 +48,7 @@ export class TopKJoin implements ResultKeeper, Join {
     this.lists = new TopKLists(store, topK, scope.tuning.spares);
     this.journal = new ListJournal(store.rows, threshold.measure, this.lists, reporter);
     this.ranking = new Ranking(index);
-    this.kernel = new LiveKernel(this, scope, index.overlapBytes);
+    this.kernel = new LiveKernel(this, scope);
   }
 
   get footprint(): number {
@@ -67,6 +67,7 @@ export class TopKJoin implements ResultKeeper, Join {
     this.lists.reserve(count);
     this.journal.reserve(count);
     this.ranking.entries.reserve(longest);
+    // What `report` needs in `finish`: a slice, and a list whose rows all go and come.
     this.reporter.reserve(Math.min(SLICE_ROWS, 2 * longest * count) + 2 * longest);
     if (this.holders !== NOT_BUILT) this.holders.reserve(count);
   }

@@ -30,7 +30,7 @@ export class LiveIndex implements structs.Index {
   survivors = 0;
   prefetched = 0;
   readonly partitions: number;
-  readonly overlapBytes: number;
+  private readonly overlapBytes: number;
   cache: OverlapCache;
   hot: HotDimensions;
   met: Tally | null = null;

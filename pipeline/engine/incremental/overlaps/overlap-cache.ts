@@ -17,7 +17,7 @@ export class OverlapCache implements Cache {
   readonly nodes = new IntList();
   places: Int32Array = new Int32Array(0);
   bits: Int32Array = new Int32Array(0);
-  /** Pages that are never written cost no memory. */
+  /** Its pages cost no memory until they are written. */
   cells: Int32Array = new Int32Array(0);
   width = 0;
   readonly column = new IntList();
@@ -44,9 +44,13 @@ export class OverlapCache implements Cache {
     this.places = grown(this.places, width);
     this.bits = grown(this.bits, (width >> 5) + 1);
     while (4 * width * this.nodes.length > this.budget) this.evict(this.smallest());
-    const rows = Array.from(this.stored(), (node) => this.cellsOf(node));
-    [this.width, this.cells] = [width, new Int32Array(0)];
-    for (const [index, row] of rows.entries()) this.allocated().set(row, index * width);
+    const { cells: old, width: oldWidth } = this;
+    this.width = width;
+    // In place once it has its whole budget, so from the last row down.
+    for (let row = this.nodes.length - 1; row >= 0; row--) {
+      this.allocated().set(old.subarray(row * oldWidth, (row + 1) * oldWidth), row * width);
+      this.cells.fill(0, row * width + oldWidth, (row + 1) * width);
+    }
   }
 
   /** Whether the node is large enough to get a place. */
@@ -86,7 +90,8 @@ export class OverlapCache implements Cache {
   }
 
   private allocated(): Int32Array {
-    if (this.cells.length === 0) this.cells = new Int32Array(Math.min(this.budget >> 2, this.width ** 2));
+    const length = Math.min(this.budget >> 2, this.width ** 2);
+    if (this.cells.length < length) this.cells = new Int32Array(length);
     return this.cells;
   }
 

@@ -16,7 +16,7 @@ export function isStored(cache: Cache, node: i32): boolean {
   return bitOf(cache.bits, node) === 1;
 }
 
-/** Where in `cells` the row of a node begins that it has. */
+/** Where in `cells` a stored node's row begins. */
 // @inline
 export function rowOf(cache: Cache, node: i32): i32 {
   return (cache.places[node] - 1) * cache.width;

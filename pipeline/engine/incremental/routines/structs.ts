@@ -1,7 +1,8 @@
 /**
  * What the routines see of a join task. They are the work of one change, and every file here is compiled twice: as
  * TypeScript, where these are the task's own objects, and into the live kernel, where they are structs that a `Mirror`
- * keeps equal to those. So the routines use only what AssemblyScript has too, and allocate nothing.
+ * keeps equal to those. So the routines use only what AssemblyScript has too, and leave it to the host to allocate.
+ * No routine may hold an array across a call that can lengthen its list or pool: see growing.ts.
  */
 import type { Formula } from '../../../similarity/formula.js';
 import type { Pool } from '../../../similarity/sets/list-reads.js';
@@ -51,9 +52,9 @@ export interface Delta {
 }
 
 export interface Cache {
-  /** Those that it has. */
+  /** The nodes whose rows are stored. */
   readonly nodes: List;
-  /** By node that it has: its place in `nodes`, from 1. */
+  /** By stored node: its place in `nodes`, from 1. */
   places: Ints;
   /** A bit for each node that has a place. Unlike `places`, they stay in the processor's cache. */
   bits: Ints;
@@ -160,7 +161,7 @@ export interface Join {
   readonly ranking: Ranking;
   readonly lists: Lists;
   readonly journal: Journal;
-  /** See `Holders`. */
+  /** See `holdersOf`. */
   holders: RoomyPool;
   delta: Delta;
   /** Among these are all the lists that need a probe. */

@@ -20,6 +20,7 @@ function follow(query, tuning) {
     },
     /** Arrays share a buffer only in the kernel's memory. */
     isInKernel: () => live.queries.store.rows.cells.buffer === live.queries.store.roles.buffer,
+    memoryBytes: () => live.queries.store.roles.buffer.byteLength,
     rows: () => canonical(resultOf(log)),
     sets,
   };
@@ -43,6 +44,18 @@ it('enters the kernel, leaves it and comes back as a graph grows and shrinks', (
     expect(job.isInKernel()).toBe(isInKernel);
     expect(job.rows()).toEqual(canonical(bruteForce(job.sets, query)));
   }
+});
+
+it('takes a larger memory as a graph grows, and a smaller one after it has shrunk', () => {
+  const job = follow({ topK: 1 }, { kernelBytes: { least: 0, most: 1e8 }, spareIds: 0, way: () => 'deltas' });
+  const crowd = named('n', 40_000);
+  job.apply(setChanges({ a: 'xy', b: 'yz' }));
+  const small = job.memoryBytes();
+  job.apply(crowd.map((node) => ({ op: 'set', node, dimensions: named(node, 8) })));
+  const large = job.memoryBytes();
+  job.apply([...crowd.map((node) => ({ op: 'delete', node })), ...setChanges({ c: 'xyz' })]);
+  expect([job.isInKernel(), large > 20 * small, job.memoryBytes() < large / 2]).toEqual([true, true, true]);
+  expect(job.rows()).toEqual(canonical(bruteForce(job.sets, { topK: 1 })));
 });
 
 it('gives the same doubles either way for sizes whose powers are not remembered', () => {

@@ -1,4 +1,4 @@
-import { EditWriter, isOneEdge, Op, type EditBlock } from '../../schemas/codecs/edit-block.js';
+import { EdgeBlock, Op, type EditBlock } from '../../schemas/codecs/edit-block.js';
 import type { ColumnarContext } from '../dataflow/stage.js';
 import { LARGEST_PLACED } from '../similarity/filters/placement.js';
 import type { Plan } from '../similarity/plan.js';
@@ -18,8 +18,6 @@ export class DeltaSender {
   private readonly sendsSets: boolean;
   /** Then an edge that has really come or gone is its own delta. */
   private readonly passesEdges: boolean;
-  /** A block of one edit, but for its bytes. */
-  private readonly oneEdit: EditBlock;
   private readonly picked = new IntList();
 
   constructor(
@@ -29,22 +27,14 @@ export class DeltaSender {
   ) {
     this.writers = new BlockWriters(context.partitions);
     this.sendsSets = plan.filter !== undefined && context.partitions > 1;
-    this.oneEdit = { ...new EditWriter().close(context.partition), count: 1 };
     const { minDegree, maxDegree, weighted } = plan.query;
-    this.passesEdges = !this.sendsSets && !weighted && !store.times && (minDegree ?? maxDegree) === undefined;
+    this.passesEdges = !weighted && (minDegree ?? maxDegree) === undefined;
   }
 
   /** For deltas that the store has taken, and the batch that they came from. */
   blocksOf(deltas: DeltaBatch, batch: readonly Requests['record'][]): readonly EditBlock[] {
-    const [first] = batch;
-    if (
-      this.passesEdges &&
-      deltas.edgeCount === 1 &&
-      batch.length === 1 &&
-      first.op === 'edits' &&
-      isOneEdge(first)
-    )
-      return [{ ...this.oneEdit, entries: first.entries }];
+    if (this.passesEdges && deltas.edgeCount === 1 && batch.length === 1 && batch[0] instanceof EdgeBlock)
+      return [batch[0]];
     for (let at = 0; at < deltas.nodes.length; at++) this.send(deltas.deltaAt(at));
     return this.writers.take();
   }

@@ -1,7 +1,8 @@
-import { EditReader, Op, type EditBlock } from '../../schemas/codecs/edit-block.js';
+import { EdgeBlock, EditReader, Op, type EditBlock } from '../../schemas/codecs/edit-block.js';
 import type { CheckedChange } from '../../schemas/records.js';
 import { partitionOfNode } from '../channels.js';
 import type { JoinConfig } from '../config.js';
+import { recordsOf, type Batch } from '../dataflow/batch.js';
 import type { ColumnarStage } from '../dataflow/stage.js';
 import { hashBytes } from '../similarity/ids/hash.js';
 import { BlockWriters } from './block-writers.js';
@@ -50,6 +51,8 @@ export function route(name: string, { window }: JoinConfig): ColumnarStage<Chang
       };
       return {
         process(batch) {
+          const edge = partitions === 1 && window === undefined ? onlyEdgeOf(batch) : undefined;
+          if (edge) return [[edge]];
           const { clock } = writers;
           for (const record of batch) {
             if (record.op === 'edits') routeBlock(record);
@@ -60,4 +63,10 @@ export function route(name: string, { window }: JoinConfig): ColumnarStage<Chang
       };
     },
   };
+}
+
+function onlyEdgeOf(batch: Batch<Changes>): EdgeBlock | undefined {
+  const change = batch.length === 1 ? recordsOf(batch)[0] : undefined;
+  if ((change?.op !== 'add' && change?.op !== 'remove') || change.tokens || change.weights) return undefined;
+  return new EdgeBlock(Op[change.op], change.node, change.dimension);
 }

@@ -135,10 +135,30 @@ export class EditWriter {
 
 export const NO_VALUES: readonly number[] = [];
 
-/** Whether it only adds or removes one edge. */
-export function isOneEdge(block: EditBlock): boolean {
-  const reader = new EditReader(block);
-  return block.count === 1 && reader.next() && reader.op <= Op.remove && reader.length === 1;
+/**
+ * Adds or removes one edge, with no time or weight, on the only partition. It is encoded only if its bytes are asked
+ * for: in one process nothing needs them, and they would cost a tenth of the change.
+ */
+export class EdgeBlock implements EditBlock {
+  readonly op = 'edits';
+  readonly partition = 0;
+  readonly count = 1;
+  readonly times = NO_VALUES;
+  readonly weights = NO_VALUES;
+  readonly clock = -Infinity;
+  readonly round = 0;
+
+  constructor(
+    readonly edit: typeof Op.add | typeof Op.remove,
+    readonly node: string,
+    readonly dimension: string,
+  ) {}
+
+  get entries(): Buffer {
+    const writer = new EditWriter();
+    writer.write(this.edit, this.node, [this.dimension]);
+    return writer.bytes.take();
+  }
 }
 
 /** Stands on one entry at a time. Its dimensions are read with `span` or `text`, all of them or none. */

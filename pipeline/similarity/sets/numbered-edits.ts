@@ -1,4 +1,4 @@
-import { EditReader, Op, type EditBlock } from '../../../schemas/codecs/edit-block.js';
+import { EdgeBlock, EditReader, Op, type EditBlock } from '../../../schemas/codecs/edit-block.js';
 import type { IdSpans, IdTable } from '../ids/id-table.js';
 import { grown } from './grow.js';
 import { IntList } from './int-list.js';
@@ -13,14 +13,14 @@ class Spans implements IdSpans {
   spans = new Int32Array(0);
   numbers = new Int32Array(0);
 
-  push(start: number, end: number): void {
+  push(start: number, end: number, number = -1): void {
     if (this.length === this.numbers.length) {
       this.numbers = grown(this.numbers, this.length + 1);
       this.spans = grown(this.spans, 2 * this.numbers.length);
     }
     this.spans[2 * this.length] = start;
     this.spans[2 * this.length + 1] = end;
-    this.numbers[this.length++] = -1;
+    this.numbers[this.length++] = number;
   }
 
   internIn(table: IdTable, bytes: Buffer): void {
@@ -67,6 +67,28 @@ export class NumberedEdits {
   open(block: EditBlock): void {
     const { nodeIds, dimensionIds, entries } = this;
     nodeIds.length = dimensionIds.length = entries.length = this.nextEntry = this.nextNode = this.end = 0;
+    if (block instanceof EdgeBlock) {
+      nodeIds.push(0, 0, this.store.nodeIds.internText(block.node));
+      dimensionIds.push(0, 0, this.store.dimensionIds.internText(block.dimension));
+      entries.push(block.edit);
+      entries.push(1);
+    } else this.read(block);
+    this.store.reserve();
+  }
+
+  next(): boolean {
+    const { values, length } = this.entries;
+    if (this.nextEntry === length) return false;
+    this.op = values[this.nextEntry++] as Op;
+    this.start = this.end;
+    this.end = values[this.nextEntry++];
+    this.node = this.op === Op.deleteDimension ? -1 : this.nodeIds.numbers[this.nextNode++];
+    if (this.node < 0) this.share = this.shares.pop() ?? '';
+    return true;
+  }
+
+  private read(block: EditBlock): void {
+    const { nodeIds, dimensionIds, entries } = this;
     for (const reader = new EditReader(block); reader.next();) {
       if (reader.op === Op.deleteDimension) this.shares.push(reader.node);
       else nodeIds.push(reader.nodeStart, reader.nodeEnd);
@@ -80,17 +102,5 @@ export class NumberedEdits {
     if (this.shares.length > 1) this.shares.reverse();
     nodeIds.internIn(this.store.nodeIds, block.entries);
     dimensionIds.internIn(this.store.dimensionIds, block.entries);
-    this.store.reserve();
-  }
-
-  next(): boolean {
-    const { values, length } = this.entries;
-    if (this.nextEntry === length) return false;
-    this.op = values[this.nextEntry++] as Op;
-    this.start = this.end;
-    this.end = values[this.nextEntry++];
-    this.node = this.op === Op.deleteDimension ? -1 : this.nodeIds.numbers[this.nextNode++];
-    if (this.node < 0) this.share = this.shares.pop() ?? '';
-    return true;
   }
 }

@@ -22,7 +22,8 @@ export interface LoopRequest {
   readonly backlogLimit: number;
 }
 
-const SLICES_AHEAD = 8;
+/** For each worker, and enough more that one worker goes on through a garbage collection of this thread. */
+const SLICES_AHEAD = { each: 8, more: 24 };
 const WAIT_MILLISECONDS = 20;
 const NOTHING: Slice = { itemsDone: 0, comparisons: 0, count: 0, cells: new Int32Array(0) };
 
@@ -51,7 +52,7 @@ export class ThreadPool {
       loop,
       cursor,
       backlog,
-      backlogLimit: SLICES_AHEAD * workers.length,
+      backlogLimit: SLICES_AHEAD.each * workers.length + SLICES_AHEAD.more,
     };
     for (const [index, { port }] of workers.entries()) {
       port.postMessage({ ...shared, structsAt: structs[index + 1].start } satisfies LoopRequest);

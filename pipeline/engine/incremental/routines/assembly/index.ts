@@ -2,7 +2,7 @@
 import { report } from '../journal';
 import { Join } from '../structs';
 import { refill as refillList, update as updateLists } from '../update';
-import { useIdsOf } from './host';
+import { capacityOf, useIdsOf } from './host';
 
 export { report };
 
@@ -20,10 +20,15 @@ export function refill(join: Join, node: i32): void {
 declare function pow(base: f64, exponent: f64): f64;
 
 /** It stands for `raised` here, where sizes are not known ahead. The host does the arithmetic, so both get the same doubles. */
+// @inline
 export function raisedOnDemand(powers: Doubles, size: f64, which: i32): f64 {
-  const exponents = load<i32>(changetype<usize>(powers) - 4) - 2;
-  if (Math.floor(size) !== size || 2 * size >= exponents) return pow(size, powers[exponents + which]);
   const at = 2 * <i32>size + which;
-  if (powers[at] === 0) powers[at] = pow(size, powers[exponents + which]);
-  return powers[at];
+  const known = size < (capacityOf(powers) >> 1) - 1 && <f64>(<i32>size) === size ? powers[at] : -1;
+  return known > 0 ? known : raise(powers, size, which, known === 0);
+}
+
+function raise(powers: Doubles, size: f64, which: i32, remembers: bool): f64 {
+  const power = pow(size, powers[capacityOf(powers) - 2 + which]);
+  if (remembers) powers[2 * <i32>size + which] = power;
+  return power;
 }

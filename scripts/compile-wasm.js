@@ -16,7 +16,10 @@ async function readSource(name, folder) {
   let source = text
     .replace(/^import [^;]*\/portable\.js';$/m, '')
     .replace(/^import [^;]*\.js';$/gm, (line) =>
-      line.replaceAll('type ', '').replace('./host.js', './assembly/host').replace('.js', ''),
+      line
+        .replaceAll('type ', '')
+        .replace(/\.\/(host|entries)\.js/, './assembly/host')
+        .replace('.js', ''),
     )
     .replace(/^ *\/\/ (@inline|@external\(.*\))$/gm, '$1');
   if (INLINED.test(name)) source = source.replace(/^(export )?function/gm, '@inline $&');

@@ -1,4 +1,14 @@
-import type { Slot } from './mirror.js';
+import type { Field } from './structs.js';
+
+/** A field of an object, and of its struct. */
+export interface CopiedSlot {
+  readonly owner: object;
+  readonly name: string;
+  readonly field: Field;
+  readonly address: number;
+  /** The array or object that it refers to. */
+  value?: unknown;
+}
 
 type Copy = (owners: object[], values: unknown[], ints: Int32Array, doubles: Float64Array) => boolean;
 
@@ -18,7 +28,7 @@ export class Copier {
   private readonly toStructs: Copy;
   private readonly toOwners: Copy;
 
-  constructor(slots: readonly Slot[], memory: ArrayBuffer) {
+  constructor(slots: readonly CopiedSlot[], memory: ArrayBuffer) {
     this.owners = slots.map(({ owner }) => owner);
     this.values = slots.map(({ field, address, value }) =>
       field.type === 'number' ? address / field.bytes : value,

@@ -4,9 +4,9 @@
  * An array moves into the memory, and its owner gets a view of it there. So whatever an owner has replaced, array or
  * object, must never be used again: its place is given away. A `readonly` array is only copied.
  */
-import { Copier } from './copier.js';
+import { Copier, type CopiedSlot } from './copier.js';
 import { fixedMemory, PAGE_BYTES } from './module.js';
-import { layoutsOf, writeNumber, type Field, type Layout } from './structs.js';
+import { layoutsOf, writeNumber, type Layout } from './structs.js';
 
 type Numbers = Uint8Array | Int32Array | Float64Array;
 
@@ -29,13 +29,9 @@ interface Struct extends Block {
   readonly slots: Slot[];
 }
 
-export interface Slot {
+interface Slot extends CopiedSlot {
   readonly owner: Owner;
-  readonly name: string;
-  readonly field: Field;
-  readonly address: number;
-  /** The array or object that it refers to, and where that lies. */
-  value?: unknown;
+  /** Where its value lies. */
   array?: Block;
   struct?: Struct;
 }

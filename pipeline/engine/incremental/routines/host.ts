@@ -3,10 +3,8 @@ import { grown } from '../../../similarity/sets/grow.js';
 import type { ListPool } from '../../../similarity/sets/list-pool.js';
 import type { SetStore } from '../../../similarity/sets/set-store.js';
 import type { Threshold } from '../../../similarity/threshold.js';
-import type { LiveIndex } from '../overlaps/live-index.js';
+import type { HotDimensions } from '../overlaps/hot-dimensions.js';
 import type * as structs from './structs.js';
-
-export type { Entries } from '../../top-k-list.js';
 
 export function capacityOf(array: Int32Array | Float64Array): number {
   return array.length;
@@ -29,7 +27,7 @@ export const questions = {
   },
 
   splitHot: (index: structs.Index, length: number, size: number) =>
-    (index as Hosted<structs.Index, LiveIndex, 'hot'>).hot.split(index.dimensions.values, length, size),
+    (index as structs.Index & { hot: HotDimensions }).hot.split(index.dimensions.values, length, size),
 };
 
 /** These replace arrays. */

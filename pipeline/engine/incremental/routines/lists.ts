@@ -2,8 +2,8 @@
 import { prefetch } from '../../../similarity/sets/list-reads.js';
 import { i32, min, type Ints } from '../../../wasm/portable.js';
 import { beats, ENTRY_CELLS, keyAt, neighborAt, putEntry, rankOf, shiftEntries } from '../../top-k-list.js';
+import type { Entries } from './entries.js';
 import { resize } from './growing.js';
-import type { Entries } from './host.js';
 import type { Join, Lists } from './structs.js';
 
 export function prefetchLists(join: Join, nodes: Ints, start: i32, end: i32): void {

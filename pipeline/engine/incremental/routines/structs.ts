@@ -7,7 +7,7 @@
 import type { Formula } from '../../../similarity/formula.js';
 import type { Pool } from '../../../similarity/sets/list-reads.js';
 import type { Bytes, Doubles, i32, Ints } from '../../../wasm/portable.js';
-import type { Entries } from './host.js';
+import type { Entries } from './entries.js';
 
 /** `values[0 .. length)` */
 export interface List {

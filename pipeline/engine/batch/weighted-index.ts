@@ -1,8 +1,7 @@
 import type { Measure } from '../../similarity/measure.js';
 import { isDirected, measureOf, type Query } from '../../similarity/query.js';
 import { QUERY } from '../../similarity/roles.js';
-import { lowerBound } from '../../wasm/portable.js';
-import { raised } from '../../wasm/portable.js';
+import { lowerBound, raised } from '../../wasm/portable.js';
 import type { KernelGraph } from './kernel-graph.js';
 import { ROWS_IN_SLICE, type Slice } from './threads/work-queue.js';
 

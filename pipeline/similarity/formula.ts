@@ -21,6 +21,8 @@ export interface Formula {
   readonly least: number;
   readonly mean: number;
   readonly asymmetry: number;
+  /** Then the key is taken in two steps, which round so that the node's size never reorders its partners. */
+  readonly isFactored: boolean;
   /** A pair with less has a negative key. */
   readonly minOverlap: number;
   /** For `raised`. */
@@ -53,6 +55,12 @@ export function denominator<F extends Formula>(
   return sizeTerm(formula, size, partnerSize) - formula.shared * overlap + formula.shrink;
 }
 
+/** o / b^(1 − asymmetry), less its last two bits (Veltkamp's split), so that no division makes two of them one. */
+function partnerFactor<F extends Formula>(formula: F, overlap: number, partnerSize: number): number {
+  const factor = overlap / raised(formula.powers, partnerSize, 1);
+  return 5 * factor - (5 * factor - factor);
+}
+
 export function rankKey<F extends Formula>(
   formula: F,
   overlap: number,
@@ -60,6 +68,8 @@ export function rankKey<F extends Formula>(
   partnerSize: number,
 ): number {
   if (overlap < formula.minOverlap) return -1;
+  if (formula.isFactored)
+    return partnerFactor(formula, overlap, partnerSize) / partnerFactor(formula, size, size);
   return numerator(formula, overlap) / denominator(formula, overlap, size, partnerSize);
 }
 
@@ -142,6 +152,17 @@ export function largestPartner<F extends Formula>(
   return formula.asymmetry === 1 ? Infinity : Math.pow(ratio, 1 / (1 - formula.asymmetry));
 }
 
+/** When a node's size changes, a key of its whose overlap does not rise is multiplied by at most this. */
+export function keyFactor<F extends Formula>(formula: F, size: number, newSize: number): number {
+  const hair = 1.000000000001;
+  if (newSize < size)
+    return (
+      hair * (formula.mean > 0 ? sizeTerm(formula, size, 1) / sizeTerm(formula, newSize, 1) : size / newSize)
+    );
+  if (formula.mean === 0) return 1;
+  return Math.min((hair * denominator(formula, 0, size, 1)) / denominator(formula, 0, newSize, 1), 1);
+}
+
 /** With weights, two keys could have one root. This makes them one, so that scores order rows just as keys do. */
 export function settledKey<F extends Formula>(formula: F, key: number): number {
   return formula.power === 2 ? Math.sqrt(key) * Math.sqrt(key) : key;
@@ -165,10 +186,24 @@ export function score<F extends Formula>(
   size: number,
   partnerSize: number,
 ): number {
+  if (formula.power === 1) return rankKey(formula, overlap, size, partnerSize);
   const below = denominator(formula, overlap, size, partnerSize);
-  if (formula.power === 1) return numerator(formula, overlap) / below;
   const root = Math.sqrt(below / formula.scale);
   return Math.floor(root) === root ? overlap / root : Math.sqrt(numerator(formula, overlap) / below);
+}
+
+/** Whether an overlap has the same score under two pairs of sizes. Where it can, it spares the scores' roots. */
+export function scoresAlike<F extends Formula>(
+  formula: F,
+  overlap: number,
+  size: number,
+  partnerSize: number,
+  otherSize: number,
+  otherPartnerSize: number,
+): boolean {
+  return formula.isFactored
+    ? rankKey(formula, overlap, size, partnerSize) === rankKey(formula, overlap, otherSize, otherPartnerSize)
+    : sizeTerm(formula, size, partnerSize) === sizeTerm(formula, otherSize, otherPartnerSize);
 }
 
 /** A weighted row's score, which its overlap and sizes do not give. */

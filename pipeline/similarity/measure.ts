@@ -21,6 +21,8 @@ export interface MeasureOptions {
 
 export const SHRINK_DECIMALS = 3;
 const REMEMBERED_SIZES = 2 ** 16;
+/** Under a smaller one, the powers of two sizes may differ by less than their rounding. */
+const LEAST_EXPONENT = 1e-5;
 
 /** A measure of similarity. Its formula gives the kernels their bounds: see formula.ts. */
 export class Measure implements Formula {
@@ -34,6 +36,7 @@ export class Measure implements Formula {
   readonly least: number;
   readonly mean: number;
   readonly asymmetry: number;
+  readonly isFactored: boolean;
   readonly minOverlap: number;
   readonly powers: Float64Array;
   /** Then the formula takes what two nodes share in place of their overlap, and norms in place of sizes: see weights.ts. */
@@ -54,6 +57,8 @@ export class Measure implements Formula {
     [this.power, this.product, this.mean] = takesRoot ? [1, 0, whole] : [power, product, 0];
     this.shrink = Math.round(this.scale * shrink);
     this.asymmetry = asymmetry;
+    this.isFactored =
+      takesRoot && shrink === 0 && !weighted && Math.min(asymmetry, 1 - asymmetry) > LEAST_EXPONENT;
     this.minOverlap = weighted ? 0 : minOverlap;
     this.powers = new Float64Array((asymmetry === 0.5 ? 0 : 2 * REMEMBERED_SIZES) + 2);
     this.powers.set([asymmetry, 1 - asymmetry], this.powers.length - 2);
@@ -64,6 +69,12 @@ export class Measure implements Formula {
   /** Whether a pair has the same score both ways. */
   get isSymmetric(): boolean {
     return this.own === 0 && this.asymmetry === 0.5;
+  }
+
+  /** Whether a node's partners are in the same order, ties and all, whatever its own size. */
+  get ranksAtAnySize(): boolean {
+    const ignoresOneSize = this.asymmetry === 0 || this.asymmetry === 1;
+    return !this.isWeighted && (this.product + this.own > 0 || this.isFactored || ignoresOneSize);
   }
 
   /** Whether it is of the cosine's kind, under which weights multiply. */

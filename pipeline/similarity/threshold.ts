@@ -6,7 +6,7 @@ import { measureOf, type Query } from './query.js';
 
 export class Threshold {
   readonly measure: Measure;
-  /** The threshold's rank key as the nearest double, or under a root a hair less; 0 without a threshold. */
+  /** The threshold's rank key as the nearest double, or under a root or a power a hair less; 0 without a threshold. */
   readonly leastKey: number;
   readonly minOverlap: number;
   /** A key above this meets the threshold for sure. */
@@ -24,7 +24,8 @@ export class Threshold {
     const nearest = Number(`${this.least.numerator.toString()}e-${decimals}`);
     const key = measure.isWeighted ? settledKey(measure, nearest) : nearest;
     const hasRoot = measure.mean > 0 && measure.isSymmetric && !measure.isWeighted;
-    [this.leastKey, this.sureKey] = hasRoot ? [key * (1 - ROUNDING), key * (1 + ROUNDING)] : [key, key];
+    [this.leastKey, this.sureKey] =
+      hasRoot || measure.isFactored ? [key * (1 - ROUNDING), key * (1 + ROUNDING)] : [key, key];
     const doublesDecide = key === 0 || measure.isWeighted || (measure.mean > 0 && !hasRoot);
     this.safeDenominator = doublesDecide ? Infinity : hasRoot ? 0 : 2 ** 52 / Number(this.least.numerator);
     this.minOverlap = query.minOverlap ?? 1;
@@ -58,5 +59,5 @@ export class Threshold {
   }
 }
 
-/** More than a root, a sum and a division can be off by. */
+/** More than the few steps of a key can be off by. */
 const ROUNDING = 1e-14;

@@ -14,8 +14,7 @@ export class Ranking implements structs.Ranking {
   readonly screened = new IntList();
 
   constructor(readonly index: LiveIndex) {
-    const { product, own, isWeighted } = index.threshold.measure;
-    this.ignoresOwnSize = product + own > 0 && !isWeighted;
+    this.ignoresOwnSize = index.threshold.measure.ranksAtAnySize;
     this.entries = new ListEntries(index.store.idPrecedes);
   }
 

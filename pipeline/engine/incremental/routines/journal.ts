@@ -2,7 +2,7 @@
  * Keeps what a batch found of the lists that it changes, and reports only the differences from that.
  * Most lists only have one row rescored, and for those it keeps just that row.
  */
-import { score, scoreOfKey, sizeTerm } from '../../../similarity/formula.js';
+import { score, scoreOfKey, scoresAlike } from '../../../similarity/formula.js';
 import { min, type i32 } from '../../../wasm/portable.js';
 import { keyAt, neighborAt, overlapAt } from '../../top-k-list.js';
 import { extend } from './growing.js';
@@ -208,8 +208,7 @@ function reportScore(
   else if (keepsOverlap) {
     const sizeBefore = formerSize(journal, node, size);
     const neighborSizeBefore = formerSize(journal, neighbor, neighborSize);
-    if (sizeTerm(measure, sizeBefore, neighborSizeBefore) === sizeTerm(measure, size, neighborSize))
-      return false;
+    if (scoresAlike(measure, overlap, sizeBefore, neighborSizeBefore, size, neighborSize)) return false;
     if (reporter.needsPrevious) previous = score(measure, overlap, sizeBefore, neighborSizeBefore);
   }
   if (reporter.takesLists) return true;

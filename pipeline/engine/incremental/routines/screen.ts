@@ -2,8 +2,8 @@
  * Picks from a probe's many overlaps the few that may pass a bound, into the ranking's `screened`. It errs only towards
  * keeping one. A removal spends most of its time here, so these loops make no call that is not inlined.
  */
-import { denominator, mayReach, numerator, sizeTerm, smallestPartner } from '../../../similarity/formula.js';
-import { i32, max, raised, type Doubles, type Ints } from '../../../wasm/portable.js';
+import { denominator, mayReach, numerator, smallestPartner } from '../../../similarity/formula.js';
+import { i32, max, type Doubles, type Ints } from '../../../wasm/portable.js';
 import { room } from './growing.js';
 import type { Measure, Ranking, Tally } from './structs.js';
 
@@ -26,6 +26,7 @@ export function screenHolders(
   const nodes = among.nodes;
   const length = among.length;
   const unit = unitKey(measure, size);
+  const least = measure.minOverlap;
   let found = 0;
   if (weighted !== null) {
     for (let at = 0; at < length; at++) {
@@ -40,7 +41,7 @@ export function screenHolders(
     for (let at = 0; at < length; at++) {
       const other = nodes[at];
       const overlap: number = counts[other];
-      if ((linear + square * overlap) * overlap > bounds[other]) kept[found++] = other;
+      if ((linear + square * overlap) * overlap > bounds[other] && overlap >= least) kept[found++] = other;
     }
   } else {
     const sizes = ranking.index.store.rows.lengths;
@@ -77,21 +78,10 @@ export function screenNeighbors(
       if (mayReach(measure, bound, weighted.shared[other], weighted.norm, weighted.norms[other]))
         kept[found++] = other;
     }
-  } else if (measure.asymmetry !== 0.5) {
-    // No least overlap rules many out here, so all that is the same for every node is worked out before.
-    const gain = 1.000000001 * numerator(measure, 1);
-    const slope = bound * sizeTerm(measure, size, 1);
-    const floor = bound * measure.shrink;
-    const powers = measure.powers;
-    const sizes = ranking.index.store.rows.lengths;
-    for (let at = start; at < end; at++) {
-      const other = nodes[at];
-      if (gain * counts[other] > slope * raised(powers, max(sizes[other], 1), 1) + floor)
-        kept[found++] = other;
-    }
   } else {
-    const least = max(i32(smallestPartner(measure, ranking.ignoresOwnSize ? bound / size : bound, size)), 1);
     const ownSize = ranking.ignoresOwnSize ? 1 : size;
+    const key = (bound * denominator(measure, 0, ownSize, 1)) / denominator(measure, 0, size, 1);
+    const least = max(i32(smallestPartner(measure, key, size)), 1);
     const sizes = ranking.index.store.rows.lengths;
     for (let at = start; at < end; at++) {
       const other = nodes[at];

@@ -99,7 +99,7 @@ export interface Index {
 
 export interface Ranking {
   readonly index: Index;
-  /** A node's own size scales all its scores alike. Then keys leave it out, and stay as they are when it changes. */
+  /** See `Measure.ranksAtAnySize`. Then keys leave a node's own size out, and stay as they are when it changes. */
   readonly ignoresOwnSize: boolean;
   /** What `select` found, from 0. */
   readonly entries: Entries;

@@ -2,7 +2,7 @@
  * Follows one node's change in the top-k lists. A set that grows can rise only with the holders of its new dimensions,
  * and otherwise only falls in the lists that hold it. A set that shrinks can rise anywhere, so that takes all its overlaps.
  */
-import { weightedKey } from '../../../similarity/formula.js';
+import { keyFactor, weightedKey } from '../../../similarity/formula.js';
 import { QUERY, TARGET } from '../../../similarity/roles.js';
 import { min, type i32 } from '../../../wasm/portable.js';
 import { neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../../top-k-list.js';
@@ -56,13 +56,19 @@ export function update(join: Join, way: i32): void {
     size === 0 ? index.probed : isProbed ? allOverlaps(index, node, null) : closerNodes(index, delta);
   if ((index.store.roles[node] & TARGET) !== 0) reviseHolders(join, overlaps, isProbed);
   if ((index.store.roles[node] & QUERY) === 0) return;
-  // Otherwise a set that only loses dimensions can gain no neighbour by that.
-  const mayReorder = !join.ranking.ignoresOwnSize || index.threshold.leastKey > 0 || index.met !== null;
-  if (isProbed && (size === 0 || delta.added.length > 0 || mayReorder)) rank(join, node, overlaps);
-  else {
-    reviseOwn(join, isProbed ? overlaps : null);
-    if (!isProbed) offerOthers(join, overlaps);
+  // Otherwise all that the list lacks after a removal lies under its bound, once that is scaled.
+  const mayGain = delta.added.length > 0 || index.threshold.leastKey > 0 || index.met !== null;
+  if (isProbed && (size === 0 || mayGain || index.weighted !== null)) {
+    rank(join, node, overlaps);
+    return;
   }
+  if (!join.ranking.ignoresOwnSize)
+    join.lists.boundKeys[node] *= keyFactor(index.threshold.measure, before, size);
+  reviseOwn(join, isProbed ? overlaps : null);
+  if (!isProbed) offerOthers(join, overlaps);
+  if (!needsProbe(join.lists, node)) return;
+  if (isProbed) rank(join, node, overlaps);
+  else push(join.short, node);
 }
 
 /** Makes the list of the node at hand anew. */
@@ -155,7 +161,6 @@ function reviseOwn(join: Join, overlaps: Tally | null): void {
     putEntry(sorted, place, key, neighbor, overlap);
   }
   rewrite(lists, node, sorted, length);
-  if (needsProbe(lists, node)) push(join.short, node);
 }
 
 /** Puts those into the changed node's list that it lacks and admits. */

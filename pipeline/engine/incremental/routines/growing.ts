@@ -4,12 +4,14 @@ import { capacityOf, growth } from './host.js';
 import type { List, RoomyPool } from './structs.js';
 
 /** Returns its values, with room for this many. */
+// @inline
 export function room(list: List, length: i32): Ints {
   if (length > capacityOf(list.values)) growth.list(list, length);
   return list.values;
 }
 
 /** Returns its values, for the caller to write the new ones. */
+// @inline
 export function extend(list: List, count: i32): Ints {
   list.length += count;
   return room(list, list.length);

@@ -43,13 +43,15 @@ export function touch(journal: Journal, node: i32): void {
   values[record + AFTER] = last;
 }
 
-/** In place of `touch`, for a row that stays among the first k. */
+/** In place of `touch`, for a row that changes and stays among the first k. */
+// @inline
 export function touchRow(journal: Journal, node: i32, neighbor: i32, overlapBefore: i32, overlap: i32): void {
   if (journal.ends[node] === 0 && !journal.measure.isWeighted)
     open(journal, node, neighbor, overlapBefore, overlap);
   else touch(journal, node);
 }
 
+// @inline
 function open(journal: Journal, node: i32, neighbor: i32, overlapBefore: i32, overlap: i32): void {
   const record = journal.records.length;
   const values = extend(journal.records, RECORD_CELLS);
@@ -68,17 +70,19 @@ export function report(journal: Journal, record: i32, most: i32): i32 {
   for (; record < journal.records.length && reported.length < REPORTED_CELLS * most; record += RECORD_CELLS) {
     const node = values[record + NODE];
     const neighbor = values[record + NEIGHBOR];
-    const isChanged =
-      neighbor === WHOLE
-        ? reportList(journal, node, values[record + BEFORE], values[record + AFTER])
-        : reportRow(journal, node, neighbor, values[record + BEFORE], values[record + AFTER], 0, 0);
-    if (isChanged && reporter.takesLists) putRow(reporter, node, 0, 0, 0, 0);
+    const before = values[record + BEFORE];
+    const after = values[record + AFTER];
+    const isChanged = neighbor !== WHOLE || reportList(journal, node, before, after);
+    if (reporter.takesLists) {
+      if (isChanged) putRow(reporter, node, 0, 0, 0, 0);
+    } else if (neighbor !== WHOLE) putScored(journal, node, neighbor, before === after, after);
     journal.ends[node] = 0;
   }
   return record;
 }
 
 /** An overlap of 0 withdraws the row. `previous` is its last score, if nothing else has changed. */
+// @inline
 export function putRow(
   reporter: Reporter,
   node: i32,
@@ -183,36 +187,38 @@ function reportRow(
   keyBefore: number,
   key: number,
 ): boolean {
-  const mayBeRescored = journal.measure.isWeighted
-    ? keyBefore !== key
-    : mayBeResized(journal, node) || mayBeResized(journal, neighbor);
-  if (overlapBefore === overlap && !mayBeRescored) return false;
-  return reportScore(journal, node, neighbor, overlapBefore === overlap, overlap, keyBefore, key);
+  const measure = journal.measure;
+  const keepsOverlap = overlapBefore === overlap;
+  if (keepsOverlap && (measure.isWeighted ? keyBefore === key : keepsScore(journal, node, neighbor, overlap)))
+    return false;
+  if (journal.reporter.takesLists) return true;
+  if (measure.isWeighted) {
+    const previous = keepsOverlap ? scoreOfKey(measure, keyBefore) : 0;
+    putRow(journal.reporter, node, neighbor, overlap, scoreOfKey(measure, key), previous);
+  } else putScored(journal, node, neighbor, keepsOverlap, overlap);
+  return true;
 }
 
-function reportScore(
-  journal: Journal,
-  node: i32,
-  neighbor: i32,
-  keepsOverlap: boolean,
-  overlap: i32,
-  keyBefore: number,
-  key: number,
-): boolean {
+// @inline
+function keepsScore(journal: Journal, node: i32, neighbor: i32, overlap: i32): boolean {
+  if (!mayBeResized(journal, node) && !mayBeResized(journal, neighbor)) return true;
+  const size = journal.sets.lengths[node];
+  const neighborSize = journal.sets.lengths[neighbor];
+  const sizeBefore = formerSize(journal, node, size);
+  const neighborSizeBefore = formerSize(journal, neighbor, neighborSize);
+  return scoresAlike(journal.measure, overlap, sizeBefore, neighborSizeBefore, size, neighborSize);
+}
+
+/** Reports a row without weights that has changed. */
+// @inline
+function putScored(journal: Journal, node: i32, neighbor: i32, keepsOverlap: boolean, overlap: i32): void {
   const measure = journal.measure;
   const reporter = journal.reporter;
   const size = journal.sets.lengths[node];
   const neighborSize = journal.sets.lengths[neighbor];
-  let previous: number = 0;
-  if (keepsOverlap && measure.isWeighted) previous = scoreOfKey(measure, keyBefore);
-  else if (keepsOverlap) {
-    const sizeBefore = formerSize(journal, node, size);
-    const neighborSizeBefore = formerSize(journal, neighbor, neighborSize);
-    if (scoresAlike(measure, overlap, sizeBefore, neighborSizeBefore, size, neighborSize)) return false;
-    if (reporter.needsPrevious) previous = score(measure, overlap, sizeBefore, neighborSizeBefore);
-  }
-  if (reporter.takesLists) return true;
-  const current = measure.isWeighted ? scoreOfKey(measure, key) : score(measure, overlap, size, neighborSize);
-  putRow(reporter, node, neighbor, overlap, current, previous);
-  return true;
+  const previous: number =
+    keepsOverlap && reporter.needsPrevious
+      ? score(measure, overlap, formerSize(journal, node, size), formerSize(journal, neighbor, neighborSize))
+      : 0;
+  putRow(reporter, node, neighbor, overlap, score(measure, overlap, size, neighborSize), previous);
 }

@@ -32,6 +32,7 @@ export function admits(lists: Lists, node: i32, key: number, neighbor: i32): boo
 }
 
 /** Where the neighbour's entry is, or -1. */
+// @inline
 export function find(lists: Lists, node: i32, neighbor: i32): i32 {
   const start = lists.starts[node];
   for (let at = start + lists.lengths[node] - 1; at >= start; at--)
@@ -55,6 +56,7 @@ export function insert(lists: Lists, node: i32, rank: i32, key: number, neighbor
 }
 
 /** Where an entry belongs with a new key. */
+// @inline
 export function placeFor(lists: Lists, node: i32, at: i32, key: number): i32 {
   const neighbor = neighborAt(lists, at);
   const start = lists.starts[node];

@@ -102,6 +102,7 @@ export function addHolders(index: Index, node: i32, dimensions: List): void {
 }
 
 /** After `closerNodes`: the node's overlap with another, from what it was. */
+// @inline
 export function overlapAfter(index: Index, delta: Delta, other: i32, before: i32): i32 {
   if (index.met === null && delta.removed.length === 0) return before + index.gains.counts[other];
   if (!meets(index, other, AFTER)) return 0;

@@ -5,7 +5,7 @@
 import { keyFactor, weightedKey } from '../../../similarity/formula.js';
 import { QUERY, TARGET } from '../../../similarity/roles.js';
 import { min, type i32 } from '../../../wasm/portable.js';
-import { neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../../top-k-list.js';
+import { keyAt, neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../../top-k-list.js';
 import { push, resize } from './growing.js';
 import { touch, touchRow } from './journal.js';
 import {
@@ -122,6 +122,7 @@ function reviseHolders(join: Join, overlaps: Tally, isProbed: boolean): void {
 }
 
 /** Returns whether the list holds the node now. */
+// @inline
 function rescore(join: Join, overlaps: Tally | null, holder: i32, node: i32): boolean {
   const lists = join.lists;
   const at = find(lists, holder, node);
@@ -129,6 +130,7 @@ function rescore(join: Join, overlaps: Tally | null, holder: i32, node: i32): bo
   const before = overlapAt(lists, at);
   const overlap = overlapNow(join, overlaps, holder, before);
   const key = keyFor(join, holder, node, overlap);
+  if (key === keyAt(lists, at) && overlap === before) return true;
   const to = key === 0 ? -1 : placeFor(lists, holder, at, key);
   const wasShown = at - lists.starts[holder] < lists.topK;
   const isShown = to >= 0 && to - lists.starts[holder] < lists.topK;
@@ -187,6 +189,7 @@ function offerOthers(join: Join, overlaps: Tally): void {
 }
 
 /** The neighbour's key if it belongs in the node's list, and otherwise 0. With weights it must be the node at hand. */
+// @inline
 function keyFor(join: Join, node: i32, neighbor: i32, overlap: i32): number {
   if (overlap === 0) return 0;
   const threshold = join.index.threshold;

@@ -3,6 +3,8 @@ import type { Neighbor, PartialPair, ResultChange } from '../../../schemas/recor
 import type { Counters } from '../../dataflow/stage.js';
 import type { Results } from '../flows.js';
 
+export type Row = Pick<PartialPair, 'node' | 'neighbor'>;
+
 /** What settled pairs do to the result's rows. In matching they also retire their nodes. */
 export function rowChanges(
   pairs: readonly PartialPair[],
@@ -28,8 +30,14 @@ function changeOf({ node, neighbor, score, overlap }: PartialPair): ResultChange
 }
 
 /** A key for a store. */
-export function keyOfRow({ node, neighbor }: PartialPair): string {
+export function keyOfRow({ node, neighbor }: Row): string {
   return `${node.length}:${node}${neighbor}`;
+}
+
+export function rowOfKey(key: string): Row {
+  const start = key.indexOf(':') + 1;
+  const end = start + parseInt(key);
+  return { node: key.slice(start, end), neighbor: key.slice(end) };
 }
 
 /** A row's new state, with its score before if nothing else has changed. Undefined if it has not changed at all. */

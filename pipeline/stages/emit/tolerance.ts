@@ -1,8 +1,8 @@
 import { decodeNeighbors, isEmptyList } from '../../../schemas/codecs/neighbor-list.js';
 import type { PartialList, PartialPair } from '../../../schemas/records.js';
-import { listCodec, scoreCodec } from '../../codecs/states.js';
-import type { TaskContext } from '../../dataflow/stage.js';
-import { keyOfRow } from './row-changes.js';
+import { listCodec } from '../../codecs/states.js';
+import type { ColumnarContext, TaskContext } from '../../dataflow/stage.js';
+import { StaleScores } from './stale-scores.js';
 
 /** `--score-tolerance`. Each function returns a test of whether a change is to be published, and remembers what was. */
 
@@ -13,17 +13,15 @@ function hasDrifted(published: number, score: number, tolerance: number): boolea
 }
 
 /** It keeps only the scores that are out of date. Any other is the row's `previous`. */
-export function rowTolerance(tolerance: number, context: TaskContext): (row: PartialPair) => boolean {
+export function rowTolerance(tolerance: number, context: ColumnarContext): (row: PartialPair) => boolean {
   if (tolerance === 0) return () => true;
-  const store = context.store({ name: STORE, codec: scoreCodec });
+  const store = new StaleScores(context, STORE);
   return (row) => {
-    if (row.previous === 0 && store.size === 0) return true;
-    const key = keyOfRow(row);
-    const stale = store.get(key);
+    const stale = store.get(row);
     const published = stale ?? row.previous;
     const isDue = row.previous === 0 || hasDrifted(published, row.score, tolerance);
-    if (isDue || published === row.score) store.delete(key);
-    else if (stale === undefined) store.set(key, published);
+    if (isDue || published === row.score) store.delete(row);
+    else if (stale === undefined) store.add(row, published);
     return isDue;
   };
 }

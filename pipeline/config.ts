@@ -20,6 +20,8 @@ export interface JoinConfig {
   readonly tuning?: Tuning;
   /** A top-k list that changes comes out as changes to its rows, and not whole. */
   readonly listsAsRows?: boolean;
+  /** The runner hands each slice to the next stage at once, and as it is. */
+  readonly isFused?: boolean;
   /** For a graph that comes as one batch. If that is the last, its plan can wait until the graph is known. */
   readonly batch?: BatchOptions & Partial<Pick<BatchRequest, 'plan'>>;
 }

@@ -30,7 +30,7 @@ export class UnboundedJoin {
 
   constructor(readonly config: JoinConfig) {
     this.rules = changeRulesOf(config, 'required');
-    this.runner = new FusedRunner(topology({ ...config, listsAsRows: true }), this.counters);
+    this.runner = new FusedRunner(topology({ ...config, listsAsRows: true, isFused: true }), this.counters);
     [this.ingest] = this.runner.tasks.filter((task) => task instanceof IngestTask);
     [this.join] = this.runner.tasks.filter((task) => task instanceof JoinTask);
   }

@@ -8,7 +8,7 @@
  */
 import { raised, type Doubles } from '../wasm/portable.js';
 
-/** Under `power` 2 the key is the square of the score, and only `product` may be set. */
+/** Under `power` 2 the key is o² / (a · b), the square of the score. */
 export interface Formula {
   readonly scale: number;
   readonly power: number;
@@ -187,9 +187,8 @@ export function score<F extends Formula>(
   partnerSize: number,
 ): number {
   if (formula.power === 1) return rankKey(formula, overlap, size, partnerSize);
-  const below = denominator(formula, overlap, size, partnerSize);
-  const root = Math.sqrt(below / formula.scale);
-  return Math.floor(root) === root ? overlap / root : Math.sqrt(numerator(formula, overlap) / below);
+  const root = Math.sqrt(size * partnerSize);
+  return Math.floor(root) === root ? overlap / root : Math.sqrt((overlap * overlap) / (size * partnerSize));
 }
 
 /** Whether an overlap has the same score under two pairs of sizes. Where it can, it spares the scores' roots. */

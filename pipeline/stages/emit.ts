@@ -1,12 +1,13 @@
 import type { PartialList, PartialPair, PartialResult } from '../../schemas/records.js';
 import { listBaseCodec, partialPairsCodec } from '../codecs/states.js';
 import { hasManySources, type JoinConfig } from '../config.js';
-import { convertBatch, recordsOf, slicesOf } from '../dataflow/batch.js';
+import { ColumnBatch, convertBatch, recordsOf, slicesOf, type Batch } from '../dataflow/batch.js';
 import type { ColumnarContext, ColumnarStage, ColumnarTask } from '../dataflow/stage.js';
+import { ReportedRows } from '../engine/incremental/reported-rows.js';
 import { SLICE_ROWS } from '../engine/incremental/reporter.js';
 import { ListMerger } from './emit/merge-lists.js';
 import { mergePairs } from './emit/merge-pairs.js';
-import { rowChanges } from './emit/row-changes.js';
+import { reportedChanges, rowChanges } from './emit/row-changes.js';
 import { listTolerance, rowTolerance } from './emit/tolerance.js';
 import type { Matches, Results } from './flows.js';
 import { ListPatcher } from './list-patches.js';
@@ -36,8 +37,11 @@ export function emit(config: JoinConfig): ColumnarStage<Matches, Results> {
           : (lists?.mergeIntoRows(partials as readonly PartialList[]) ?? []);
       return {
         *process(batch) {
-          for (const slice of merges ? merged(recordsOf(batch)) : slicesOf<Matches>(batch, SLICE_ROWS))
-            yield convertBatch(slice, rowsOf);
+          for (const slice of merges ? merged(recordsOf(batch)) : slicesOf<Matches>(batch, SLICE_ROWS)) {
+            if (slice instanceof ColumnBatch && slice.columns instanceof ReportedRows)
+              yield reportedChanges(slice.columns, context);
+            else yield convertBatch(slice, rowsOf) as Batch<Results>;
+          }
         },
       };
     },

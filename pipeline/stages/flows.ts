@@ -8,6 +8,7 @@ import type {
   RoundCall,
 } from '../../schemas/records.js';
 import { ColumnBatch, type Flow } from '../dataflow/batch.js';
+import type { ReportedRows } from '../engine/incremental/reported-rows.js';
 import type { RowBlock, SetTable } from '../similarity/sets/columns.js';
 import { editsOfTable } from '../similarity/sets/write-edits.js';
 
@@ -33,7 +34,7 @@ export type Changes = Flow<CheckedChange | EditBlock>;
 export type Edits = Flow<EditBlock, SetTable>;
 export type Requests = Flow<EditBlock | Retirement | RoundCall, SetTable>;
 export type Survivors = Flow<EditBlock | Survivor, SetTable>;
-export type Matches = Flow<PartialResult, RowBlock>;
+export type Matches = Flow<PartialResult, RowBlock | ReportedRows>;
 export type Results = Flow<Result | Retirement, RowBlock>;
 
 /** A graph as one batch. It must be the first. */

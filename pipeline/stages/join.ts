@@ -89,9 +89,12 @@ export class JoinTask implements ColumnarTask<Edits, Matches> {
     this.round = round;
     const takesLists =
       config.plan.query.topK !== undefined && (!config.listsAsRows || hasManySources(config, partitions));
+    const hasTolerance = (config.scoreTolerance ?? 0) > 0;
     return new LiveJoin(scope, context, {
       takesLists,
-      needsPrevious: !takesLists && (config.scoreTolerance ?? 0) > 0,
+      // Only for rows that emit passes on unchanged.
+      takesColumns: config.isFused === true && !hasTolerance && round === 0,
+      needsPrevious: !takesLists && hasTolerance,
     });
   }
 }

@@ -118,5 +118,6 @@ export function tinyBudgets(random, way = 'mixed') {
     shortLogBytes: random.pick([0, 200, 1e6]),
     patchedFanOut: random.pick([0, 0, 1, undefined]),
     baseSlots: random.pick([1, 5, undefined]),
+    holdersForCuts: random.pick([0, 0, 3, undefined]),
   };
 }

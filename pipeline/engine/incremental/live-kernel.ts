@@ -106,7 +106,7 @@ export class LiveKernel {
 /** Rows and postings, lists and their holders, some twenty arrays by node, and four by dimension. */
 function roughBytesOf({ index, lists }: Join): number {
   const { rows, roles, frequencies } = index.store;
-  return 8 * rows.cells.length + 5 * lists.cells.length + 80 * roles.length + 16 * frequencies.length;
+  return 8 * rows.cells.length + 5 * lists.cells.length + 88 * roles.length + 16 * frequencies.length;
 }
 
 function isReady({ mirror, join, journal }: Instance, root: RootName, bytes: number): boolean {

@@ -1,22 +1,27 @@
 import { ByteWriter } from '../../../schemas/codecs/avro-bytes.js';
 import type { PartialResult } from '../../../schemas/records.js';
-import { slicesOf, type Flow } from '../../dataflow/batch.js';
+import { slicesOf, type Batch, type Flow } from '../../dataflow/batch.js';
 import { grown } from '../../similarity/sets/grow.js';
 import { IntList } from '../../similarity/sets/int-list.js';
 import { shownId } from '../../similarity/sides.js';
 import { keyAt, neighborAt, overlapAt } from '../top-k-list.js';
+import { IdTexts } from './id-texts.js';
 import type { LiveIndex } from './overlaps/live-index.js';
+import { ReportedRows } from './reported-rows.js';
 import { putRow, REPORTED_CELLS } from './routines/journal.js';
 import type * as structs from './routines/structs.js';
 
 /** A slice of output has at most this many records, and ends after this much of the index's work: some milliseconds. */
 export const SLICE_ROWS = 2048;
 const SLICE_WORK = 2 ** 21;
-const TEXTS = 2 ** 16;
+
+export type Reported = Flow<PartialResult, ReportedRows>;
 
 export interface Reporting {
   /** A top-k list that changes is reported whole, and not row by row. */
   readonly takesLists: boolean;
+  /** Rows are reported as `ReportedRows`, for a reader that takes each slice at once. */
+  readonly takesColumns: boolean;
   /** Without it, a row's `previous` may be left at 0. */
   readonly needsPrevious: boolean;
 }
@@ -24,6 +29,7 @@ export interface Reporting {
 /** Turns numbered results into the join's output, and says when to yield it. */
 export class Reporter implements Reporting, structs.Reporter {
   readonly takesLists: boolean;
+  readonly takesColumns: boolean;
   readonly needsPrevious: boolean;
   /** How many rows this partition's part of the result has, if it was not restored. */
   rowCount = 0;
@@ -34,14 +40,14 @@ export class Reporter implements Reporting, structs.Reporter {
   scores: Float64Array = new Float64Array(0);
   private lastWork = 0;
   private readonly writer = new ByteWriter();
-  /** Recent ids as strings, by the low bits of their numbers: the number and then the string, on one cache line. */
-  private texts = noTexts(1);
+  private texts: IdTexts;
 
   constructor(
     private readonly index: LiveIndex,
-    { takesLists, needsPrevious }: Reporting,
+    { takesLists, takesColumns, needsPrevious }: Reporting,
   ) {
-    [this.takesLists, this.needsPrevious] = [takesLists, needsPrevious];
+    [this.takesLists, this.takesColumns, this.needsPrevious] = [takesLists, takesColumns, needsPrevious];
+    this.texts = new IdTexts(index.store, index.scope.plan.query);
   }
 
   get isDue(): boolean {
@@ -61,16 +67,16 @@ export class Reporter implements Reporting, structs.Reporter {
   }
 
   /** At least one slice, which may be empty. Under `takesLists` it needs the lists, if any was reported. */
-  slices(lists?: structs.Lists): PartialResult[][] {
+  slices(lists?: structs.Lists): Batch<Reported>[] {
     const records = this.takesLists && lists ? this.takeLists(lists) : this.takeRows();
     this.rows.length = 0;
     this.lastWork = this.index.work;
-    return slicesOf<Flow<PartialResult>>(records, SLICE_ROWS) as PartialResult[][];
+    return slicesOf<Reported>(records, SLICE_ROWS);
   }
 
   /** After the store was renumbered. */
   forget(): void {
-    this.texts = noTexts(1);
+    this.texts = new IdTexts(this.index.store, this.index.scope.plan.query);
   }
 
   private takeLists(lists: structs.Lists): PartialResult[] {
@@ -109,48 +115,10 @@ export class Reporter implements Reporting, structs.Reporter {
     };
   }
 
-  private takeRows(): PartialResult[] {
-    const { rows, scores } = this;
-    const { values, length } = rows;
-    const { partition, round } = this.index.scope;
-    if (length > 0) this.prefetchTexts();
-    const records = new Array<PartialResult>(length / REPORTED_CELLS);
-    for (let at = 0, row = 0; at < length; at += REPORTED_CELLS)
-      records[row++] = {
-        kind: 'pair',
-        partition,
-        node: this.textOf(values[at]),
-        neighbor: this.textOf(values[at + 1]),
-        score: scores[at],
-        overlap: values[at + 2],
-        previous: scores[at + 1],
-        round,
-      };
-    return records;
+  private takeRows(): Batch<Reported> {
+    if (this.rows.length === 0) return [];
+    this.texts.prefetch(this.rows);
+    const rows = new ReportedRows(this, this.texts, this.index.scope);
+    return this.takesColumns ? rows.asBatch() : rows.pairs();
   }
-
-  /** In a loop that allocates nothing, so that the cache misses overlap. */
-  private prefetchTexts(): void {
-    const wanted = Math.min(this.index.store.nodeIds.count, TEXTS);
-    if (2 * wanted > this.texts.length) this.texts = noTexts(2 ** Math.ceil(Math.log2(wanted)));
-    const { texts } = this;
-    const { values, length } = this.rows;
-    const mask = texts.length - 1;
-    for (let at = 0; at < length; at += REPORTED_CELLS)
-      this.prefetched ^= Number(texts[(2 * values[at]) & mask] === texts[(2 * values[at + 1]) & mask]);
-  }
-
-  private textOf(node: number): string {
-    const { texts } = this;
-    const place = (2 * node) & (texts.length - 1);
-    if (texts[place] !== node) {
-      texts[place] = node;
-      texts[place + 1] = shownId(this.index.scope.plan.query, this.index.store.nodeIds, node);
-    }
-    return texts[place + 1] as string;
-  }
-}
-
-function noTexts(count: number): (number | string)[] {
-  return new Array<number | string>(2 * count).fill('');
 }

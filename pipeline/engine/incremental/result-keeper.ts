@@ -1,10 +1,12 @@
-import type { Neighbor, PartialResult } from '../../../schemas/records.js';
+import type { Neighbor } from '../../../schemas/records.js';
+import type { Batch } from '../../dataflow/batch.js';
 import type { Monitor } from '../../dataflow/stage.js';
 import type { RowBlock } from '../../similarity/sets/columns.js';
 import type { Delta, DeltaBatch } from '../../similarity/sets/delta-batch.js';
+import type { Reported } from './reporter.js';
 import type { Way } from './tuning.js';
 
-export type Slices = Iterable<PartialResult[]>;
+export type Slices = Iterable<Batch<Reported>>;
 
 /** Keeps one kind of result current. It reports through the task's `Reporter`, and yields its slices. */
 export interface ResultKeeper {

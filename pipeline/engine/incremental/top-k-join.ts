@@ -16,6 +16,7 @@ import type { LiveIndex } from './overlaps/live-index.js';
 import { Budget, rejoin, type Rows } from './rejoin.js';
 import { SLICE_ROWS, type Reporter } from './reporter.js';
 import type { ResultKeeper, Slices } from './result-keeper.js';
+import { hasCut, refresh } from './routines/cuts.js';
 import { touch } from './routines/journal.js';
 import { needsProbe, replace } from './routines/lists.js';
 import { keyOf } from './routines/ranking.js';
@@ -24,6 +25,8 @@ import { BY_DELTAS, BY_PROBES, CHEAPEST } from './routines/update.js';
 import type { Way } from './tuning.js';
 
 const NOT_BUILT = new ListPool();
+const HOLDERS_FOR_CUTS = 128;
+const NEVER = 2 ** 31 - 1;
 
 /** Each node's best k. One node's change is followed by routines/update.ts. */
 export class TopKJoin implements ResultKeeper, Join {
@@ -31,6 +34,7 @@ export class TopKJoin implements ResultKeeper, Join {
   readonly journal: ListJournal;
   readonly ranking: Ranking;
   holders = NOT_BUILT;
+  readonly holdersForCuts: number;
   delta = new Delta();
   readonly short = new IntList();
   private readonly store: SetStore;
@@ -48,6 +52,8 @@ export class TopKJoin implements ResultKeeper, Join {
     this.lists = new TopKLists(store, topK, scope.tuning.spares);
     this.journal = new ListJournal(store.rows, threshold.measure, this.lists, reporter);
     this.ranking = new Ranking(index);
+    // A list that is reported whole must be read anyway.
+    this.holdersForCuts = reporter.takesLists ? NEVER : (scope.tuning.holdersForCuts ?? HOLDERS_FOR_CUTS);
     this.kernel = new LiveKernel(this, scope);
   }
 
@@ -125,6 +131,7 @@ export class TopKJoin implements ResultKeeper, Join {
 
   neighborsOf(node: number): Neighbor[] {
     const { lists } = this;
+    if (hasCut(lists, node)) refresh(this, node, -1, 0);
     const length = Math.min(lists.lengths[node], lists.topK);
     return this.ranking.scored(lists, lists.starts[node], length, this.store.sizeOf(node));
   }

@@ -12,6 +12,8 @@ export interface Tuning {
   readonly overlapBytes?: number;
   /** Any node's overlaps may be stored, however cheap its probe. */
   readonly storesAll?: boolean;
+  /** From how many holders a stored node goes by their cuts. */
+  readonly holdersForCuts?: number;
   /** From this length, postings may be skipped under a threshold. */
   readonly hotPostings?: number;
   /** How many ids without an edge, and how many bytes of changelog, are always tolerated. */

@@ -1,6 +1,7 @@
 import { SIDE_MARKS } from '../../../schemas/ids.js';
 import type { Neighbor, PartialPair, ResultChange } from '../../../schemas/records.js';
 import type { Counters } from '../../dataflow/stage.js';
+import type { ReportedRows } from '../../engine/incremental/reported-rows.js';
 import type { Results } from '../flows.js';
 
 export type Row = Pick<PartialPair, 'node' | 'neighbor'>;
@@ -12,7 +13,9 @@ export function rowChanges(
   twoSided = false,
 ): Results['record'][] {
   counters.count('pairs', pairs.length);
-  const changes: Results['record'][] = pairs.map(changeOf);
+  const changes: Results['record'][] = pairs.map(({ node, neighbor, score, overlap }) =>
+    changeOf(node, neighbor, score, overlap),
+  );
   for (let at = 0; at < pairs.length; at++) {
     const { node, neighbor, overlap, round } = pairs[at];
     if (round === 0 || overlap === 0) continue;
@@ -25,7 +28,14 @@ export function rowChanges(
   return changes;
 }
 
-function changeOf({ node, neighbor, score, overlap }: PartialPair): ResultChange {
+/** The same for rows that retire nothing, with no pair between. */
+export function reportedChanges(rows: ReportedRows, counters: Counters): ResultChange[] {
+  const changes = rows.map(changeOf);
+  counters.count('pairs', changes.length);
+  return changes;
+}
+
+function changeOf(node: string, neighbor: string, score: number, overlap: number): ResultChange {
   return overlap === 0 ? { op: 'retract', node, neighbor } : { op: 'upsert', node, neighbor, score, overlap };
 }
 

@@ -11,7 +11,8 @@ const LONGEST = 2 ** 30;
 /**
  * Each query's best neighbours, k and some spares, and a bound: every neighbour that a list lacks ranks at or after
  * it, and every entry before it. So the entries are the start of the true ranking, and a list needs a probe only
- * when it has fewer than k. The bound 0 says that it lacks none.
+ * when it has fewer than k. The bound 0 says that it lacks none. A list with a cut keeps to this only loosely:
+ * see routines/cuts.ts.
  */
 export class TopKLists extends ListPool implements Lists {
   keys: Float64Array = new Float64Array(0);
@@ -20,6 +21,7 @@ export class TopKLists extends ListPool implements Lists {
   readonly longest: number;
   boundKeys: Float64Array = new Float64Array(0);
   boundNodes: Int32Array = new Int32Array(0);
+  cuts: Float64Array = new Float64Array(0);
   marks: Int32Array = new Int32Array(0);
   private limit = 0;
 
@@ -38,6 +40,7 @@ export class TopKLists extends ListPool implements Lists {
     super.reserve(count);
     this.boundKeys = grown(this.boundKeys, count);
     this.boundNodes = grown(this.boundNodes, count);
+    this.cuts = grown(this.cuts, count).fill(Infinity, this.limit, count);
     this.marks = grown(this.marks, count);
     for (; this.limit < count; this.limit++)
       this.boundKeys[this.limit] = this.store.roles[this.limit] & QUERY ? 0 : Infinity;
@@ -60,6 +63,7 @@ export class TopKLists extends ListPool implements Lists {
     super.renumber(nodes);
     this.limit = this.store.nodeIds.count;
     this.boundKeys = renumbered(this.boundKeys, nodes);
+    this.cuts = renumbered(this.cuts, nodes);
     this.boundNodes = renumbered(this.boundNodes, nodes).map((node) => nodes[node]);
     for (let node = 0; node < this.limit; node++)
       for (let at = this.starts[node], end = at + this.lengths[node]; at < end; at++)

@@ -14,7 +14,7 @@ export function prefetchLists(join: Join, nodes: Ints, start: i32, end: i32): vo
   let sum: number = 0;
   for (let at = start; at < end; at++) {
     const node = nodes[at];
-    sum += lists.boundKeys[node] + (sizes[node] | ends[node] | lists.marks[node]);
+    sum += lists.boundKeys[node] + lists.cuts[node] + (sizes[node] | ends[node] | lists.marks[node]);
   }
   index.prefetched ^= i32(sum > 0) ^ prefetch(lists, ENTRY_CELLS, nodes, start, end, 4);
 }
@@ -84,6 +84,7 @@ export function replace(lists: Lists, node: i32, ranked: Entries, length: i32): 
 /** Takes other entries under the same bound. */
 export function rewrite(lists: Lists, node: i32, sorted: Entries, length: i32): void {
   resize(lists, node, length, lists.longest);
+  lists.cuts[node] = Infinity;
   const cells = lists.cells;
   const start = ENTRY_CELLS * lists.starts[node];
   for (let at = 0; at < ENTRY_CELLS * length; at++) cells[start + at] = sorted.cells[at];

@@ -9,13 +9,18 @@ import { clear } from './tally.js';
 
 const NO_SIZE: i32 = 0x7fffffff;
 
+/** Leaves in `gains` the nodes whose overlaps a delta may have moved. */
+export function markHolders(index: Index, delta: Delta): void {
+  clear(index.gains);
+  addHolders(index, delta.node, delta.added);
+  addHolders(index, delta.node, delta.removed);
+}
+
 /** A delta reaches the nodes that this leaves in `gains`, and any set larger than the size that it returns. */
 export function reachOf(index: Index, delta: Delta): i32 {
   const measure = index.threshold.measure;
   if (measure.own + measure.least === 0 || measure.isWeighted || index.met !== null) return 0;
-  clear(index.gains);
-  addHolders(index, delta.node, delta.added);
-  addHolders(index, delta.node, delta.removed);
+  markHolders(index, delta);
   const size = index.store.rows.lengths[delta.node];
   return measure.own > 0 ? NO_SIZE : min(size, sizeBefore(delta, size));
 }

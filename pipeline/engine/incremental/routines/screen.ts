@@ -12,13 +12,14 @@ function unitKey(measure: Measure, size: number): number {
   return (1.000000001 * numerator(measure, 1)) / denominator(measure, 1, 1, size);
 }
 
-/** Those whose own lists, with these bounds, may admit a node of this size. */
+/** Those whose own lists, with these bounds, may admit a node of this size. It may leave out those that are marked 1 in `holds`. */
 export function screenHolders(
   ranking: Ranking,
   among: Tally,
   counts: Ints,
   size: i32,
   bounds: Doubles,
+  holds: Ints,
 ): void {
   const kept = room(ranking.screened, among.length);
   const measure = ranking.index.threshold.measure;
@@ -26,7 +27,7 @@ export function screenHolders(
   const nodes = among.nodes;
   const length = among.length;
   const unit = unitKey(measure, size);
-  const least = measure.minOverlap;
+  const tooSmall = i32(measure.minOverlap) - 1;
   let found = 0;
   if (weighted !== null) {
     for (let at = 0; at < length; at++) {
@@ -40,8 +41,9 @@ export function screenHolders(
     const square = unit - linear;
     for (let at = 0; at < length; at++) {
       const other = nodes[at];
-      const overlap: number = counts[other];
-      if ((linear + square * overlap) * overlap > bounds[other] && overlap >= least) kept[found++] = other;
+      // Masks in place of branches, which would be mispredicted. They make it 0 if it is too small, or marked.
+      const overlap: number = counts[other] & ((tooSmall - counts[other]) >> 31) & (holds[other] - 1);
+      if ((linear + square * overlap) * overlap > bounds[other]) kept[found++] = other;
     }
   } else {
     const sizes = ranking.index.store.rows.lengths;

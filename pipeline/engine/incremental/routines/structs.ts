@@ -124,6 +124,8 @@ export interface Lists extends Entries {
   /** By node. The key is infinite for one that has no list here. */
   boundKeys: Doubles;
   boundNodes: Ints;
+  /** By node: see cuts.ts. Infinite for a list that has none. */
+  cuts: Doubles;
   /** By node, for whichever routine is running. All 0 between routines. */
   marks: Ints;
 }
@@ -163,6 +165,8 @@ export interface Join {
   readonly journal: Journal;
   /** See `holdersOf`. */
   holders: RoomyPool;
+  /** A node with fewer holders does not go by their cuts. */
+  readonly holdersForCuts: i32;
   delta: Delta;
   /** Among these are all the lists that need a probe. */
   readonly short: List;

@@ -6,6 +6,7 @@ import { keyFactor, weightedKey } from '../../../similarity/formula.js';
 import { QUERY, TARGET } from '../../../similarity/roles.js';
 import { min, type i32 } from '../../../wasm/portable.js';
 import { keyAt, neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../../top-k-list.js';
+import { followByCuts, goesByCuts, hasCut, refresh, setCut } from './cuts.js';
 import { push, resize } from './growing.js';
 import { touch, touchRow } from './journal.js';
 import {
@@ -94,16 +95,23 @@ function reviseHolders(join: Join, overlaps: Tally, isProbed: boolean): void {
   const first = holders.starts[node];
   const end = first + holders.lengths[node];
   const start = moveReachedToEnd(index, reach, cells, first, end);
-  let kept = start;
-  for (let at = start; at < end; at++) {
-    if ((at - start) % LISTS_AT_ONCE === 0) prefetchLists(join, cells, at, min(at + LISTS_AT_ONCE, end));
+  const size = index.store.rows.lengths[node];
+  const before = sizeBefore(join.delta, size);
+  const byCuts = goesByCuts(join, before, size);
+  const rest = byCuts ? followByCuts(join, start, end, before, size) : start;
+  let kept = rest;
+  for (let at = rest; at < end; at++) {
+    if ((at - rest) % LISTS_AT_ONCE === 0) prefetchLists(join, cells, at, min(at + LISTS_AT_ONCE, end));
     const holder = cells[at];
-    if (holds[holder] !== 0 || !rescore(join, isProbed ? overlaps : null, holder, node)) continue;
+    if (holds[holder] !== 0) continue;
+    if (hasCut(lists, holder)) refresh(join, holder, node, before);
+    if (!rescore(join, isProbed ? overlaps : null, holder, node)) continue;
+    if (byCuts) setCut(lists, holder);
     cells[kept++] = holder;
     holds[holder] = 1;
   }
   const closer = isProbed ? overlaps : index.gains;
-  screenHolders(join.ranking, closer, overlaps.counts, index.store.rows.lengths[node], lists.boundKeys);
+  screenHolders(join.ranking, closer, overlaps.counts, size, lists.boundKeys, holds);
   const others = join.ranking.screened.values;
   const count = join.ranking.screened.length;
   let lacking = 0;
@@ -210,6 +218,7 @@ function offer(join: Join, node: i32, neighbor: i32, overlap: i32): void {
   const lists = join.lists;
   const key = keyFor(join, node, neighbor, overlap);
   if (key === 0) return;
+  if (hasCut(lists, node)) refresh(join, node, -1, 0);
   const place = rankOf(lists, lists.starts[node], lists.lengths[node], key, neighbor);
   if (place < lists.topK) touch(join.journal, node);
   insert(lists, node, place, key, neighbor, overlap);

@@ -8,7 +8,7 @@ import { seeded } from '../../support/random.js';
 const ASYMMETRIES = [0.001, 0.1, 0.25, 0.3, 0.7, 0.75, 0.999];
 const upTo = (last) => Array.from({ length: last }, (_, at) => at + 1);
 
-test.each(ASYMMETRIES)(
+test.each([1e-6, 0.99999, ...ASYMMETRIES])(
   'under an asymmetry of %d, equal sizes meet the threshold that is their share',
   (asymmetry) => {
     for (const tenths of upTo(10)) {

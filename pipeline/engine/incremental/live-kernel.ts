@@ -17,6 +17,8 @@ const BYTES = { least: 2 ** 18, most: 2 ** 27 };
  * and keeps what each was. Every array that grows lies beside its copy for a moment, and leaves a gap.
  */
 const HEADROOM = 8;
+/** A memory is made for at least this many times the least bytes. A small task swings by that much as unused ids come and go. */
+const SWING = 4;
 
 interface Exports {
   update(join: number, way: number): void;
@@ -88,9 +90,10 @@ export class LiveKernel {
   }
 
   private renewed(root: RootName, bytes: number): Instance | undefined {
+    const likely = Math.max(bytes, SWING * this.leastBytes);
     try {
       // Under a limit, the addresses are left to the batch kernel. Arrays that have not shrunk can take more than is estimated.
-      for (const most of addressSpaceLimit() < Infinity ? [] : [bytes, this.mostBytes]) {
+      for (const most of addressSpaceLimit() < Infinity ? [] : [likely, this.mostBytes]) {
         const instance = instantiate(this.join, most);
         if (isReady(instance, root, bytes)) return instance;
       }

@@ -6,7 +6,7 @@ import { measureOf, type Query } from './query.js';
 
 export class Threshold {
   readonly measure: Measure;
-  /** The threshold's rank key as the nearest double, or under a root or a power a hair less; 0 without a threshold. */
+  /** The threshold's rank key as the nearest double, or under a root or another power a hair less; 0 without a threshold. */
   readonly leastKey: number;
   readonly minOverlap: number;
   /** A key above this meets the threshold for sure. */
@@ -23,9 +23,10 @@ export class Threshold {
     const decimals = this.least.denominator.toString().length - 1;
     const nearest = Number(`${this.least.numerator.toString()}e-${decimals}`);
     const key = measure.isWeighted ? settledKey(measure, nearest) : nearest;
-    const hasRoot = measure.mean > 0 && measure.isSymmetric && !measure.isWeighted;
-    [this.leastKey, this.sureKey] =
-      hasRoot || measure.isFactored ? [key * (1 - ROUNDING), key * (1 + ROUNDING)] : [key, key];
+    const hasPower =
+      measure.mean > 0 && measure.asymmetry > 0 && measure.asymmetry < 1 && !measure.isWeighted;
+    const hasRoot = hasPower && measure.isSymmetric;
+    [this.leastKey, this.sureKey] = hasPower ? [key * (1 - ROUNDING), key * (1 + ROUNDING)] : [key, key];
     const doublesDecide = key === 0 || measure.isWeighted || (measure.mean > 0 && !hasRoot);
     this.safeDenominator = doublesDecide ? Infinity : hasRoot ? 0 : 2 ** 52 / Number(this.least.numerator);
     this.minOverlap = query.minOverlap ?? 1;

@@ -3,8 +3,8 @@
  * such a list shows depends only on its cut, a key between its first k entries and all else. While the set stays on its
  * side of that, its row is reported from its stored overlaps, and the list is not even read.
  *
- * So a list with a cut has the right entries among its first k, with the right overlaps, but its keys and its order are
- * out of date. Call `refresh` before using those.
+ * So a list with a cut has the right entries among its first k, with the right overlaps, which is all that the journal
+ * reads. Its keys and its order are out of date, and its spares may have fallen under its bound, until `refresh`.
  */
 import { mayReach, sizeTerm } from '../../../similarity/formula.js';
 import { max, min, type i32 } from '../../../wasm/portable.js';

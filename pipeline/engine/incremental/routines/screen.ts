@@ -12,7 +12,7 @@ function unitKey(measure: Measure, size: number): number {
   return (1.000000001 * numerator(measure, 1)) / denominator(measure, 1, 1, size);
 }
 
-/** Those whose own lists, with these bounds, may admit a node of this size. It may leave out those that are marked 1 in `holds`. */
+/** Those whose own lists, with these bounds, may admit a node of this size. It may leave out those with 1 in `holds`; the rest must have 0. */
 export function screenHolders(
   ranking: Ranking,
   among: Tally,

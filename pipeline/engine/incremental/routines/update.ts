@@ -57,9 +57,10 @@ export function update(join: Join, way: i32): void {
     size === 0 ? index.probed : isProbed ? allOverlaps(index, node, null) : closerNodes(index, delta);
   if ((index.store.roles[node] & TARGET) !== 0) reviseHolders(join, overlaps, isProbed);
   if ((index.store.roles[node] & QUERY) === 0) return;
-  // Otherwise all that the list lacks after a removal lies under its bound, once that is scaled.
-  const mayGain = delta.added.length > 0 || index.threshold.leastKey > 0 || index.met !== null;
-  if (isProbed && (size === 0 || mayGain || index.weighted !== null)) {
+  // A scaled bound does not cover a neighbour that gains a dimension, a bucket or a weight, or comes to meet the threshold.
+  const boundMayFail =
+    delta.added.length > 0 || index.met !== null || index.weighted !== null || index.threshold.leastKey > 0;
+  if (isProbed && (size === 0 || boundMayFail)) {
     rank(join, node, overlaps);
     return;
   }

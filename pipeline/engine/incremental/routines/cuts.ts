@@ -19,6 +19,7 @@ import type { Join, Lists } from './structs.js';
 
 /** More than `mayReach` errs by. */
 const SURELY: number = 1.00000001;
+const HOLDERS_PER_MOVE: i32 = 8;
 
 /** Whether the changed node's holders are to go by their cuts. If they do, the change moves its score in each. */
 export function goesByCuts(join: Join, before: i32, size: i32): boolean {
@@ -69,6 +70,11 @@ export function followByCuts(join: Join, start: i32, end: i32, before: i32, size
     holders[start++] = holder;
   }
   return start;
+}
+
+/** After `followByCuts`. A list loses its cut when an overlap in it moves, so on dense data few would last long enough to pay. */
+export function areCutsWorthSetting(join: Join): boolean {
+  return HOLDERS_PER_MOVE * join.index.gains.length <= join.holders.lengths[join.delta.node];
 }
 
 // @inline

@@ -6,7 +6,7 @@ import { keyFactor, weightedKey } from '../../../similarity/formula.js';
 import { QUERY, TARGET } from '../../../similarity/roles.js';
 import { min, type i32 } from '../../../wasm/portable.js';
 import { keyAt, neighborAt, overlapAt, putEntry, rankOf, shiftEntries } from '../../top-k-list.js';
-import { followByCuts, goesByCuts, hasCut, refresh, setCut } from './cuts.js';
+import { areCutsWorthSetting, followByCuts, goesByCuts, hasCut, refresh, setCut } from './cuts.js';
 import { push, resize } from './growing.js';
 import { touch, touchRow } from './journal.js';
 import {
@@ -100,6 +100,7 @@ function reviseHolders(join: Join, overlaps: Tally, isProbed: boolean): void {
   const before = sizeBefore(join.delta, size);
   const byCuts = goesByCuts(join, before, size);
   const rest = byCuts ? followByCuts(join, start, end, before, size) : start;
+  const setsCuts = byCuts && areCutsWorthSetting(join);
   let kept = rest;
   for (let at = rest; at < end; at++) {
     if ((at - rest) % LISTS_AT_ONCE === 0) prefetchLists(join, cells, at, min(at + LISTS_AT_ONCE, end));
@@ -107,7 +108,7 @@ function reviseHolders(join: Join, overlaps: Tally, isProbed: boolean): void {
     if (holds[holder] !== 0) continue;
     if (hasCut(lists, holder)) refresh(join, holder, node, before);
     if (!rescore(join, isProbed ? overlaps : null, holder, node)) continue;
-    if (byCuts) setCut(lists, holder);
+    if (setsCuts) setCut(lists, holder);
     cells[kept++] = holder;
     holds[holder] = 1;
   }

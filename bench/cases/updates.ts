@@ -106,7 +106,9 @@ const OPTIONS: readonly Library.WatchOptions[] = [
   { measure: 'overlap' },
   { measure: 'containment' },
   { shrink: 10 },
+  { shrink: 100 },
   { asymmetry: 0.3 },
+  { asymmetry: 0.7 },
   { minOverlap: 3 },
   { minDegree: 3, maxDegree: 1000 },
 ];
@@ -117,9 +119,11 @@ export const updateOptionCosts: Case = async (context) => {
   for (const source of [transposed('retail'), ratings, publicGraph('cit-HepPh')]) {
     const { name, apply } = await prepare(source, context);
     const costs = [{}, ...OPTIONS].map((): number[] => []);
+    const rowCounts: string[] = [];
     for (let turn = 0; turn < context.repeats; turn++) {
       for (const [at, option] of [{}, ...OPTIONS].entries()) {
-        const { cpuSeconds, changes } = await apply(TODAY, { ...TOP, ...option });
+        const { cpuSeconds, changes, rows } = await apply(TODAY, { ...TOP, ...option });
+        rowCounts[at] = (rows / changes).toFixed(0);
         costs[at].push(cpuSeconds / changes);
       }
     }
@@ -127,12 +131,13 @@ export const updateOptionCosts: Case = async (context) => {
     const cells = others.map((cost) =>
       cost <= MOST_COST * plain ? times(cost / plain) : `**${times(cost / plain)}**`,
     );
-    columns.push([name, `${(1e6 * plain).toFixed(0)} µs`, ...cells]);
+    const figures = [`${(1e6 * plain).toFixed(0)} µs`, ...cells];
+    columns.push([name, ...figures.map((figure, at) => `${figure} (${rowCounts[at]})`)]);
   }
   const labels = ['Option', 'Plain cosine', ...OPTIONS.map((option) => `\`${JSON.stringify(option)}\``)];
   const [header, ...rows] = labels.map((label, row) => [label, ...columns.map((cells) => cells[row])]);
   return paragraphs(
-    `The CPU of a change under top 10, beside plain cosine. The target is at most ${times(MOST_COST)}, and a miss is in bold.`,
+    `The CPU of a change under top 10, beside plain cosine, and in brackets the rows that it writes. The target is at most ${times(MOST_COST)}, and a miss is in bold.`,
     table(header, rows),
   );
 };

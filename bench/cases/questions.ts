@@ -9,7 +9,7 @@ import { run } from '../support/process.js';
 import { runJoin, type Flags } from '../support/product.js';
 import { linesOfProse } from '../support/prose.js';
 import { peerProgram } from '../support/python.js';
-import { medianOf, repeat } from '../support/repeat.js';
+import { median, medianOf, repeat } from '../support/repeat.js';
 import { count, duration, paragraphs, share, table, times, verdict } from '../support/report.js';
 
 const TOP = ['--top-k', 10];
@@ -25,8 +25,11 @@ const OPTIONS = [
 const MOST_COST = 1.5;
 const PEER_SECONDS = 900;
 
+const runExact = (context: Context, path: string, flags: Flags) =>
+  runJoin(context, path, [...flags, '--strategy', 'exact']);
+
 async function timed(context: Context, path: string, flags: Flags) {
-  const runs = await repeat(context, () => runJoin(context, path, [...flags, '--strategy', 'exact']));
+  const runs = await repeat(context, () => runExact(context, path, flags));
   return { joinSeconds: medianOf(runs, 'joinSeconds'), seconds: medianOf(runs, 'seconds') };
 }
 
@@ -58,20 +61,24 @@ export const optionCosts: Case = async (context) => {
     const { name, path } = await source(context);
     progress(name);
     names.push(name);
-    const plain = await timed(context, path, [...TOP, '--count']);
-    const cells = [duration(plain.joinSeconds)];
     const nodes = [...new Set(edgesOfFile(path).map(([node]) => node))];
     const chosen = linesIn(
       context,
       'only.txt',
       nodes.filter((_, at) => at % 100 === 0),
     );
-    for (const flags of [...OPTIONS.map((option) => option.split(' ')), ['--only', chosen]]) {
-      const ratio =
-        (await timed(context, path, [...TOP, '--count', ...flags])).joinSeconds / plain.joinSeconds;
-      cells.push(ratio <= MOST_COST ? times(ratio) : `**${times(ratio)}**`);
+    const variants = [[], ...OPTIONS.map((option) => option.split(' ')), ['--only', chosen]];
+    const seconds = variants.map((): number[] => []);
+    // In turns, since the machine's speed drifts.
+    for (let turn = 0; turn < context.repeats; turn++) {
+      for (const [at, flags] of variants.entries())
+        seconds[at].push((await runExact(context, path, [...TOP, '--count', ...flags])).joinSeconds);
     }
-    columns.push(cells);
+    const [plain, ...others] = seconds.map(median);
+    const cells = others.map((time) =>
+      time <= MOST_COST * plain ? times(time / plain) : `**${times(time / plain)}**`,
+    );
+    columns.push([duration(plain), ...cells]);
   }
   const labels = ['Plain cosine', ...OPTIONS, '--only, 1% of the nodes'];
   return paragraphs(

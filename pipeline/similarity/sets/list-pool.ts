@@ -86,14 +86,6 @@ export class ListPool {
     this.prefetched = prefetch(this, this.width, lists, start, end, lines);
   }
 
-  /** Appends a value and returns its position in the list. */
-  push(list: number, value: number): number {
-    const length = this.lengths[list];
-    this.resize(list, length + 1);
-    this.cells[this.starts[list] + length] = value;
-    return length;
-  }
-
   /** Keeps the items that still fit. Any new ones are for the caller to write. It never gets room for more than `most`. */
   resize(list: number, length: number, most = MOST_CELLS): void {
     const old = this.lengths[list];

@@ -29,8 +29,10 @@ describe('ListPool', () => {
     pool.reserve(model.length);
     for (let step = 0; step < 50_000; step++) {
       const list = random.skewed(model.length);
-      if (random.next() < 0.7) expect(pool.push(list, step)).toBe(model[list].push(step) - 1);
-      else if (model[list].pop() !== undefined) pool.resize(list, model[list].length);
+      if (random.next() < 0.7) {
+        pool.resize(list, model[list].push(step));
+        pool.cells[pool.starts[list] + model[list].length - 1] = step;
+      } else if (model[list].pop() !== undefined) pool.resize(list, model[list].length);
     }
     const { cells, starts, lengths } = pool;
     expect(model.map((_, list) => [...cells.subarray(starts[list], starts[list] + lengths[list])])).toEqual(

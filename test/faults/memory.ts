@@ -5,8 +5,10 @@ import { seeded } from '../support/random.js';
 import { Churn } from './churn.js';
 import { run, until, Worker } from './processes.js';
 
-/** Enough that the first third covers the time in which the state and the batches fill up. */
+/** Enough that each third covers the time in which unused ids pile up and are dropped. */
 const SAMPLES = 24;
+/** The same for the two minutes in which a join task gathers a backlog, and its work on that. */
+const OVERLOAD_SECONDS = 3 * 180;
 const LSF = '--strategy lsf --form systematic --alpha 0.25 --rows 1 --repetitions 8 --iterations 4';
 /**
  * On SIGUSR2 the worker logs its heap with its arrays, and apart from that with all external memory, which counts the
@@ -38,7 +40,8 @@ async function sample({ options, nodes, dimensions = nodes / 4, portion, waits, 
 
   const churn = new Churn(seeded(1), { nodes, dimensions });
   const samples = [];
-  while (samples.length < SAMPLES) {
+  const end = performance.now() + (waits ? 0 : 1000 * OVERLOAD_SECONDS);
+  while (samples.length < SAMPLES || performance.now() < end) {
     await run(['kafka', 'load', '--changes', '-', ...flags], churn.lines(portion));
     if (waits) await command('wait');
     const [{ megabytes, reserved }, status] = await Promise.all([
@@ -54,14 +57,15 @@ async function sample({ options, nodes, dimensions = nodes / 4, portion, waits, 
 
 // At rest a worker holds only its state. At work it also holds its batches, which vary.
 // Under overload, few dimensions make every change meet most of the graph. A worker would still keep up with one
-// client, by ever larger batches, so it has to do without the JIT compiler.
+// client, by ever larger batches, so it has to do without the JIT compiler. Join tasks take their backlogs in turn, so
+// with more than one a round would be that much longer.
 const CASES = [
   { name: 'churn, exact', options: '--top-k 3 --strategy exact', nodes: 500, portion: 10_000, waits: true },
   { name: 'churn, LSF', options: `--threshold 0.4 ${LSF}`, nodes: 500, portion: 10_000, waits: true },
   {
     name: 'overload',
-    options: '--top-k 10 --strategy exact',
-    nodes: 80_000,
+    options: '--top-k 10 --strategy exact --partitions 1',
+    nodes: 5000,
     dimensions: 60,
     portion: 150_000,
     waits: false,
@@ -79,7 +83,8 @@ try {
     console.log(`  MB   ${samples.map(({ megabytes }) => megabytes.toFixed(1)).join(' ')}`);
     console.log(`  all  ${samples.map(({ reserved }) => reserved.toFixed(1)).join(' ')}`);
     console.log(`  lag  ${samples.map(({ lag }) => lag).join(' ')}`);
-    const [middle, last] = [samples.slice(SAMPLES / 3, -SAMPLES / 3), samples.slice(-SAMPLES / 3)];
+    const third = Math.floor(samples.length / 3);
+    const [middle, last] = [samples.slice(third, -third), samples.slice(-third)];
     const peak = (part, figure) => Math.max(...part.map((one) => one[figure]));
     if (!trial.waits) assert.ok(peak(last, 'lag') > peak(middle, 'lag'), 'the worker kept up with its input');
     for (const figure of ['megabytes', 'reserved']) {

@@ -32,7 +32,7 @@ export interface Restorable<Value> {
 /** Logs the value under a key, or its removal. */
 export type Save<Value> = (key: string, value: Value | undefined) => void;
 
-const ENTRIES_IN_SLICE = 2 ** 14;
+export const ENTRIES_IN_SLICE = 2 ** 14;
 /** One write in this many is measured. */
 const WRITES_PER_SAMPLE = 64;
 

@@ -1,7 +1,7 @@
 import { scoreCodec } from '../../codecs/states.js';
 import { LargeMap } from '../../dataflow/large-map.js';
 import type { ColumnarContext } from '../../dataflow/stage.js';
-import type { Restorable, Save } from '../../dataflow/store.js';
+import { ENTRIES_IN_SLICE, type Restorable, type Save } from '../../dataflow/store.js';
 import { keyOfRow, rowOfKey, type Row } from './row-changes.js';
 
 /** What a row takes in the log, beside its ids. */
@@ -42,7 +42,7 @@ export class StaleScores implements Restorable<number> {
   *restore(saved: Iterable<readonly [string, number]>): Iterable<void> {
     for (const [key, score] of saved) {
       this.hold(rowOfKey(key), score);
-      if (this.size % 2 ** 14 === 0) yield;
+      if (this.size % ENTRIES_IN_SLICE === 0) yield;
     }
   }
 
